@@ -1,0 +1,104 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * IBM-style MFM disks: formats, block mapping, track building and CRC.
+ * Pure C, compiled into both the module and the tools.
+ */
+#ifndef F011FD_MFM_H
+#define F011FD_MFM_H
+
+#ifdef __KERNEL__
+#include <linux/kernel.h>
+#include <linux/string.h>
+#include <linux/types.h>
+#else
+#include "host.h"
+#endif
+
+#include "../uapi/f011fd.h"
+
+#define MFM_BLOCK_BYTES		512
+#define MFM_GAP			0x4e
+#define MFM_CLOCK_NORMAL	0xff
+#define MFM_CRC_START		0xffff
+
+u16 mfm_crc(u16 crc, const u8 *bytes, size_t count);
+
+/* Formats (format.c) */
+
+/* Rows of the table, NULL past the last. Of twins, the usual one is first. */
+const struct f011fd_format *mfm_format_at(unsigned int row);
+const struct f011fd_format *mfm_format_named(const char *name);
+
+/*
+ * Give @format, whose cylinders, heads, sectors, size, first sector, sides,
+ * rate, rpm, interleave, skews and double-step flag were observed, the name and
+ * formatting fields of the row that suits it best. What was observed of the
+ * blocks stays as it is. With no such row it is "custom", with gaps that fit.
+ */
+void mfm_format_recognise(struct f011fd_format *format);
+
+/* NULL if every field is in range and the blocks can be mapped, else the reason. */
+const char *mfm_format_check(const struct f011fd_format *format);
+
+/* Block mapping (map.c). The format has passed mfm_format_check(). */
+
+u32 mfm_track_bytes(const struct f011fd_format *format);	/* of sector data */
+u32 mfm_blocks(const struct f011fd_format *format);
+unsigned int mfm_size_code(u32 sector_bytes);
+
+/* A cylinder as IDs count it, or a side as images count it, to the drive's own. */
+unsigned int mfm_physical_cylinder(const struct f011fd_format *format, unsigned int cylinder);
+unsigned int mfm_physical_head(const struct f011fd_format *format, unsigned int side);
+
+/* The ID of a track's @index'th sector in image order, counted from 0. */
+struct f011fd_id mfm_sector_id(const struct f011fd_format *format, unsigned int cylinder,
+			       unsigned int side, unsigned int index);
+
+/* Track building (build.c) */
+
+/* One sector as it is to be recorded. */
+struct mfm_sector {
+	struct f011fd_id id;
+	const u8 *data;		/* NULL for the fill byte */
+	bool no_data;		/* leave gap bytes where the data field would be */
+	bool bad_crc;		/* in the data field */
+	bool deleted;		/* a deleted-data mark */
+};
+
+/* The two arrays of struct f011fd_write_track. */
+struct mfm_stream {
+	u8 data[F011FD_MAX_TRACK_BYTES];
+	u8 clock[F011FD_MAX_TRACK_BYTES];
+	u32 length;
+};
+
+/* Fill @sectors with a track's IDs in physical order, holding the fill byte. */
+void mfm_lay_out(const struct f011fd_format *format, unsigned int cylinder, unsigned int side,
+		 struct mfm_sector *sectors);
+
+/*
+ * Bytes that a track of @format needs, up to its last CRC and one gap byte, and
+ * bytes that it may have. Without an index sensor a track write can be 1% long
+ * or short, so the lead-in grows and the room shrinks.
+ */
+u32 mfm_track_needs(const struct f011fd_format *format, bool has_index);
+u32 mfm_track_room(const struct f011fd_format *format, bool has_index);
+
+/*
+ * Record @count sectors with the gaps, index mark and fill of @format. The
+ * stream ends with one gap byte. False if it would outgrow @stream.
+ */
+bool mfm_build_track(const struct f011fd_format *format, bool has_index,
+		     const struct mfm_sector *sectors, unsigned int count,
+		     struct mfm_stream *stream);
+
+/*
+ * Find the first ID with a good CRC at or after *@offset in @stream, and move
+ * *@offset to the byte after that CRC. False if there is none.
+ */
+bool mfm_next_id(const struct mfm_stream *stream, u32 *offset, struct f011fd_id *id);
+
+/* A few words for an enum f011fd_cause, such as "bad data CRC" (cause.c). */
+const char *mfm_cause_text(unsigned int cause);
+
+#endif
