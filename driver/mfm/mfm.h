@@ -20,6 +20,10 @@
 #define MFM_GAP			0x4e
 #define MFM_CLOCK_NORMAL	0xff
 #define MFM_CRC_START		0xffff
+#define MFM_MAX_SIZE_CODE	3
+#define MFM_MAX_LEAD_IN		1024
+#define MFM_SYNC_BYTES		12
+#define MFM_ID_GAP_BYTES	22	/* after which a controller starts to write a sector */
 
 u16 mfm_crc(u16 crc, const u8 *bytes, size_t count);
 
@@ -45,6 +49,7 @@ const char *mfm_format_check(const struct f011fd_format *format);
 u32 mfm_track_bytes(const struct f011fd_format *format);	/* of sector data */
 u32 mfm_blocks(const struct f011fd_format *format);
 unsigned int mfm_size_code(u32 sector_bytes);
+u32 mfm_sector_bytes(unsigned int size_code);
 
 /* A cylinder as IDs count it, or a side as images count it, to the drive's own. */
 unsigned int mfm_physical_cylinder(const struct f011fd_format *format, unsigned int cylinder);
@@ -83,6 +88,13 @@ void mfm_lay_out(const struct f011fd_format *format, unsigned int cylinder, unsi
  */
 u32 mfm_track_needs(const struct f011fd_format *format, bool has_index);
 u32 mfm_track_room(const struct f011fd_format *format, bool has_index);
+
+/* The parts of that: before the first sector, and in each but for its data and last gap. */
+u32 mfm_lead_in(const struct f011fd_format *format, bool has_index);
+u32 mfm_sector_overhead(const struct f011fd_format *format);
+
+/* A gap after data that spreads the sectors over at most @room bytes; 1 if none does. */
+u32 mfm_widest_gap(const struct f011fd_format *format, bool has_index, u32 room);
 
 /*
  * Record @count sectors with the gaps, index mark and fill of @format. The

@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# make [O=DIR] [CC=...] [LIBDSK=0|1]: each folder NAME with a main.c becomes O/f011-NAME.
+
+O ?= ../build/tools
+CFLAGS ?= -O2 -g
+VERSION := 1.0
+
+LIBDSK ?= $(shell printf '\043include <stdio.h>\n\043include <libdsk.h>\n' | \
+	$(CC) $(CPPFLAGS) -E - >/dev/null 2>&1 && echo 1 || echo 0)
+LIBDSK := $(LIBDSK)
+
+own_flags := -std=gnu11 -Wall -Wextra -Wmissing-prototypes -Wformat=2 \
+	-D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DF011_VERSION=\"$(VERSION)\" -I. -I../driver
+ifeq ($(LIBDSK),1)
+own_flags += -DHAVE_LIBDSK
+libs_image := -ldsk
+endif
+
+names := $(patsubst %/main.c,%,$(wildcard */main.c))
+programs := $(names:%=$(O)/f011-%)
+objects_of = $(patsubst %.c,$(O)/obj/%.o,$(wildcard $(1)/*.c $(1)/*/*.c))
+shared := $(call objects_of,lib) \
+	$(patsubst ../driver/%.c,$(O)/obj/%.o,$(wildcard ../driver/mfm/*.c))
+objects := $(shared) $(foreach name,$(names),$(call objects_of,$(name)))
+compile = $(CC) $(own_flags) $(CPPFLAGS) $(CFLAGS)
+
+all: $(programs)
+
+# Rewritten only when the commands change, which then rebuilds everything.
+$(O)/obj/commands: export COMMANDS = $(compile) $(LDFLAGS) $(LDLIBS)
+$(O)/obj/commands: FORCE
+	@mkdir -p $(@D)
+	@printf '%s\n' "$$COMMANDS" | cmp -s - $@ || printf '%s\n' "$$COMMANDS" >$@
+
+$(O)/obj/mfm/%.o: ../driver/mfm/%.c $(O)/obj/commands
+	@mkdir -p $(@D)
+	$(compile) -MMD -MP -c -o $@ $<
+
+$(O)/obj/%.o: %.c $(O)/obj/commands
+	@mkdir -p $(@D)
+	$(compile) -MMD -MP -c -o $@ $<
+
+.SECONDEXPANSION:
+$(programs): $(O)/f011-%: $$(call objects_of,$$*) $(shared)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(libs_$*) $(LDLIBS)
+
+clean:
+	rm -rf $(O)/obj $(programs)
+
+-include $(objects:.o=.d)
+
+.PHONY: all clean FORCE
+.DELETE_ON_ERROR:

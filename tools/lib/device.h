@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* An open /dev/f011fdN. Functions return an enum tool_status. */
+#ifndef F011_DEVICE_H
+#define F011_DEVICE_H
+
+#include "mfm/mfm.h"
+
+/* Ways to open. With none, the drive may be empty and the controller broken. */
+#define DEVICE_DISK	(1U << 0)	/* there must be a disk */
+#define DEVICE_SETTINGS	(1U << 1)	/* to set the format; the disk may be protected */
+#define DEVICE_WRITE	(1U << 2)	/* there must be a writable disk that is not mounted */
+
+struct device {
+	const char *path;
+	int fd;
+	u32 generation;			/* of the disk that was in at the open */
+	struct f011fd_caps caps;
+	struct f011fd_status status;	/* as of the open or device_refresh() */
+};
+
+/* Open it again for each new disk. */
+int device_open(struct device *device, const char *path, unsigned int how);
+void device_close(struct device *device);
+int device_refresh(struct device *device);
+
+/* Whether IDs were found on the disk, or a user has named its format. */
+bool device_is_formatted(const struct device *device);
+bool device_has_index(const struct device *device);
+
+/* Say why a call failed with @error while @doing, such as "reading", and pick the status. */
+int device_fail(struct device *device, int error, const char *doing);
+
+/* F011FD_READ_SECTORS, with the generation filled in. */
+int device_read_sectors(struct device *device, struct f011fd_read_sectors *request);
+
+/* These need DEVICE_SETTINGS or DEVICE_WRITE, and refresh the status. */
+int device_set_format(struct device *device, const struct f011fd_format *format);
+int device_detect(struct device *device);
+
+#endif

@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Whether a format suits a drive. Functions return an enum tool_status. */
+#ifndef F011_FIT_H
+#define F011_FIT_H
+
+#include "description.h"
+#include "device.h"
+
+/*
+ * Double-step a format of 35 to 42 cylinders in a drive of twice as many, unless
+ * the user has chosen. TOOL_USAGE if the drive lacks the reach or the data rate.
+ */
+int fit_drive(const struct device *device, struct description *description);
+
+/* Time the disk, and give the bytes that one track write can hold. */
+int fit_measure_room(struct device *device, const struct f011fd_format *format, u32 *room);
+
+/*
+ * Check that @count sectors with the gaps of @layout fit in @room bytes. Where
+ * only a fast spindle is in the way, the gap after data is narrowed to suit.
+ * TOOL_USAGE, with the arithmetic, if they do not fit.
+ */
+int fit_track(struct f011fd_format *layout, const struct mfm_sector *sectors, unsigned int count,
+	      bool has_index, u32 room);
+
+#endif
