@@ -1,0 +1,163 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+#
+# The board that tests/vm's options describe: its drives, as the models' start
+# script, and its device tree.
+
+PORT_BASE=0x0c000000
+FIRST_SPI=112
+MAX_CONTROLLERS=2
+
+# Indexed by drive number.
+DRIVE_FILE=() DRIVE_PROTECT=() DRIVE_MODEL=() DRIVE_NODE=()
+
+# dts_property NAME[=VALUE]: a number needs no brackets.
+dts_property() {
+	if [[ $1 =~ ^([^=]+)=((0x)?[0-9a-fA-F]+)$ ]]; then
+		echo "${BASH_REMATCH[1]} = <${BASH_REMATCH[2]}>;"
+	else
+		echo "${1%;};"
+	fi
+}
+
+# drive_key NUMBER KEY: fails if KEY is none, and so is part of the file's name.
+drive_key() {
+	local n=$1 key=$2
+
+	case $key in
+	ro) DRIVE_PROTECT[n]=ro ;;
+	pc) DRIVE_MODEL[n]+=" kind=pc" DRIVE_NODE[n]+=" no-disk-in;" ;;
+	cylinders=*)
+		[[ ${key#*=} =~ ^[0-9]+$ ]] || die "--drive $n: $key is not a number"
+		DRIVE_MODEL[n]+=" $key" DRIVE_NODE[n]+=" $(dts_property "$key")"
+		;;
+	model:*) DRIVE_MODEL[n]+=" ${key#*:}" ;;
+	node:*) DRIVE_NODE[n]+=" $(dts_property "${key#*:}")" ;;
+	step-time-us=* | settle-time-us=* | spin-up-time-ms=* | precomp-cylinder=*)
+		DRIVE_NODE[n]+=" $(dts_property "$key")"
+		;;
+	*) return 1 ;;
+	esac
+}
+
+# add_drive N=FILE[,KEY]...
+add_drive() {
+	local n file=${1#*=} last=$((DRIVES_PER_CONTROLLER * MAX_CONTROLLERS - 1))
+
+	[[ $1 =~ ^([0-9]{1,3})=[^,] ]] || die "--drive takes N=FILE or N=empty, not '$1'"
+	n=$((10#${BASH_REMATCH[1]}))
+	((n <= last)) || die "--drive $n: drives are numbered 0 to $last"
+	[[ ! -v DRIVE_FILE[n] ]] || die "--drive $n is given twice"
+	DRIVE_PROTECT[n]='' DRIVE_MODEL[n]='' DRIVE_NODE[n]=''
+	while [[ $file == *,* ]] && drive_key "$n" "${file##*,}"; do
+		file=${file%,*}
+	done
+	if [[ $file == empty ]]; then
+		DRIVE_FILE[n]=
+		return
+	fi
+	# A mistyped key must not become the name of a new disk.
+	[[ -e $file || ! ${file##*/} =~ ,[^.]*$ ]] || die "--drive $n: unknown key '${file##*,}'"
+	file=$(realpath -m -- "$file")
+	check_drive_file "$n" "$file"
+	DRIVE_FILE[n]=$file
+}
+
+check_drive_file() {
+	local n=$1 file=$2 other
+
+	[[ $file != *[\"$'\n']* ]] || die "--drive $n: a disk's path cannot hold quotes or newlines"
+	for other in "${!DRIVE_FILE[@]}"; do
+		[[ ${DRIVE_FILE[other]} != "$file" || ${DRIVE_PROTECT[other]}${DRIVE_PROTECT[n]} == roro ]] ||
+			die "$file is in drives $other and $n at once"
+	done
+	if [[ -e $file ]]; then
+		[[ -f $file && -r $file ]] || die "$file is not a file that can be read"
+		check_disk "$n" "$file"
+		[[ -w $file || ${DRIVE_PROTECT[n]} ]] || die "$file is read-only; add ',ro'"
+	else
+		[[ -d ${file%/*}/ && -w ${file%/*}/ ]] || die "cannot create $file"
+	fi
+}
+
+# controllers: the number of each that the drives need.
+controllers() {
+	local drives=("${!DRIVE_FILE[@]}")
+
+	seq 0 $((drives[-1] / DRIVES_PER_CONTROLLER))
+}
+
+controller_base() {
+	printf '0x%x' $((PORT_BASE + ($1 + 1) * 0x10000))
+}
+
+controller_node() {
+	printf 'floppy-controller@%x' "$(controller_base "$1")"
+}
+
+controller_spi() {
+	echo $((SHARED_IRQ ? FIRST_SPI : FIRST_SPI + $1))
+}
+
+start_script() {
+	local n
+
+	for n in "${!DRIVE_FILE[@]}"; do
+		echo "drive $n${DRIVE_MODEL[n]}"
+		[[ -z ${DRIVE_FILE[n]} ]] || echo "insert $n \"${DRIVE_FILE[n]}\" ${DRIVE_PROTECT[n]}"
+	done
+	((${#RIG_LINES[@]} == 0)) || printf '%s\n' "${RIG_LINES[@]}"
+}
+
+controller_dts() {
+	local controller=$1 n unit
+
+	echo "$(controller_node "$controller") {"
+	echo "reg = <0 $(controller_base "$controller") 0 0x1000>;"
+	echo "interrupts = <0 $(controller_spi "$controller") 4>;"
+	echo '#address-cells = <1>; #size-cells = <0>;'
+	controller_properties
+	for n in "${!DRIVE_FILE[@]}"; do
+		((n / DRIVES_PER_CONTROLLER == controller)) || continue
+		unit=$((n % DRIVES_PER_CONTROLLER))
+		echo "drive@$unit { reg = <$unit>;${DRIVE_NODE[n]} };"
+	done
+	echo '};'
+}
+
+options_dts() {
+	local controller property
+
+	echo '/dts-v1/; /plugin/;'
+	# A fixed seed: getrandom() never waits, and every boot is the same.
+	echo '&{/chosen} { rng-seed = "A fixed seed of sixty-four bytes, so that every boot is alike."; };'
+	for controller in $(controllers); do
+		echo "&{/} { $(controller_dts "$controller") };"
+		for property in "${PROPERTIES[@]}"; do
+			echo "&{/} { $(controller_node "$controller") { $(dts_property "$property") }; };"
+		done
+	done
+}
+
+compile_overlay() {
+	dtc -q -@ -I dts -O dtb -o "$2" "$1" || die "cannot compile ${3:-$1}"
+}
+
+# device_tree BASE OUT: QEMU's own tree, the shipped overlay, then the options.
+device_tree() {
+	local out=$2 controller overlay
+
+	options_dts >"$RUN/options.dtso"
+	compile_overlay "$TOP/$CONTROLLER_OVERLAY" "$RUN/shipped.dtbo"
+	compile_overlay "$RUN/options.dtso" "$RUN/options.dtbo" "the --property and --drive options"
+	fdtoverlay -i "$1" -o "$out" "$RUN/shipped.dtbo" "$RUN/options.dtbo"
+	# An overlay cannot take anything away.
+	[[ -v DRIVE_FILE[0] ]] || fdtput -r "$out" "/$(controller_node 0)/drive@0"
+	for controller in $(controllers); do
+		((WIRED_IRQ)) || fdtput -d "$out" "/$(controller_node "$controller")" interrupts
+	done
+	for overlay in "${OVERLAYS[@]}"; do
+		compile_overlay "$overlay" "$RUN/extra.dtbo"
+		fdtoverlay -i "$out" -o "$out" "$RUN/extra.dtbo" || die "cannot apply $overlay"
+	done
+}

@@ -1,0 +1,152 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+#
+# One boot: QEMU's command line, the guest's output, and the verdict.
+# $RUN is the boot's own directory; guest/init says what is in it.
+
+EXIT_RIG=125
+GRACE_SECONDS=10
+
+KERNEL_ARGUMENTS=(console=ttyAMA0 loglevel=5 panic=-1 panic_on_warn=1 oops=panic
+	sysctl.kernel.hung_task_panic=1 nokaslr norandmaps mitigations=off audit=0
+	cryptomgr.notests printk.devkmsg=on initcall_blacklist=jent_mod_init,init_encrypted)
+KERNEL_TROUBLE='WARNING:|BUG:|Oops|Kernel panic|UBSAN:|INFO: task|detected stall|kmemleak: [0-9]+ new'
+
+# A comma in a value of QEMU's options is written twice.
+escaped() {
+	printf '%s' "${1//,/,,}"
+}
+
+machine_arguments() {
+	# shellcheck disable=SC2054 # the commas are QEMU's
+	MACHINE=(-machine virt,gic-version=2,dtb-randomness=off,acpi=off -cpu cortex-a76
+		-smp "$CPUS" -m 1G -nodefaults -display none -no-reboot)
+}
+
+add_share() {
+	ARGUMENTS+=(-fsdev "local,id=$1,path=$(escaped "$2"),security_model=none,multidevs=remap"
+		-device "virtio-9p-device,fsdev=$1,mount_tag=$1")
+}
+
+add_models() {
+	local controller option device
+
+	start_script >"$RUN/script"
+	device=rig-port,base=$PORT_BASE,dir=$(escaped "$DIR")
+	ARGUMENTS+=(-device "$device,script=$(escaped "$RUN/script"),log=$(escaped "$RUN/model")")
+	for controller in $(controllers); do
+		device=$(controller_device),base=$(controller_base "$controller")
+		device+=,spi=$(controller_spi "$controller")
+		for option in "${CHIP_OPTIONS[@]}"; do
+			device+=,$(escaped "$option")
+		done
+		ARGUMENTS+=(-device "$device")
+	done
+}
+
+# Each instruction takes 2 ns. Idle time is skipped, unless a person is typing.
+add_clock() {
+	local sleep=off
+
+	ARGUMENTS+=(-seed 1 -rtc "base=2025-01-01,clock=vm")
+	[[ -v COMMAND ]] || sleep=on
+	((CPUS > 1)) || ARGUMENTS+=(-icount "shift=1,sleep=$sleep")
+}
+
+add_serial_ports() {
+	ARGUMENTS+=(-chardev "file,id=console,path=$(escaped "$RUN/console")" -serial chardev:console)
+	if [[ -v COMMAND ]]; then
+		ARGUMENTS+=(-serial null)
+	else
+		ARGUMENTS+=(-chardev "stdio,id=shell,signal=off" -serial chardev:shell)
+	fi
+}
+
+prepare_boot() {
+	machine_arguments
+	"$QEMU" "${MACHINE[@]}" -serial null -serial null \
+		-machine "dumpdtb=$(escaped "$RUN/virt.dtb")" 2>"$RUN/qemu" || die "$(<"$RUN/qemu")"
+	device_tree "$RUN/virt.dtb" "$RUN/board.dtb"
+	cat {"$ROOT","$MODULE","$PROGRAMS"}/initramfs >"$RUN/initramfs"
+	ARGUMENTS=("${MACHINE[@]}" -kernel "$KERNEL/Image" -initrd "$RUN/initramfs"
+		-dtb "$RUN/board.dtb" -append "${KERNEL_ARGUMENTS[*]} ${APPEND[*]}"
+		-global virtio-mmio.ioeventfd=off -global virtio-mmio.force-legacy=off)
+	add_clock
+	add_serial_ports
+	add_share run "$RUN"
+	add_share host "$DIR"
+	[[ ! -e $TOP/tests/qemu/meson.build ]] || add_models
+}
+
+instruct_guest() {
+	touch "$RUN"/{stdout,stderr,console,model}
+	if [[ -v COMMAND ]]; then
+		printf '%s\n' "$COMMAND" >"$RUN/command"
+	else
+		echo "${TERM:-vt100} $(stty size)" >"$RUN/terminal"
+	fi
+	((LOAD_MODULE == 0)) || echo "${MODULE_OPTIONS[*]}" >"$RUN/module-options"
+	((SHOW_DMESG == 0)) || : >"$RUN/want-dmesg"
+	[[ ! /dev/fd/1 -ef /dev/fd/2 ]] || : >"$RUN/one-stream"
+}
+
+follow() {
+	exec tail -c +1 -f -s 0.02 --pid="$QEMU_PID" "$1"
+}
+
+# Sets QEMU_STATUS. QEMU saves the disks when it is told to end.
+run_qemu() {
+	local input=/dev/null
+
+	[[ -v COMMAND ]] || input=/dev/stdin
+	timeout --foreground -k "$GRACE_SECONDS" "$TIMEOUT" "$QEMU" "${ARGUMENTS[@]}" \
+		<"$input" 2>"$RUN/qemu" &
+	QEMU_PID=$!
+	follow "$RUN/stdout" &
+	follow "$RUN/stderr" >&2 &
+	QEMU_STATUS=0
+	wait "$QEMU_PID" || QEMU_STATUS=$?
+	QEMU_PID=
+	wait
+}
+
+end_boot() {
+	[[ -z ${QEMU_PID-} ]] || kill "$QEMU_PID" 2>/dev/null || true
+	wait
+	[[ -z $KEEP ]] || cp "$RUN"/{console,model,qemu,script,board.dtb} "$KEEP" || true
+	rm -rf "$RUN"
+}
+
+fail_boot() {
+	tail -n 100 "$RUN/console" | tr -d '\r' >&2
+	say "$@"
+	exit "$EXIT_RIG"
+}
+
+# Exits, with the command's status if nothing else went wrong.
+verdict() {
+	local violations
+
+	[[ ! -e $RUN/dmesg ]] || cat "$RUN/dmesg" >&2
+	grep -v 'terminating on signal' "$RUN/qemu" >&2 || true
+	violations=$(grep -c '^violation: ' "$RUN/model" || true)
+	grep -m 20 '^violation: ' "$RUN/model" >&2 || true
+	! grep -Eaq "$KERNEL_TROUBLE" "$RUN/console" || fail_boot "the kernel reported trouble"
+	((violations == 0)) || fail_boot "violations of the chip's rules: $violations"
+	case $QEMU_STATUS in
+	0) ;;
+	124 | 137) fail_boot "the guest hung: it was stopped after $TIMEOUT s (see --timeout)" ;;
+	*) fail_boot "QEMU failed with status $QEMU_STATUS" ;;
+	esac
+	[[ -s $RUN/status ]] || fail_boot "the guest stopped before its command had ended"
+	exit "$(<"$RUN/status")"
+}
+
+boot() {
+	RUN=$(mktemp -d -t f011-vm.XXXXXX)
+	trap end_boot EXIT
+	instruct_guest
+	prepare_boot
+	run_qemu
+	verdict
+}

@@ -1,0 +1,51 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# The rig itself: every other scenario trusts its verdict.
+# seconds: 35
+
+. "$(dirname "$0")/../lib.sh"
+
+mkdir 'a dir, odd'
+head -c 100000 /dev/urandom >'a dir, odd/bytes'
+vm --no-module --dir 'a dir, odd' -- 'cat bytes; echo noise >&2; cp bytes copy; sleep 999 & exit 7' \
+	>stdout 2>stderr
+expect_equal "the exit status is the command's" 7 $?
+check "standard output is the command's alone" cmp stdout 'a dir, odd/bytes'
+check "standard error is kept apart" grep -qx noise stderr
+check "the guest writes to /host" cmp 'a dir, odd/copy' 'a dir, odd/bytes'
+
+expect_error "a kernel warning gives 125" 125 'kernel reported' \
+	vm --no-module -- 'echo "<4>WARNING: CPU: 0 PID: 1 at test" >/dev/kmsg'
+expect_error "a hang gives 125" 125 'hung' vm --no-module --timeout 1 -- 'sleep infinity'
+
+head -c 819200 /dev/zero >image.d81
+expect_error "a sector image is refused, with the way out" 2 'f011-image.* write' \
+	vm --drive 0=image.d81 -- true
+check "and is untouched" cmp image.d81 <(head -c 819200 /dev/zero)
+expect_error "a mistyped key makes no disk" 2 "unknown key 'r0'" vm --drive 0=new.hfe,r0 -- true
+
+guest --no-module --drive 1=empty,pc,step-time-us=3000 --drive 9=empty --shared-irq \
+	--chip c65 --revision b <<'END'
+first=/proc/device-tree/floppy-controller@c010000
+second=/proc/device-tree/floppy-controller@c020000
+expect_output "the tree has just the drives asked for" "$first/drive@1 $second/drive@1" \
+	echo /proc/device-tree/floppy*/drive*
+check "a PC drive has no disk-in line" test -e $first/drive@1/no-disk-in
+expect_output "a key reaches the drive's node" 3000 \
+	eval 'od -An -td4 --endian=big $first/drive@1/step-time-us | tr -d " "'
+check "the interrupt is shared" cmp $first/interrupts $second/interrupts
+check "the revision is in compatible" grep -q f011b $second/compatible
+check "the c65 profile has no index" test -e $first/commodore,no-index
+
+truncate -s 720K /tmp/fat
+check "mkfs.fat runs" mkfs.fat /tmp/fat
+check "mtools runs" mdir -i /tmp/fat
+check "vfat loads" modprobe vfat
+expect_match "fdformat is util-linux's" util-linux fdformat --version
+expect_match "dd is GNU's" coreutils dd --version
+check "the other programs run" eval 'ddrescue -V && eject -V && blkid -V && dskid --version &&
+	cc1541 -q /tmp/new.d81 && command -v cbmconvert getfdprm floppycontrol'
+END
+
+finish
