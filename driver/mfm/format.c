@@ -2,8 +2,8 @@
 /* The named formats, and the limits of all others. */
 #include "mfm.h"
 
-#define PLAIN_LEAD_IN	60	/* as a WD177x is usually told to write it */
-#define MARKED_LEAD_IN	146	/* IBM System/34, index mark included */
+#define PLAIN_LEAD_IN	80	/* IBM System/34, without the index mark */
+#define MARKED_LEAD_IN	146	/* and with it */
 #define CBM_LEAD_IN	32	/* the 1581's ROM */
 
 #define SHAPE(c, h, s, bytes) \
@@ -16,7 +16,7 @@
 #define CBM		.first_sector = 1, .sides = F011FD_SIDES_SWAPPED, .lead_in = CBM_LEAD_IN
 #define PC		MARKED, .first_sector = 1, .interleave = 1, .fill = 0xf6
 #define ST		PLAIN, .first_sector = 1, .interleave = 1, .fill = 0xe5
-#define ADFS		PLAIN, .first_sector = 0, .interleave = 1, .fill = 0x5a
+#define ADFS		MARKED, .first_sector = 0, .interleave = 1, .fill = 0x5a
 #define CPC		MARKED, .interleave = 2, .data_gap = 82, .fill = 0xe5
 
 static const struct f011fd_format formats[] = {
@@ -51,9 +51,9 @@ static const struct f011fd_format formats[] = {
 
 	{ .name = "akai800", SHAPE(80, 2, 5, 1024), MARKED, .first_sector = 1, .interleave = 1,
 	  .data_gap = 116 },
-	{ .name = "ensoniq800", SHAPE(80, 2, 10, 512), PLAIN, .first_sector = 0, .interleave = 1,
+	{ .name = "ensoniq800", SHAPE(80, 2, 10, 512), MARKED, .first_sector = 0, .interleave = 1,
 	  .data_gap = 30 },
-	{ .name = "trdos", SHAPE(80, 2, 16, 256), PLAIN, .first_sector = 1, .interleave = 1,
+	{ .name = "trdos", SHAPE(80, 2, 16, 256), MARKED, .first_sector = 1, .interleave = 1,
 	  .sides = F011FD_SIDES_ZERO, .data_gap = 54 },
 
 	{ .name = "cpc-data", SHAPE(40, 1, 9, 512), CPC, .first_sector = 0xc1 },

@@ -27,6 +27,9 @@ int device_refresh(struct device *device);
 bool device_is_formatted(const struct device *device);
 bool device_has_index(const struct device *device);
 
+/* The rate at which @format passes the head at this drive's speed. */
+u32 device_rate_kbps(const struct device *device, const struct f011fd_format *format);
+
 /* Say why a call failed with @error while @doing, such as "reading", and pick the status. */
 int device_fail(struct device *device, int error, const char *doing);
 

@@ -12,6 +12,9 @@
  */
 int fit_drive(const struct device *device, struct description *description);
 
+/* Whether the format is one for drives of 48 tracks an inch. */
+bool fit_is_wide_track(const struct f011fd_format *format);
+
 /* Time the disk, and give the bytes that one track write can hold. */
 int fit_measure_room(struct device *device, const struct f011fd_format *format, u32 *room);
 
@@ -22,5 +25,9 @@ int fit_measure_room(struct device *device, const struct f011fd_format *format, 
  */
 int fit_track(struct f011fd_format *layout, const struct mfm_sector *sectors, unsigned int count,
 	      bool has_index, u32 room);
+
+/* Why @count sectors holding @data_bytes in all do not fit in @room. Returns @out. */
+char *fit_arithmetic(const struct f011fd_format *layout, unsigned int count, u32 data_bytes,
+		     bool has_index, u32 room, char out[DESCRIPTION_BYTES]);
 
 #endif

@@ -1,0 +1,258 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * A cylinder takes five revolutions: write, read, write, read, and one for the
+ * step. The first four follow each other within a millisecond or two, so all
+ * building comes before them and all comparing after.
+ */
+#include <errno.h>
+#include <sys/ioctl.h>
+
+#include "cylinder.h"
+#include "tool.h"
+
+/* A read on which the CPU fell behind says nothing of the disk, so it is repeated. */
+#define LATE_READS	4
+
+static void note_fault(const struct cylinder *cylinder, struct track *track, u32 cause, u32 sector)
+{
+	if (track->fault.cause == F011FD_OK)
+		track->fault = (struct f011fd_error){ cause, cylinder->number, track->head, sector };
+}
+
+static void build_stream(const struct cylinder *cylinder, struct track *track)
+{
+	const struct track_plan *plan = &track->plan;
+	struct f011fd_format blank = { .flags = 0 };
+
+	/* This cannot fail: the writer has seen to it that the track fits. */
+	mfm_build_track(plan->count ? &plan->layout : &blank, device_has_index(cylinder->device),
+			plan->sectors, plan->count, &track->stream);
+}
+
+/* Controllers that format from a list of IDs need their own version of this. */
+static int record(struct cylinder *cylinder, struct track *track)
+{
+	struct device *device = cylinder->device;
+	const struct f011fd_write_track request = {
+		.data = (uintptr_t)track->stream.data,
+		.clock = (uintptr_t)track->stream.clock,
+		.length = track->stream.length,
+		.generation = device->generation,
+		.cylinder = cylinder->number,
+		.head = track->head,
+		.flags = cylinder->track_count == 2 ? F011FD_WRITE_BOTH_HEADS : 0,
+	};
+	int error;
+
+	if (!ioctl(device->fd, F011FD_WRITE_TRACK, &request))
+		return TOOL_OK;
+	error = errno;
+	if (error == ENOSPC)
+		note_fault(cylinder, track, F011FD_NO_ROOM, 0);
+	else if (error == EIO && !device_refresh(device) &&
+		 device->status.last_error.cause == F011FD_LATE)
+		note_fault(cylinder, track, F011FD_LATE, 0);
+	else
+		return device_fail(device, error, "writing");
+	return TOOL_OK;
+}
+
+static int read_once(struct cylinder *cylinder, struct track *track, unsigned int first,
+		     unsigned int count, u32 flags)
+{
+	struct f011fd_read_sectors request = {
+		.sectors = (uintptr_t)&track->found[first],
+		.data = (uintptr_t)track->found_data[first],
+		.count = count,
+		.cylinder = cylinder->number,
+		.head = track->head,
+		.rate_kbps = cylinder->rate_kbps,
+		.flags = flags,
+	};
+
+	for (unsigned int i = first; i < first + count; i++)
+		track->found[i] = (struct f011fd_sector){ .id = track->plan.sectors[i].id };
+	return device_read_sectors(cylinder->device, &request);
+}
+
+static int read_back(struct cylinder *cylinder, struct track *track, unsigned int first,
+		     unsigned int count, u32 flags)
+{
+	int status = read_once(cylinder, track, first, count, flags);
+
+	for (unsigned int i = first; i < first + count; i++)
+		for (unsigned int tries = 0;
+		     !status && track->found[i].cause == F011FD_LATE && tries < LATE_READS; tries++)
+			status = read_once(cylinder, track, i, 1, 0);
+	return status;
+}
+
+/* What a controller makes of the other kinds is not known, or is an error by design. */
+static bool is_plain(const struct mfm_sector *sector)
+{
+	return !sector->no_data && !sector->bad_crc && !sector->deleted;
+}
+
+static bool same_address(const struct f011fd_id *a, const struct f011fd_id *b)
+{
+	return a->cylinder == b->cylinder && a->side == b->side && a->sector == b->sector;
+}
+
+static u8 planned_byte(const struct track_plan *plan, const struct mfm_sector *sector, u32 offset)
+{
+	return sector->data ? sector->data[offset] : plan->layout.fill;
+}
+
+static u32 judge_as(const struct track *track, unsigned int slot, const struct mfm_sector *sector)
+{
+	const struct f011fd_sector *found = &track->found[slot];
+
+	if (!is_plain(sector))
+		return F011FD_OK;
+	if (found->cause != F011FD_OK)
+		return found->cause;
+	if (found->length != mfm_sector_bytes(sector->id.size_code))
+		return F011FD_WRONG_SIZE;
+	for (u32 i = 0; i < found->length; i++)
+		if (track->found_data[slot][i] != planned_byte(&track->plan, sector, i))
+			return F011FD_MISMATCH;
+	return F011FD_OK;
+}
+
+/* Where a track has an ID twice, a read may meet either. */
+static u32 judge(const struct track *track, unsigned int slot)
+{
+	const struct mfm_sector *sectors = track->plan.sectors;
+	u32 cause = judge_as(track, slot, &sectors[slot]);
+
+	for (unsigned int i = 0; cause != F011FD_OK && i < track->plan.count; i++)
+		if (same_address(&sectors[i].id, &sectors[slot].id) &&
+		    judge_as(track, slot, &sectors[i]) == F011FD_OK)
+			cause = F011FD_OK;
+	return cause;
+}
+
+static void judge_track(const struct cylinder *cylinder, struct track *track)
+{
+	track->good = 0;
+	for (unsigned int slot = 0; slot < track->plan.count; slot++) {
+		u32 cause = judge(track, slot);
+
+		if (cause != F011FD_OK)
+			note_fault(cylinder, track, cause, track->plan.sectors[slot].id.sector);
+		else if (is_plain(&track->plan.sectors[slot]))
+			track->good++;
+	}
+}
+
+static bool has_twin(const struct track_plan *other, const struct track_plan *plan,
+		     const struct mfm_sector *sector)
+{
+	u32 bytes = mfm_sector_bytes(sector->id.size_code);
+
+	for (unsigned int i = 0; i < other->count; i++) {
+		const struct mfm_sector *twin = &other->sectors[i];
+		u32 same = 0;
+
+		if (memcmp(&twin->id, &sector->id, sizeof(sector->id)))
+			continue;
+		while (same < bytes &&
+		       planned_byte(plan, sector, same) == planned_byte(other, twin, same))
+			same++;
+		if (same == bytes)
+			return true;
+	}
+	return false;
+}
+
+/* The first plain sector of @plan that is not also in @other, which may be NULL; or -1. */
+static int find_witness(const struct track_plan *plan, const struct track_plan *other)
+{
+	for (unsigned int slot = 0; slot < plan->count; slot++)
+		if (is_plain(&plan->sectors[slot]) &&
+		    !(other && has_twin(other, plan, &plan->sectors[slot])))
+			return slot;
+	return -1;
+}
+
+static int side_witness(const struct cylinder *cylinder)
+{
+	if (cylinder->track_count < 2)
+		return -1;
+	return find_witness(&cylinder->tracks[0].plan, &cylinder->tracks[1].plan);
+}
+
+bool cylinder_sides_are_alike(const struct cylinder *cylinder)
+{
+	return cylinder->track_count == 2 && side_witness(cylinder) < 0 &&
+	       find_witness(&cylinder->tracks[0].plan, NULL) >= 0;
+}
+
+/* The first track has been read back; is it still there, now that the second is written? */
+static int check_side_line(struct cylinder *cylinder, unsigned int witness)
+{
+	struct track *track = &cylinder->tracks[0];
+	int status = read_back(cylinder, track, witness, 1, 0);
+
+	if (status || judge(track, witness) == F011FD_OK)
+		return status;
+	status = read_back(cylinder, track, 0, track->plan.count, 0);
+	if (status)
+		return status;
+	judge_track(cylinder, track);
+	if (!track->good || judge(track, witness) == F011FD_MISMATCH)
+		track->fault.cause = F011FD_SIDE_STUCK;
+	return TOOL_OK;
+}
+
+static bool wants_reading(const struct track *track, bool verify)
+{
+	return verify && track->plan.count && track->fault.cause == F011FD_OK;
+}
+
+int cylinder_write(struct cylinder *cylinder, bool verify)
+{
+	struct track *tracks = cylinder->tracks;
+	int witness = side_witness(cylinder);
+	int status;
+
+	for (unsigned int i = 0; i < cylinder->track_count; i++) {
+		tracks[i].fault.cause = F011FD_OK;
+		tracks[i].good = 0;
+		build_stream(cylinder, &tracks[i]);
+	}
+	for (unsigned int i = 0; i < cylinder->track_count; i++) {
+		status = record(cylinder, &tracks[i]);
+		if (!status && wants_reading(&tracks[i], verify))
+			status = read_back(cylinder, &tracks[i], 0, tracks[i].plan.count, 0);
+		if (status)
+			return status;
+	}
+	for (unsigned int i = 0; i < cylinder->track_count; i++)
+		if (wants_reading(&tracks[i], verify))
+			judge_track(cylinder, &tracks[i]);
+	if (witness >= 0 && wants_reading(&tracks[0], verify))
+		return check_side_line(cylinder, witness);
+	return TOOL_OK;
+}
+
+int cylinder_is_in_place(struct cylinder *cylinder, u32 flags, bool *in_place)
+{
+	*in_place = false;
+	for (unsigned int i = 0; i < cylinder->track_count; i++) {
+		struct track *track = &cylinder->tracks[i];
+
+		for (unsigned int slot = 0; slot < track->plan.count && !*in_place; slot++) {
+			int status;
+
+			if (!is_plain(&track->plan.sectors[slot]))
+				continue;
+			status = read_back(cylinder, track, slot, 1, flags);
+			if (status)
+				return status;
+			*in_place = judge(track, slot) == F011FD_OK;
+			flags = 0;
+		}
+	}
+	return TOOL_OK;
+}

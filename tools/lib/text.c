@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <ctype.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <strings.h>
+
+#include "text.h"
+#include "tool.h"
+
+#define BYTE_ORDER_MARK	"\xef\xbb\xbf"
+
+bool text_to_number(const char *text, u32 least, u32 most, u32 *number)
+{
+	bool hexadecimal = !strncasecmp(text, "0x", 2);
+	const char *digits = hexadecimal ? text + 2 : text;
+	unsigned long long value;
+
+	if (!*digits || digits[strspn(digits, hexadecimal ? "0123456789abcdefABCDEF" : "0123456789")])
+		return false;
+	value = strtoull(digits, NULL, hexadecimal ? 16 : 10);
+	if (value < least || value > most)
+		return false;
+	*number = value;
+	return true;
+}
+
+bool text_to_bool(const char *text, bool *value)
+{
+	static const char *const words[] = { "0", "1", "no", "yes", "off", "on", "false", "true" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(words); i++) {
+		if (!strcasecmp(text, words[i])) {
+			*value = i % 2;
+			return true;
+		}
+	}
+	return false;
+}
+
+char *text_trim(char *text)
+{
+	size_t length;
+
+	while (isspace((unsigned char)*text))
+		text++;
+	length = strlen(text);
+	while (length && isspace((unsigned char)text[length - 1]))
+		text[--length] = '\0';
+	return text;
+}
+
+char *text_next_line(struct text_lines *lines)
+{
+	while (*lines->next) {
+		char *line = lines->next;
+		char *end = line + strcspn(line, "\r\n");
+
+		lines->next = end + (*end != '\0') + !strncmp(end, "\r\n", 2);
+		lines->number++;
+		*end = '\0';
+		/* On any line, as files that each have one get joined. */
+		if (!strncmp(line, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)))
+			line += strlen(BYTE_ORDER_MARK);
+		line = text_trim(line);
+		if (*line)
+			return line;
+	}
+	return NULL;
+}
+
+static int read_text(FILE *file, const char *path, size_t most_bytes, char *text)
+{
+	size_t length = fread(text, 1, most_bytes + 1, file);
+
+	if (ferror(file))
+		return tool_fail(TOOL_FAILED, "%s: %s", text_quote(path), strerror(errno));
+	if (memchr(text, '\0', length))
+		return tool_fail(TOOL_USAGE, "%s is binary or UTF-16; it must be ASCII or UTF-8 text",
+				 text_quote(path));
+	if (length > most_bytes)
+		return tool_fail(TOOL_USAGE, "%s is too long: over %zu bytes", text_quote(path),
+				 most_bytes);
+	return TOOL_OK;
+}
+
+int text_read_file(const char *path, size_t most_bytes, char **text)
+{
+	FILE *file = fopen(path, "re");
+	int status;
+
+	*text = NULL;
+	if (!file)
+		return tool_fail(TOOL_FAILED, "%s: %s", text_quote(path), strerror(errno));
+	*text = tool_alloc(most_bytes + 1);
+	status = read_text(file, path, most_bytes, *text);
+	fclose(file);
+	if (status) {
+		free(*text);
+		*text = NULL;
+	}
+	return status;
+}
+
+char *text_escape(char *out, size_t out_bytes, const void *bytes, size_t count)
+{
+	const u8 *in = bytes;
+	size_t used = 0;
+
+	for (size_t i = 0; i < count; i++) {
+		char piece[TEXT_ESCAPED_BYTES(1)] = { in[i] };
+		size_t length;
+
+		if (in[i] == '\\')
+			piece[1] = '\\';
+		else if (in[i] < ' ' || in[i] > '~')
+			snprintf(piece, sizeof(piece), "\\x%02x", in[i]);
+		length = strlen(piece);
+		if (used + length >= out_bytes)
+			break;
+		memcpy(out + used, piece, length);
+		used += length;
+	}
+	out[used] = '\0';
+	return out;
+}
+
+char *text_escape_string(char out[TEXT_QUOTE_BYTES], const char *string)
+{
+	return text_escape(out, TEXT_QUOTE_BYTES, string, strlen(string));
+}

@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <errno.h>
+#include <signal.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <strings.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "progress.h"
+#include "text.h"
+#include "tool.h"
+
+static const char *tool_name = "f011";
+static volatile sig_atomic_t caught_signal;
+
+void tool_start(const char *name)
+{
+	tool_name = name;
+}
+
+static void note_signal(int number)
+{
+	caught_signal = number;
+}
+
+void tool_catch_signals(void)
+{
+	static const int numbers[] = { SIGINT, SIGTERM, SIGHUP, SIGPIPE };
+	const struct sigaction action = { .sa_handler = note_signal };
+	struct sigaction old;
+
+	/* One that is ignored, as under nohup, stays so. */
+	for (size_t i = 0; i < ARRAY_SIZE(numbers); i++)
+		if (!sigaction(numbers[i], NULL, &old) && old.sa_handler != SIG_IGN)
+			sigaction(numbers[i], &action, NULL);
+}
+
+bool tool_interrupted(void)
+{
+	return caught_signal;
+}
+
+int tool_finish(int status)
+{
+	int error;
+
+	progress_end();
+	error = fflush(stdout) ? errno : ferror(stdout) ? EIO : 0;
+	if (caught_signal) {
+		signal(caught_signal, SIG_DFL);
+		raise(caught_signal);
+	}
+	if (error)
+		return tool_fail(TOOL_FAILED, "standard output: %s", strerror(error));
+	return status;
+}
+
+static __printf(1, 0) void say(const char *text, va_list arguments)
+{
+	progress_hide();
+	fflush(stdout);
+	fprintf(stderr, "%s: ", tool_name);
+	vfprintf(stderr, text, arguments);
+	fputc('\n', stderr);
+}
+
+void tool_warn(const char *text, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, text);
+	say(text, arguments);
+	va_end(arguments);
+}
+
+int tool_fail(int status, const char *text, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, text);
+	say(text, arguments);
+	va_end(arguments);
+	return status;
+}
+
+int tool_usage_error(const char *text, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, text);
+	if (text)
+		say(text, arguments);
+	va_end(arguments);
+	fprintf(stderr, "Try '%s --help'.\n", tool_name);
+	return TOOL_USAGE;
+}
+
+void tool_print_version(void)
+{
+	printf("%s (f011fd) %s\n", tool_name, F011_VERSION);
+}
+
+bool tool_confirm(const char *question, ...)
+{
+	va_list arguments;
+	const char *answer;
+	char line[80];
+
+	if (!isatty(STDIN_FILENO))
+		return true;
+	va_start(arguments, question);
+	vfprintf(stderr, question, arguments);
+	va_end(arguments);
+	fputs(" [y/N] ", stderr);
+	if (!fgets(line, sizeof(line), stdin)) {
+		fputc('\n', stderr);
+		return false;
+	}
+	answer = text_trim(line);
+	return !strcasecmp(answer, "y") || !strcasecmp(answer, "yes");
+}
+
+void *tool_alloc(size_t bytes)
+{
+	void *memory = calloc(1, bytes ?: 1);
+
+	if (!memory)
+		exit(tool_fail(TOOL_FAILED, "out of memory"));
+	return memory;
+}
+
+u64 tool_now_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return (u64)now.tv_sec * NSEC_PER_SEC + now.tv_nsec;
+}

@@ -1,0 +1,354 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Which cylinders are written, in what order, and what is done when one goes wrong. */
+#include <linux/fd.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+
+#include "cylinder.h"
+#include "fit.h"
+#include "progress.h"
+#include "tool.h"
+#include "writer.h"
+
+/* Times that the disk is gone over again after the head lost its place. */
+#define MOST_REDOS		3
+
+/* Cylinders on which nothing can be read back before the disk is given up. */
+#define HOPELESS_CYLINDERS	2
+
+struct writer {
+	struct device *device;
+	const struct writer_job *job;
+	struct writer_result *result;
+	u32 room;			/* bytes in a track write */
+	unsigned int first, last;	/* physical cylinders, erased ones included */
+	unsigned int last_with_sectors;
+	unsigned int dead_cylinders;
+	bool touched;
+	bool any_readable;
+	bool sides_proven;
+	bool readable[F011FD_MAX_CYLINDERS];
+	struct f011fd_error faults[F011FD_MAX_CYLINDERS][2];
+	struct cylinder cylinder;
+};
+
+static void plan_sectors(const struct writer_job *job, unsigned int cylinder, unsigned int side,
+			 struct track_plan *plan)
+{
+	const struct f011fd_format *format = &job->format;
+	size_t track = (size_t)(cylinder * format->heads + side) * mfm_track_bytes(format);
+
+	plan->layout = *format;
+	plan->count = format->sectors;
+	mfm_lay_out(format, cylinder, side, plan->sectors);
+	for (unsigned int slot = 0; job->image && slot < plan->count; slot++) {
+		struct mfm_sector *sector = &plan->sectors[slot];
+
+		sector->data = job->image + track +
+			       (sector->id.sector - format->first_sector) * format->sector_bytes;
+	}
+	if (job->plan_track)
+		job->plan_track(job->context, cylinder, side, plan);
+}
+
+static int plan_cylinder(struct writer *writer, unsigned int number)
+{
+	const struct f011fd_format *format = &writer->job->format;
+	unsigned int stride = mfm_physical_cylinder(format, 1);
+	bool has_sectors = number % stride == 0 && number / stride < format->cylinders;
+	struct cylinder *cylinder = &writer->cylinder;
+	struct track *tracks = cylinder->tracks;
+
+	cylinder->number = number;
+	cylinder->track_count = !writer->job->partial ? 2 : has_sectors ? format->heads : 0;
+	for (unsigned int side = 0; side < cylinder->track_count; side++) {
+		struct track_plan *plan = &tracks[side].plan;
+
+		tracks[side].head = mfm_physical_head(format, side);
+		plan->count = 0;
+		if (has_sectors && side < format->heads)
+			plan_sectors(writer->job, number / stride, side, plan);
+		if (fit_track(&plan->layout, plan->sectors, plan->count,
+			      device_has_index(writer->device), writer->room))
+			return TOOL_USAGE;
+	}
+	if (cylinder->track_count == 2 && !tracks[0].plan.count && tracks[1].plan.count) {
+		tracks[0].plan = tracks[1].plan;
+		tracks[1].plan.count = 0;
+		tracks[0].head ^= 1;
+		tracks[1].head ^= 1;
+	}
+	return TOOL_OK;
+}
+
+static bool has_sectors(const struct cylinder *cylinder)
+{
+	return cylinder->track_count && cylinder->tracks[0].plan.count;
+}
+
+static int check_every_track(struct writer *writer)
+{
+	for (unsigned int number = writer->first; number <= writer->last; number++) {
+		if (plan_cylinder(writer, number)) {
+			if (writer->job->irregular)
+				tool_warn("that track is on cylinder %u", number);
+			return tool_fail(TOOL_USAGE, "nothing was written");
+		}
+		if (has_sectors(&writer->cylinder))
+			writer->last_with_sectors = number;
+	}
+	return TOOL_OK;
+}
+
+static bool has_fault(const struct cylinder *cylinder)
+{
+	for (unsigned int i = 0; i < cylinder->track_count; i++)
+		if (cylinder->tracks[i].fault.cause != F011FD_OK)
+			return true;
+	return false;
+}
+
+static int write_with_retries(struct writer *writer)
+{
+	struct cylinder *cylinder = &writer->cylinder;
+	int status;
+
+	writer->touched = true;
+	status = cylinder_write(cylinder, writer->job->verify);
+	for (unsigned int retry = 0; retry < writer->job->retries; retry++) {
+		if (status || !has_fault(cylinder) || tool_interrupted())
+			break;
+		writer->result->rewrites++;
+		status = cylinder_write(cylinder, writer->job->verify);
+	}
+	if (!status && cylinder->tracks[0].fault.cause == F011FD_SIDE_STUCK)
+		return tool_fail(TOOL_FAILED,
+				 "%s: writing one head of cylinder %u overwrote the other: %s",
+				 writer->device->path, cylinder->number,
+				 "the side line is stuck, or the drive has one head");
+	return status;
+}
+
+/* Where the two sides are alike, a stuck side line shows only if one is left erased. */
+static int prove_sides(struct writer *writer)
+{
+	struct cylinder *cylinder = &writer->cylinder;
+	unsigned int count = cylinder->tracks[1].plan.count;
+	int status;
+
+	if (!writer->job->verify || !cylinder_sides_are_alike(cylinder) ||
+	    (writer->sides_proven && cylinder->number != writer->last_with_sectors))
+		return TOOL_OK;
+	cylinder->tracks[1].plan.count = 0;
+	status = write_with_retries(writer);
+	cylinder->tracks[1].plan.count = count;
+	writer->sides_proven = !has_fault(cylinder);
+	return status;
+}
+
+static void name_bad_track(const struct f011fd_error *fault)
+{
+	if (fault->cause == F011FD_LATE || fault->cause == F011FD_NO_ROOM)
+		tool_warn("bad track at cylinder %u head %u: %s", fault->cylinder, fault->head,
+			  mfm_cause_text(fault->cause));
+	else
+		tool_warn("bad track at cylinder %u head %u: sector %u: %s", fault->cylinder,
+			  fault->head, fault->sector, mfm_cause_text(fault->cause));
+}
+
+static int note_outcome(struct writer *writer)
+{
+	const struct cylinder *cylinder = &writer->cylinder;
+	bool readable = false;
+
+	for (unsigned int i = 0; i < cylinder->track_count; i++) {
+		const struct track *track = &cylinder->tracks[i];
+
+		writer->faults[cylinder->number][track->head] = track->fault;
+		if (track->fault.cause != F011FD_OK)
+			name_bad_track(&track->fault);
+		readable |= track->good > 0;
+	}
+	writer->readable[cylinder->number] = readable;
+	writer->any_readable |= readable;
+	if (writer->any_readable || !writer->job->verify || !has_fault(cylinder) ||
+	    ++writer->dead_cylinders <= HOPELESS_CYLINDERS)
+		return TOOL_OK;
+	return tool_fail(TOOL_BAD_SECTORS,
+			 "%s: gave up, as nothing that was written can be read: try another disk",
+			 writer->device->path);
+}
+
+static int write_from(struct writer *writer, unsigned int first)
+{
+	for (unsigned int number = first; number <= writer->last; number++) {
+		int status = tool_interrupted() ? TOOL_FAILED : plan_cylinder(writer, number);
+
+		if (status)
+			return status;
+		if (!writer->cylinder.track_count)
+			continue;
+		status = prove_sides(writer) ?: write_with_retries(writer);
+		if (status)
+			return status;
+		writer->result->cylinders_done = number + 1 - writer->first;
+		progress_update(writer->result->cylinders_done);
+		status = note_outcome(writer);
+		if (status)
+			return status;
+	}
+	return TOOL_OK;
+}
+
+/*
+ * Look at the cylinders from @first on, coming from track 0. *@redo is where
+ * writing has to start again, or past the end if all are in place.
+ */
+static int find_misplaced(struct writer *writer, unsigned int first, unsigned int *redo)
+{
+	u32 flags = F011FD_READ_RECALIBRATE;
+
+	*redo = writer->first;
+	for (unsigned int number = first; number <= writer->last; number++) {
+		bool in_place;
+		int status;
+
+		if (!writer->readable[number])
+			continue;
+		if (tool_interrupted())
+			return TOOL_FAILED;
+		status = plan_cylinder(writer, number) ?:
+			 cylinder_is_in_place(&writer->cylinder, flags, &in_place);
+		if (status || !in_place)
+			return status;
+		*redo = number + 1;
+		flags = 0;
+	}
+	*redo = writer->last + 1;
+	return TOOL_OK;
+}
+
+/*
+ * A track write checks no ID, so on a blank disk a lost or doubled step shifts
+ * every later track, and each still verifies. The last one shows that, unless
+ * the driver noticed on the way and went back to track 0.
+ */
+static int check_positions(struct writer *writer, u64 recalibrations, unsigned int *redo)
+{
+	unsigned int last = writer->last;
+	int status = device_refresh(writer->device);
+
+	while (last > writer->first && !writer->readable[last])
+		last--;
+	if (!status && writer->device->status.counters.recalibrations == recalibrations) {
+		status = find_misplaced(writer, last, redo);
+		if (*redo > writer->last)
+			return status;
+	}
+	return status ?: find_misplaced(writer, writer->first, redo);
+}
+
+/* Start from a known place, and give the driver's count of returns to track 0. */
+static int recalibrate(struct writer *writer, unsigned int number, u64 *recalibrations)
+{
+	struct f011fd_read_sectors seek = {
+		.cylinder = number,
+		.rate_kbps = writer->cylinder.rate_kbps,
+		.flags = F011FD_READ_RECALIBRATE,
+	};
+	int status = device_read_sectors(writer->device, &seek) ?: device_refresh(writer->device);
+
+	*recalibrations = writer->device->status.counters.recalibrations;
+	return status;
+}
+
+static int write_until_in_place(struct writer *writer)
+{
+	unsigned int first = writer->first;
+
+	for (unsigned int redos = 0; redos <= MOST_REDOS; redos++) {
+		u64 recalibrations;
+		int status;
+
+		if (redos)
+			tool_warn("the head lost its place; writing again from cylinder %u", first);
+		status = recalibrate(writer, first, &recalibrations) ?: write_from(writer, first);
+		if (status || !writer->job->verify)
+			return status;
+		status = check_positions(writer, recalibrations, &first);
+		if (status || first > writer->last)
+			return status;
+	}
+	return tool_fail(TOOL_FAILED, "%s: %s, from cylinder %u on; is the step time too short?",
+			 writer->device->path, mfm_cause_text(F011FD_OFF_CYLINDER), first);
+}
+
+/* Also after a failure, so that no cache outlives the tracks and a second try has the format. */
+static int tell_driver(struct writer *writer, int status)
+{
+	struct device *device = writer->device;
+	const struct writer_job *job = writer->job;
+
+	if (!writer->touched || status == TOOL_NO_DISK || status == TOOL_PROTECTED)
+		return status;
+	ioctl(device->fd, FDFLUSH);
+	if (!status)
+		return job->irregular ? device_detect(device) :
+					device_set_format(device, &job->format);
+	if (!job->irregular && writer->result->cylinders_done)
+		ioctl(device->fd, F011FD_SET_FORMAT, &job->format);
+	return status;
+}
+
+static void list_bad_tracks(const struct writer *writer, struct writer_result *result)
+{
+	for (unsigned int number = writer->first; number <= writer->last; number++)
+		for (unsigned int head = 0; head < 2; head++)
+			if (writer->faults[number][head].cause != F011FD_OK)
+				result->bad[result->bad_count++] = writer->faults[number][head];
+}
+
+static int write_tracks(struct writer *writer)
+{
+	const struct writer_job *job = writer->job;
+	struct device *device = writer->device;
+	int status;
+
+	writer->cylinder.device = device;
+	writer->cylinder.rate_kbps = device_rate_kbps(device, &job->format);
+	writer->last = min_t(u32, device->caps.cylinders, F011FD_MAX_CYLINDERS) - 1;
+	if (job->partial) {
+		writer->first = mfm_physical_cylinder(&job->format, job->first_cylinder);
+		writer->last = mfm_physical_cylinder(&job->format, job->last_cylinder);
+	}
+	status = fit_measure_room(device, &job->format, &writer->room) ?: check_every_track(writer);
+	if (status)
+		return status;
+
+	if (job->verb)
+		progress_start(job->verb, writer->last + 1 - writer->first, "cylinders");
+	status = write_until_in_place(writer);
+	progress_end();
+	list_bad_tracks(writer, writer->result);
+	status = tell_driver(writer, status);
+	return status ?: writer->result->bad_count ? TOOL_BAD_SECTORS : TOOL_OK;
+}
+
+int writer_run(struct device *device, const struct writer_job *job, struct writer_result *result)
+{
+	struct writer *writer;
+	int status;
+
+	memset(result, 0, sizeof(*result));
+	if (device->caps.formatting != F011FD_FORMATS_BY_STREAM)
+		return tool_fail(TOOL_FAILED, "%s: this program cannot format with a %s",
+				 device->path, device->caps.controller);
+
+	writer = tool_alloc(sizeof(*writer));
+	writer->device = device;
+	writer->job = job;
+	writer->result = result;
+	status = write_tracks(writer);
+	free(writer);
+	return status;
+}
