@@ -79,11 +79,6 @@ hfe_dump() {
 	"$HFE_DUMP" "$@"
 }
 
-# need_host_packages PACKAGE...: install what the scenario runs on the host.
-need_host_packages() {
-	"$TOP/tests/rig/install" "$@" || exit
-}
-
 vm() {
 	"$TOP/tests/vm" "$@"
 }
@@ -118,6 +113,8 @@ guest() {
 }
 
 trap clean_up EXIT
+# The scenario's line "# packages: NAME..." says what it runs on the host.
+sed -n 's/^# packages: //p' "$0" | xargs -r "$TOP/tests/rig/install" || exit
 mkdir "$SCRATCH" && cd "$SCRATCH" || exit
 : >"$STATE/results"
 echo 'TAP version 13'

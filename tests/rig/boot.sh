@@ -9,7 +9,9 @@ GRACE_SECONDS=10
 
 KERNEL_ARGUMENTS=(console=ttyAMA0 loglevel=5 panic=-1 panic_on_warn=1 oops=panic
 	sysctl.kernel.hung_task_panic=1 nokaslr norandmaps mitigations=off audit=0
-	cryptomgr.notests printk.devkmsg=on initcall_blacklist=jent_mod_init,init_encrypted)
+	cryptomgr.notests printk.devkmsg=on)
+# Self-tests of cryptography, which take a quarter of the boot.
+KERNEL_ARGUMENTS+=("initcall_blacklist=jent_mod_init,init_encrypted")
 KERNEL_TROUBLE='WARNING:|BUG:|Oops|Kernel panic|UBSAN:|INFO: task|detected stall|kmemleak: [0-9]+ new'
 
 # A comma in a value of QEMU's options is written twice.
@@ -87,6 +89,7 @@ instruct_guest() {
 	fi
 	((LOAD_MODULE == 0)) || echo "${MODULE_OPTIONS[*]}" >"$RUN/module-options"
 	((SHOW_DMESG == 0)) || : >"$RUN/want-dmesg"
+	[[ -z $GCOV ]] || mkdir "$RUN/gcov"
 	[[ ! /dev/fd/1 -ef /dev/fd/2 ]] || : >"$RUN/one-stream"
 }
 
@@ -142,11 +145,21 @@ verdict() {
 	exit "$(<"$RUN/status")"
 }
 
+# The kernel files each object's counts under the path where it was compiled.
+save_coverage() {
+	local out
+
+	out=$(mktemp -d "$GCOV/boot.XXXXXX")
+	cp -r "$MODULE/driver" "$out"
+	[[ ! -d $RUN/gcov$CACHE ]] || cp -r "$RUN/gcov$CACHE"/work/*/driver "$out"
+}
+
 boot() {
 	RUN=$(mktemp -d -t f011-vm.XXXXXX)
 	trap end_boot EXIT
 	instruct_guest
 	prepare_boot
 	run_qemu
+	[[ -z $GCOV ]] || save_coverage
 	verdict
 }

@@ -11,7 +11,7 @@
 #   versions   the Debian packages that all this came from
 
 KERNELS=(6.12 6.1 rt newest debug)
-KERNEL_PACKAGES=(gcc-aarch64-linux-gnu make kmod xz-utils)
+KERNEL_PACKAGES=(gcc-aarch64-linux-gnu make kmod patchelf xz-utils)
 GUEST_MODULES=(virtio_mmio 9pnet_virtio 9p vfat msdos nls_cp437 nls_ascii nls_utf8)
 
 # kernel_origin NAME: the suite, and the ending of the meta-packages' names.
@@ -53,6 +53,24 @@ copy_guest_modules() {
 		xz -dcf "$module" >"$to/${name%.xz}"
 		aarch64-linux-gnu-strip --strip-debug -R .BTF "$to/${name%.xz}"
 	done
+}
+
+# borrow_toolchain DIR KBUILD: a kernel from Debian 13 needs its compiler, and
+# both that and kbuild's programs need its C library. Point them all at a copy.
+borrow_toolchain() {
+	local dir=$1 root=$1/toolchain libraries loader program
+
+	merged_usr "$root"
+	unpack_with_dependencies "$root" gcc-aarch64-linux-gnu libelf1t64 libdw1t64
+	libraries=$root/usr/lib/$(gcc -print-multiarch)
+	loader=$libraries/$(basename "$(patchelf --print-interpreter /bin/sh)")
+	find "$root"/usr/{bin,libexec} "$dir/tree/usr/lib/$2" -type f -executable |
+		while read -r program; do
+		patchelf --print-interpreter "$program" >/dev/null 2>&1 || continue
+		patchelf --force-rpath --set-rpath "$libraries" "$program"
+		patchelf --set-interpreter "$loader" "$program"
+	done
+	sed -i "s|=aarch64-|=$root/usr/bin/aarch64-|" "$dir/make-args"
 }
 
 fetch_stock_kernel() {

@@ -64,6 +64,7 @@ build_module() {
 	if [[ -e $work/Kbuild ]]; then
 		kbuild "$work" "${@:3}" modules
 		cp "$(find "$work" -name f011fd.ko)" "$out"
+		(cd "$work" && find driver -name '*.gcno' -exec cp --parents -t "$out" {} +)
 		aarch64-linux-gnu-strip --strip-debug "$out/f011fd.ko" \
 			-o "$out/root/usr/lib/modules/$release/f011fd.ko"
 	fi

@@ -29,7 +29,7 @@ $(O)/%: %.c
 	$(CC) $(flags) -o $@ $< -lm
 
 $(O)/%32: %.c
-	arm-linux-gnueabihf-gcc $(flags) -static -o $@ $< -lm
+	arm-linux-gnueabihf-gcc $(flags) -static -Wl,-z,max-page-size=65536 -o $@ $< -lm
 
 $(O)/%: %.sh
 	cp $< $@

@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# "make help" lists the targets. Everything is built in build/.
+
+KDIR ?= /lib/modules/$(shell uname -r)/build
+BUILD := $(CURDIR)/build
+
+ifeq ($(origin CC),default)
+TOOLS_CC := $(CROSS_COMPILE)gcc
+else
+TOOLS_CC := $(CC)
+endif
+
+MAKEFLAGS += --no-print-directory
+
+.PHONY: all module tools plain-path demo test lint clean help
+
+all: module tools ## the module and the tools, for the running kernel or KDIR, ARCH, CROSS_COMPILE
+
+# Before Linux 6.13 kbuild builds only beside the sources, so it is given links to them.
+module: plain-path ## build/module/f011fd.ko
+	@test -e '$(KDIR)/Makefile' || { \
+		echo "No kernel headers in $(KDIR): install them, or set KDIR." >&2; exit 2; }
+	@mkdir -p $(BUILD)/module
+	@find $(BUILD)/module -type l -delete
+	@find Kbuild driver \( -name Kbuild -o -name Makefile -o -name '*.[ch]' \) \
+		! -name '*.mod.c' | while read -r file; do \
+		mkdir -p $(BUILD)/module/$$(dirname $$file) && \
+		ln -s $(CURDIR)/$$file $(BUILD)/module/$$file || exit; done
+	$(MAKE) -C '$(KDIR)' M=$(BUILD)/module modules
+
+tools: plain-path ## the programs, in build/tools; LIBDSK=0 builds without libdsk
+	@mkdir -p $(BUILD)/tools
+	$(MAKE) -C tools O=$(BUILD)/tools CC='$(TOOLS_CC)'
+
+plain-path:
+	@case "$(CURDIR)" in *[\ ,:]*) \
+		echo "make cannot build in a path with a space, comma or colon: $(CURDIR)" >&2; \
+		exit 2;; esac
+
+demo: ## under QEMU: format a disk, write a D81 (or IMAGE=file), read it back
+	@tests/demo $${IMAGE:+"$$IMAGE"}
+
+test: ## all tests, or TESTS='name ...'; tests/run --list names them
+	@tests/run $(TESTS)
+
+lint: ## checkpatch, sparse, cppcheck and shellcheck
+	@tests/lint
+
+clean: ## remove build/; the rig's cache, in ~/.cache/f011fd, stays
+	rm -rf build
+
+help: ## this list
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-10s %s\n", $$1, $$2 }' Makefile

@@ -1,0 +1,38 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# tests/run and the checks fail when they should.
+# seconds: 4
+
+. "$(dirname "$0")/../lib.sh"
+
+export F011_SCENARIOS=$SCRATCH F011_LOGS=$SCRATCH/logs
+
+# judged DESCRIPTION STATUS REGEX SCRIPT
+judged() {
+	printf '#!/bin/bash\n%s\n' "$4" >sample.sh
+	chmod +x sample.sh
+	expect_error "$1" "$2" "$3" "$TOP/tests/run" sample
+}
+
+judged "passes and skips are counted" 0 '^# 1 passed, 0 failed, 1 skipped' \
+	'printf "1..2\nok 1\nok 2 # SKIP why\n"'
+judged "a failure fails, whatever the status" 1 '1 failed' 'printf "1..1\nnot ok 1\n"'
+judged "silence fails" 1 'reported nothing' true
+judged "a missing plan fails" 1 'no plan' 'echo ok 1'
+judged "a short run fails" 1 'planned 2 results and gave 1' 'printf "1..2\nok 1\n"'
+judged "a crash fails" 1 'exited with 3' 'printf "1..1\nok 1\n"; exit 3'
+judged "a hang fails" 1 'out of time' $'# timeout: 1\nsleep 99'
+judged "each check can fail" 1 '^# 0 passed, 8 failed' ". $(printf %q "$TOP/tests/lib.sh")
+	check a false
+	expect_status b 2 true
+	expect_error c 1 word false
+	expect_match d word echo other
+	expect_equal e 1 2
+	expect_output f 1 echo 2
+	expect_between g 1 2 3
+	expect_between h 0 2 ''
+	finish"
+judged "missing media is a skip" 0 '1 skipped' ". $(printf %q "$TOP/tests/lib.sh"); media none; false"
+
+finish
