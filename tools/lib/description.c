@@ -177,7 +177,7 @@ static bool parse_setting(struct parser *parser, const char *word, const char *v
 	for (unsigned int i = 0; i < KEYS; i++)
 		if (same_word(word, keys[i].word) || same_word(word, keys[i].field))
 			return parse_value(parser, i, value);
-	return refuse(parser, "unknown key '%.40s'; 'f011-fdformat --list' shows the keys",
+	return refuse(parser, "unknown key '%.40s'; 'f011-fdformat --help' lists them",
 		      text_quote(word));
 }
 

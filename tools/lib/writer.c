@@ -10,8 +10,8 @@
 #include "tool.h"
 #include "writer.h"
 
-/* Times that the disk is gone over again after the head lost its place. */
-#define MOST_REDOS		3
+/* Times that the head may lose its place. */
+#define MOST_REDOS		4
 
 /* Cylinders on which nothing can be read back before the disk is given up. */
 #define HOPELESS_CYLINDERS	2
@@ -179,9 +179,9 @@ static int note_outcome(struct writer *writer)
 			 writer->device->path);
 }
 
-static int write_from(struct writer *writer, unsigned int first)
+static int write_range(struct writer *writer, unsigned int first, unsigned int last)
 {
-	for (unsigned int number = first; number <= writer->last; number++) {
+	for (unsigned int number = first; number <= last; number++) {
 		int status = tool_interrupted() ? TOOL_FAILED : plan_cylinder(writer, number);
 
 		if (status)
@@ -201,16 +201,17 @@ static int write_from(struct writer *writer, unsigned int first)
 }
 
 /*
- * Look at the cylinders from @first on, coming from track 0. *@redo is where
- * writing has to start again, or past the end if all are in place.
+ * Look at cylinders @first to @last, coming from track 0. *@next is where
+ * writing has to go on: after @last if all are in place.
  */
-static int find_misplaced(struct writer *writer, unsigned int first, unsigned int *redo)
+static int find_misplaced(struct writer *writer, unsigned int first, unsigned int last,
+			  unsigned int *next)
 {
 	u32 flags = F011FD_READ_RECALIBRATE;
 
-	*redo = writer->first;
-	for (unsigned int number = first; number <= writer->last; number++) {
-		bool in_place;
+	*next = writer->first;
+	for (unsigned int number = first; number <= last; number++) {
+		bool in_place = false;
 		int status;
 
 		if (!writer->readable[number])
@@ -221,10 +222,10 @@ static int find_misplaced(struct writer *writer, unsigned int first, unsigned in
 			 cylinder_is_in_place(&writer->cylinder, flags, &in_place);
 		if (status || !in_place)
 			return status;
-		*redo = number + 1;
+		*next = number + 1;
 		flags = 0;
 	}
-	*redo = writer->last + 1;
+	*next = last + 1;
 	return TOOL_OK;
 }
 
@@ -233,54 +234,65 @@ static int find_misplaced(struct writer *writer, unsigned int first, unsigned in
  * every later track, and each still verifies. The last one shows that, unless
  * the driver noticed on the way and went back to track 0.
  */
-static int check_positions(struct writer *writer, u64 recalibrations, unsigned int *redo)
+static int check_positions(struct writer *writer, unsigned int last, u64 recalibrations,
+			   unsigned int *next)
 {
-	unsigned int last = writer->last;
+	unsigned int sample = last;
 	int status = device_refresh(writer->device);
 
-	while (last > writer->first && !writer->readable[last])
-		last--;
+	while (sample > writer->first && !writer->readable[sample])
+		sample--;
 	if (!status && writer->device->status.counters.recalibrations == recalibrations) {
-		status = find_misplaced(writer, last, redo);
-		if (*redo > writer->last)
+		status = find_misplaced(writer, sample, last, next);
+		if (*next > last)
 			return status;
 	}
-	return status ?: find_misplaced(writer, writer->first, redo);
+	return status ?: find_misplaced(writer, writer->first, last, next);
 }
 
-/* Start from a known place, and give the driver's count of returns to track 0. */
-static int recalibrate(struct writer *writer, unsigned int number, u64 *recalibrations)
+static int seek_from_track_0(struct writer *writer, unsigned int number)
 {
 	struct f011fd_read_sectors seek = {
 		.cylinder = number,
 		.rate_kbps = writer->cylinder.rate_kbps,
 		.flags = F011FD_READ_RECALIBRATE,
 	};
-	int status = device_read_sectors(writer->device, &seek) ?: device_refresh(writer->device);
 
-	*recalibrations = writer->device->status.counters.recalibrations;
-	return status;
+	return device_read_sectors(writer->device, &seek);
 }
 
-static int write_until_in_place(struct writer *writer)
+static int write_in_place(struct writer *writer, unsigned int first, unsigned int last)
 {
-	unsigned int first = writer->first;
+	struct device *device = writer->device;
 
-	for (unsigned int redos = 0; redos <= MOST_REDOS; redos++) {
-		u64 recalibrations;
-		int status;
+	for (unsigned int redos = 0; redos < MOST_REDOS; redos++) {
+		int status = device_refresh(device);
+		u64 recalibrations = device->status.counters.recalibrations;
 
-		if (redos)
-			tool_warn("the head lost its place; writing again from cylinder %u", first);
-		status = recalibrate(writer, first, &recalibrations) ?: write_from(writer, first);
-		if (status || !writer->job->verify)
+		status = status ?: write_range(writer, first, last) ?:
+			 check_positions(writer, last, recalibrations, &first);
+		if (status || first > last)
 			return status;
-		status = check_positions(writer, recalibrations, &first);
-		if (status || first > writer->last)
+		tool_warn("the head lost its place; going back to cylinder %u", first);
+		status = seek_from_track_0(writer, first);
+		if (status)
 			return status;
 	}
 	return tool_fail(TOOL_FAILED, "%s: %s, from cylinder %u on; is the step time too short?",
-			 writer->device->path, mfm_cause_text(F011FD_OFF_CYLINDER), first);
+			 device->path, mfm_cause_text(F011FD_OFF_CYLINDER), first);
+}
+
+static int write_all(struct writer *writer)
+{
+	unsigned int first = writer->first, last = writer->last;
+	int status = seek_from_track_0(writer, first);
+
+	if (status || !writer->job->verify)
+		return status ?: write_range(writer, first, last);
+	/* A head that is a cylinder ahead would be driven into its stop by the last step. */
+	if (first < last && last + 1 == writer->device->caps.cylinders)
+		return write_in_place(writer, first, last - 1) ?: write_in_place(writer, last, last);
+	return write_in_place(writer, first, last);
 }
 
 /* Also after a failure, so that no cache outlives the tracks and a second try has the format. */
@@ -327,10 +339,11 @@ static int write_tracks(struct writer *writer)
 
 	if (job->verb)
 		progress_start(job->verb, writer->last + 1 - writer->first, "cylinders");
-	status = write_until_in_place(writer);
+	status = write_all(writer);
 	progress_end();
 	list_bad_tracks(writer, writer->result);
 	status = tell_driver(writer, status);
+	writer->result->finished = !status;
 	return status ?: writer->result->bad_count ? TOOL_BAD_SECTORS : TOOL_OK;
 }
 

@@ -43,6 +43,7 @@ struct writer_job {
 };
 
 struct writer_result {
+	bool finished;			/* every track was tried, though some may be bad */
 	unsigned int cylinders_done;	/* physical; 0 if the disk is untouched */
 	unsigned int rewrites;
 	unsigned int bad_count;

@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The commands of f011-ctl. */
+#ifndef F011_CTL_H
+#define F011_CTL_H
+
+#include "lib/device.h"
+#include "lib/json.h"
+
+#define OPTION_JSON	(1U << 0)
+#define OPTION_DETECT	(1U << 1)
+#define OPTION_FORMAT	(1U << 2)
+
+/* A command line that suits its command's row in main.c. */
+struct invocation {
+	const char *device;
+	char **arguments;	/* after the device */
+	unsigned int count;
+	unsigned int options;	/* OPTION_* */
+	const char *format;
+};
+
+/* Each returns an enum tool_status. */
+int ctl_status(const struct invocation *call);
+int ctl_geometry(const struct invocation *call);
+int ctl_blink(const struct invocation *call);
+int ctl_set(const struct invocation *call);
+
+/* geometry.c: "source" and "format", as members of an open object, or as a line's end. */
+void geometry_json(struct json *json, const struct f011fd_status *status);
+void geometry_print(const struct f011fd_status *status);
+
+/* switches.c: those that the drive has, as members of an open object, or as words. */
+void switches_json(struct json *json, const struct device *device);
+void switches_print(const struct device *device, const char *before_each, const char *after_each);
+
+#endif

@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The drive's switches, which are files in sysfs. */
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
+#include "ctl.h"
+#include "lib/text.h"
+#include "lib/tool.h"
+
+static const char *const names[] = {
+	"verify", "read_only", "unbuffered", "accelerate", "buffered_format",
+};
+
+enum setting { UNTOUCHED, OFF, ON };
+
+static int open_switch(const struct device *device, const char *name, int mode)
+{
+	struct stat node;
+	char path[80];
+
+	if (fstat(device->fd, &node))
+		return -1;
+	snprintf(path, sizeof(path), "/sys/dev/block/%u:%u/f011fd/%s", major(node.st_rdev),
+		 minor(node.st_rdev), name);
+	return open(path, mode | O_CLOEXEC);
+}
+
+/* False if this controller has no such switch. */
+static bool read_switch(const struct device *device, const char *name, bool *on)
+{
+	int fd = open_switch(device, name, O_RDONLY);
+	char digit = 0;
+	bool known;
+
+	if (fd < 0)
+		return false;
+	known = read(fd, &digit, 1) == 1;
+	close(fd);
+	*on = digit == '1';
+	return known;
+}
+
+static int write_switch(const struct device *device, const char *name, bool on)
+{
+	int fd = open_switch(device, name, O_WRONLY);
+	int error = fd < 0 || write(fd, on ? "1" : "0", 1) != 1 ? errno : 0;
+
+	if (fd >= 0)
+		close(fd);
+	if (!error)
+		return TOOL_OK;
+	return tool_fail(TOOL_FAILED, "%s: cannot set %s: %s", device->path, name,
+			 error == EACCES ? "only root may" :
+			 error == ENOENT ? "this controller has no such switch" : strerror(error));
+}
+
+void switches_json(struct json *json, const struct device *device)
+{
+	bool on;
+
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
+		if (read_switch(device, names[i], &on))
+			json_bool(json, names[i], on);
+}
+
+void switches_print(const struct device *device, const char *before_each, const char *after_each)
+{
+	bool on;
+
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
+		if (read_switch(device, names[i], &on))
+			printf("%s%s=%s%s", before_each, names[i], on ? "on" : "off", after_each);
+}
+
+static int parse_setting(char *argument, enum setting *settings)
+{
+	char *value = argument;
+	char *name = strsep(&value, "=");
+	bool on;
+
+	for (char *dash; (dash = strchr(name, '-'));)
+		*dash = '_';
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
+		if (strcmp(name, names[i]))
+			continue;
+		if (!value || !text_to_bool(value, &on))
+			return tool_usage_error("give %s=on or %s=off", name, name);
+		settings[i] = on ? ON : OFF;
+		return TOOL_OK;
+	}
+	return tool_usage_error("unknown switch '%s'", text_quote(name));
+}
+
+int ctl_set(const struct invocation *call)
+{
+	enum setting settings[ARRAY_SIZE(names)] = { };
+	struct device device;
+	int status = TOOL_OK;
+
+	/* All are checked first, so that a mistake changes nothing. */
+	for (unsigned int i = 0; i < call->count && !status; i++)
+		status = parse_setting(call->arguments[i], settings);
+	status = status ?: device_open(&device, call->device, 0);
+	if (status)
+		return status;
+
+	for (size_t i = 0; i < ARRAY_SIZE(names) && !status; i++)
+		if (settings[i] != UNTOUCHED)
+			status = write_switch(&device, names[i], settings[i] == ON);
+	if (!call->count)
+		switches_print(&device, "", "\n");
+	device_close(&device);
+	return status;
+}

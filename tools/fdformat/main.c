@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* f011-fdformat: format a disk, and verify it. */
+#include "lib/fit.h"
+#include "lib/tool.h"
+#include "options.h"
+#include "show.h"
+
+#define BLANK_DISK_FORMAT	"cbm1581"
+
+/* With less, a sector written later can run into the next ID, and the driver may refuse. */
+#define NARROW_GAP_BYTES	12
+
+/* @device is NULL in a dry run without one. */
+static int choose_format(struct options *options, const struct device *device)
+{
+	struct description *description = &options->description;
+
+	if (!options->has_format) {
+		description->stepping_given = device && device_is_formatted(device);
+		description->format = description->stepping_given ?
+				      device->status.format : *mfm_format_named(BLANK_DISK_FORMAT);
+	}
+	if (options->has_label && !label_suits(&description->format))
+		return tool_fail(TOOL_USAGE, "--label is for 1581 disks, not %s: %s",
+				 description->format.name, "give --format cbm1581 or c65");
+	return device ? fit_drive(device, description) : TOOL_OK;
+}
+
+static int plan_job(struct options *options, struct writer_job *job)
+{
+	const struct f011fd_format *format = &options->description.format;
+	u32 last = format->cylinders - 1;
+	u32 to = options->has_to ? options->to : last;
+
+	if (options->from > last || to > last)
+		return tool_fail(TOOL_USAGE, "%s has cylinders 0 to %u only", format->name, last);
+	if (options->from > to)
+		return tool_fail(TOOL_USAGE, "--from %u is past --to %u", options->from, to);
+	*job = (struct writer_job){
+		.format = *format,
+		.plan_track = options->has_label ? label_plan_track : NULL,
+		.context = &options->label,
+		.partial = options->from > 0 || to < last,
+		.first_cylinder = options->from,
+		.last_cylinder = to,
+		.verify = options->verify,
+		.retries = options->retries,
+		.verb = options->quiet ? NULL : "Formatting",
+	};
+	if (job->partial && options->has_label)
+		return tool_fail(TOOL_USAGE, "--label is for a whole disk, without --from or --to");
+	return TOOL_OK;
+}
+
+static int dry_run(struct device *device, struct f011fd_format *format)
+{
+	struct mfm_sector sectors[F011FD_MAX_SECTORS];
+	bool has_index = !device || device_has_index(device);
+	u32 room = mfm_track_room(format, has_index);
+	int status = TOOL_OK;
+
+	if (device && device->status.flags & F011FD_STATUS_DISK_IN)
+		status = fit_measure_room(device, format, &room);
+	mfm_lay_out(format, 0, 0, sectors);
+	status = status ?: fit_track(format, sectors, format->sectors, has_index, room);
+	if (!status)
+		show_layout(format, has_index, room);
+	return status;
+}
+
+static bool may_erase(const struct options *options, const struct device *device,
+		      const struct writer_job *job)
+{
+	if (options->yes || !device_is_formatted(device))
+		return true;
+	return tool_confirm("%s holds a %s disk. Erase %s and format it as %s?", device->path,
+			    device->status.format.name, job->partial ? "part of it" : "it",
+			    job->format.name);
+}
+
+static void print_result(const struct device *device, const struct writer_job *job,
+			 const struct writer_result *result)
+{
+	char summary[DESCRIPTION_BYTES];
+
+	printf("%s: formatted ", device->path);
+	if (job->partial)
+		printf("cylinders %u to %u ", job->first_cylinder, job->last_cylinder);
+	printf("as %s; ", description_summary(&job->format, summary));
+	if (result->bad_count)
+		printf("%u bad track%s", result->bad_count, result->bad_count > 1 ? "s" : "");
+	else
+		fputs(job->verify ? "verified" : "not verified", stdout);
+	if (result->rewrites)
+		printf(" after %u %s", result->rewrites, result->rewrites > 1 ? "retries" : "retry");
+	putchar('\n');
+}
+
+static int format_disk(const struct options *options, struct device *device,
+		       const struct writer_job *job)
+{
+	struct writer_result result;
+	int status;
+
+	if (!may_erase(options, device, job))
+		return tool_fail(TOOL_FAILED, "cancelled; nothing was written");
+	tool_catch_signals();
+	status = writer_run(device, job, &result);
+	if (result.finished) {
+		if (job->format.data_gap < NARROW_GAP_BYTES && !options->quiet)
+			tool_warn("a gap of %u may leave no room to write single sectors",
+				  job->format.data_gap);
+		if (!options->quiet)
+			print_result(device, job, &result);
+	} else if (result.cylinders_done) {
+		tool_warn("%s after %u cylinders; the disk is only partly formatted",
+			  tool_interrupted() ? "interrupted" : "stopped", result.cylinders_done);
+	}
+	return status;
+}
+
+static int run(struct options *options, struct device *device)
+{
+	struct writer_job job = { };
+	int status = choose_format(options, device) ?: plan_job(options, &job);
+
+	if (status)
+		return status;
+	return options->dry_run ? dry_run(device, &job.format) : format_disk(options, device, &job);
+}
+
+static int open_and_run(struct options *options)
+{
+	struct device device;
+	int status;
+
+	if (!options->device)
+		return run(options, NULL);
+	status = device_open(&device, options->device, options->dry_run ? 0 : DEVICE_WRITE);
+	if (status)
+		return status;
+	status = run(options, &device);
+	device_close(&device);
+	return status;
+}
+
+int main(int argc, char **argv)
+{
+	struct options options;
+	int status;
+
+	tool_start("f011-fdformat");
+	status = options_parse(&options, argc, argv);
+	if (!status && !options.done)
+		status = open_and_run(&options);
+	return tool_finish(status);
+}
