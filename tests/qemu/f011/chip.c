@@ -1,0 +1,332 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The registers, BUSY and the interrupt. */
+#include <math.h>
+
+#include "f011.h"
+
+#define ADDRESS_MASK	0x1f	/* A0 to A4 */
+#define OPEN_BUS	0xff
+
+void f011_violation(struct f011 *chip, enum rule rule, const char *what, unsigned int value)
+{
+	unsigned int number = chip->controller.number;
+
+	rig_violation(chip->rig, rule, fault_excuse(chip->rig, number, rule),
+		      rule == RULE_DATA_SPACING ? "controller %u: %s: %u" :
+						  "controller %u: %s: 0x%02x",
+		      number, what, value);
+}
+
+/* The time since the simulator's last pulse, and its period. */
+static int64_t simulator_time(const struct f011 *chip, int64_t *period_ns)
+{
+	*period_ns = llround(f011_drive(chip)->period_ns * chip->slowness *
+			     (1 + chip->config.index_error_ppm / 1e6));
+	return (chip->rig->now + *period_ns * chip->config.index_phase_degrees / 360) % *period_ns;
+}
+
+bool f011_index(struct f011 *chip)
+{
+	int64_t period_ns;
+
+	if (!chip->config.simulated_index)
+		return drive_index(f011_drive(chip));
+	return simulator_time(chip, &period_ns) < INDEX_PULSE_NS;
+}
+
+int64_t f011_next_index(struct f011 *chip)
+{
+	int64_t period_ns, since_ns;
+
+	if (!chip->config.simulated_index)
+		return drive_next_index(f011_drive(chip));
+	since_ns = simulator_time(chip, &period_ns);
+	return chip->rig->now - since_ns + period_ns;
+}
+
+static bool in_round_trip(const struct f011 *chip)
+{
+	return chip->round_trip_ends != NEVER;
+}
+
+static uint8_t drive_lines_a(struct f011 *chip)
+{
+	struct drive *drive = f011_drive(chip);
+
+	if (in_round_trip(chip))
+		return chip->stale_a;
+	if (!drive->fitted)
+		return chip->config.absent_track0 ? A_TK0 : 0;
+	return (drive_protected(drive) ? A_PROT : 0) | (drive_track0(drive) ? A_TK0 : 0);
+}
+
+static uint8_t drive_lines_b(struct f011 *chip)
+{
+	struct drive *drive = f011_drive(chip);
+	unsigned int unit = drive->number % RIG_UNITS;
+	bool changed = drive->disk_in_edges != chip->seen_edges[unit];
+
+	if (in_round_trip(chip))
+		return chip->stale_b;
+	if (unit && chip->config.revision < F011_REV_C)
+		changed = !changed;
+	return (drive_disk_in(drive) ? B_DSKIN : 0) | (f011_index(chip) ? B_INDEX : 0) |
+	       (changed ? B_DSKCHG : 0);
+}
+
+static void start_round_trip(struct f011 *chip)
+{
+	struct fault *crystal = fault_on_controller(chip->rig, chip->controller.number,
+						    FAULT_CRYSTAL);
+
+	chip->slowness = crystal ? 100.0 / crystal->value : 1;
+	if (crystal)
+		fault_fire(crystal);
+	chip->stale_a = drive_lines_a(chip);
+	chip->stale_b = drive_lines_b(chip);
+	chip->round_trip_ends = chip->rig->now +
+				llround(chip->slowness * chip->config.round_trip_us * US);
+	chip->flags_a |= A_BUSY;
+}
+
+static void drop_busy(struct f011 *chip)
+{
+	if (fault_strikes_drive(f011_drive(chip), FAULT_STUCK_BUSY)) {
+		chip->stuck_busy = true;
+		return;
+	}
+	chip->flags_a &= ~A_BUSY;
+	if (chip->registers[F011_CONTROL] & CONTROL_IRQ)
+		chip->flags_b |= B_IRQ;
+}
+
+/* Works out what follows from any change of state. */
+static void update(struct f011 *chip)
+{
+	bool interrupts = chip->config.interrupt && chip->registers[F011_CONTROL] & CONTROL_IRQ;
+
+	if (chip->flags_a & A_BUSY && !chip->phase && !in_round_trip(chip) && !chip->stuck_busy)
+		drop_busy(chip);
+	irq_line_request(&chip->irq, interrupts && chip->flags_b & B_IRQ);
+	chip->agent.due = earlier(chip->round_trip_ends, earlier(chip->phase_at, chip->index_at));
+	if (!interrupts)
+		chip->agent.wake = NEVER;
+	else
+		chip->agent.wake = chip->phase ? f011_earliest_end(chip) : chip->round_trip_ends;
+	if (chip->agent.wake < chip->agent.due)
+		chip->agent.wake = chip->agent.due;
+}
+
+static void run(struct rig_agent *agent)
+{
+	struct f011 *chip = agent_owner(agent, struct f011, agent);
+
+	if (chip->round_trip_ends <= chip->rig->now)
+		chip->round_trip_ends = NEVER;
+	else if (chip->index_at <= chip->rig->now)
+		f011_index_event(chip);
+	else
+		f011_phase_event(chip);
+	update(chip);
+}
+
+static void notice(struct rig_agent *agent)
+{
+	struct f011 *chip = agent_owner(agent, struct f011, agent);
+
+	f011_follow_drive(chip);
+	update(chip);
+}
+
+static bool awaits_cpu(struct rig_agent *agent)
+{
+	struct f011 *chip = agent_owner(agent, struct f011, agent);
+	bool moves_bytes = chip->flags_b & (B_RDREQ | B_WTREQ) ||
+			   chip->phase == PHASE_READING_TRACK || chip->phase == PHASE_WRITING_TRACK;
+
+	return moves_bytes && chip->phase_at <= chip->rig->now && f011_awaits_cpu(chip);
+}
+
+static void give_control(const struct f011 *chip, struct drive *drive, uint8_t control)
+{
+	drive->blinking = control & CONTROL_LED && chip->config.revision == F011_REV_D;
+	drive->led = drive->blinking || control & CONTROL_MOTOR;
+	drive_set_motor(drive, control & CONTROL_MOTOR);
+}
+
+static void change_drive(struct f011 *chip, uint8_t control)
+{
+	struct drive *old = f011_drive(chip);
+	unsigned int unit = control & CONTROL_DS;
+
+	if (chip->writer.drive)
+		f011_violation(chip, RULE_GATE, "drive changed while the write gate is on",
+			       control);
+	chip->controller.selected = &chip->controller.drives[unit];
+	chip->seen_edges[old->number % RIG_UNITS] = old->disk_in_edges;
+	if (!chip->config.deselected_change)
+		chip->seen_edges[unit] = f011_drive(chip)->disk_in_edges;
+	f011_follow_drive(chip);
+	/* Revision C brought "protection of control bits when changing drive selects". */
+	if (chip->config.revision < F011_REV_C)
+		give_control(chip, old, control);
+}
+
+static void write_control(struct f011 *chip, uint8_t control)
+{
+	struct drive *drive = &chip->controller.drives[control & CONTROL_DS];
+
+	chip->registers[F011_CONTROL] = control;
+	if (!(control & CONTROL_IRQ))
+		chip->flags_b &= ~B_IRQ;
+	if (drive != f011_drive(chip))
+		change_drive(chip, control);
+	give_control(chip, drive, control);
+	drive_set_side(drive, !!(control & CONTROL_SIDE));
+	drive->head_lifted = chip->config.revision == F011_REV_A && !(control & CONTROL_SWAP);
+	drive_refresh(drive);
+}
+
+static void count_status_read(struct f011 *chip)
+{
+	++*chip->status_reads;
+	chip->feeding = false;
+	chip->idle_polls += chip->phase_at <= chip->rig->now;
+	if (chip->phase < PHASE_HUNTING_ID || chip->phase > PHASE_HUNTING_DATA ||
+	    !(chip->registers[F011_COMMAND] & OP_READ))
+		return;
+	++*chip->waiting_total;
+	if (++chip->waiting_polls > *chip->waiting_most)
+		*chip->waiting_most = chip->waiting_polls;
+}
+
+/* An excuse ends once the driver has had a true sight of a chip and a drive at rest. */
+static void end_excuse(struct f011 *chip)
+{
+	if (!(chip->rig->active_faults & FAULTS_ON_BUS) && !(chip->flags_a & A_BUSY) &&
+	    chip->rig->now >= f011_drive(chip)->settles_at)
+		chip->controller.misled_by = NULL;
+}
+
+static uint8_t read_register(struct f011 *chip, unsigned int address)
+{
+	switch (address) {
+	case F011_STAT_A:
+		count_status_read(chip);
+		if (chip->controller.misled_by)
+			end_excuse(chip);
+		return (chip->flags_a & ~(chip->hides_drq ? A_DRQ : 0)) | drive_lines_a(chip) |
+		       (chip->cpu_pointer == chip->disk_pointer ? A_EQ : 0);
+	case F011_STAT_B:
+		count_status_read(chip);
+		return chip->flags_b | drive_lines_b(chip) | (chip->writer.drive ? B_WGATE : 0);
+	case F011_DATA:
+		return f011_cpu_takes(chip);
+	default:
+		return address < F011_REGISTERS ? chip->registers[address] : OPEN_BUS;
+	}
+}
+
+uint8_t f011_read(struct f011 *chip, unsigned int address)
+{
+	unsigned int number = chip->controller.number;
+	struct rig *rig = chip->rig;
+
+	rig_sync(rig);
+	irq_line_touch(&chip->irq);
+	if (!(rig->active_faults & FAULTS_ON_BUS))
+		return read_register(chip, address & ADDRESS_MASK);
+	address = fault_bus_address(rig, number, address & ADDRESS_MASK);
+	return fault_bus_data(rig, number, read_register(chip, address), true);
+}
+
+void f011_write(struct f011 *chip, unsigned int address, uint8_t value)
+{
+	struct rig *rig = chip->rig;
+
+	rig_sync(rig);
+	if (rig->powerless)
+		return;
+	irq_line_touch(&chip->irq);
+	address = fault_bus_address(rig, chip->controller.number, address & ADDRESS_MASK);
+	value = fault_bus_data(rig, chip->controller.number, value, false);
+	switch (address) {
+	case F011_CONTROL:
+	case F011_COMMAND:
+		start_round_trip(chip);
+		if (address == F011_CONTROL)
+			write_control(chip, value);
+		else
+			f011_command(chip, value);
+		update(chip);
+		rig_schedule(rig);
+		break;
+	case F011_DATA:
+		f011_cpu_gives(chip, value);
+		break;
+	case F011_CLOCK:
+		f011_sampled_clock(chip);
+		chip->registers[address] = value;
+		break;
+	case F011_TRACK:
+	case F011_SECTOR:
+	case F011_SIDE:
+	case F011_STEP:
+		chip->registers[address] = value;
+		break;
+	}
+}
+
+void f011_reset(struct f011 *chip)
+{
+	rig_sync(chip->rig);
+	f011_end_command(chip);
+	chip->round_trip_ends = NEVER;
+	chip->stuck_busy = false;
+	chip->flags_a = 0;
+	/* Revision C brought "IRQ cleared on reset". */
+	chip->flags_b = chip->config.revision < F011_REV_C ? B_IRQ : 0;
+	update(chip);
+	rig_schedule(chip->rig);
+}
+
+static const char *set_property(struct rig_controller *controller, const char *name,
+				const char *value)
+{
+	struct f011 *chip = agent_owner(controller, struct f011, controller);
+	const char *error = f011_configure(&chip->config, name, value);
+
+	update(chip);
+	return error;
+}
+
+bool f011_init(struct f011 *chip, struct rig *rig, void (*irq)(void *opaque, bool level),
+	       void *opaque)
+{
+	uint64_t seed = 0;
+
+	*chip = (struct f011){
+		.rig = rig,
+		.controller.set = set_property,
+		.agent = { .run = run, .notice = notice, .awaits_cpu = awaits_cpu },
+		.config.revision = F011_REV_D,
+		.round_trip_ends = NEVER,
+		.phase_at = NEVER,
+		.index_at = NEVER,
+		.clock_sample_at = NEVER,
+		.slowness = 1,
+	};
+	if (!rig_add_controller(rig, &chip->controller))
+		return false;
+	rig_add_agent(rig, &chip->agent);
+	irq_line_init(&chip->irq, rig, &chip->controller, irq, opaque);
+	f011_configure(&chip->config, "profile", "datasheet");
+	/* Static RAM does not wake up empty. */
+	for (int i = 0; i < F011_BUFFER_BYTES; i++)
+		chip->ram[i] = rig_random(&seed);
+	f011_count_commands(rig);
+	chip->status_reads = rig_counter(rig, "status.reads");
+	chip->waiting_total = rig_counter(rig, "status.waiting");
+	chip->waiting_most = rig_counter(rig, "status.waiting.max");
+	return true;
+}

@@ -1,0 +1,205 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Commodore's F011 floppy controller, from its datasheet (drawing 390491, revision C). */
+#ifndef RIG_F011_H
+#define RIG_F011_H
+
+#include "../media/irq.h"
+#include "../media/reader.h"
+#include "../media/writer.h"
+
+enum f011_register {
+	F011_CONTROL,
+	F011_COMMAND,
+	F011_STAT_A,
+	F011_STAT_B,
+	F011_TRACK,
+	F011_SECTOR,
+	F011_SIDE,
+	F011_DATA,
+	F011_CLOCK,
+	F011_STEP,
+	F011_PCODE,
+	F011_REGISTERS,
+};
+
+#define CONTROL_IRQ	0x80
+#define CONTROL_LED	0x40
+#define CONTROL_MOTOR	0x20
+#define CONTROL_SWAP	0x10	/* head load on revision A */
+#define CONTROL_SIDE	0x08
+#define CONTROL_DS	0x07
+
+#define OP_CANCEL	0x00
+#define OP_STEP_OUT	0x10
+#define OP_TIME		0x14
+#define OP_STEP_IN	0x18
+#define OP_SPIN		0x20
+#define OP_READ		0x40
+#define OP_READ_TRACK	0x60
+#define OP_WRITE	0x80
+#define OP_WRITE_TRACK	0xa0
+#define OP_ALGO		0x04
+#define OP_ALT		0x02
+#define OP_NOBUF	0x01
+
+#define A_BUSY		0x80
+#define A_DRQ		0x40
+#define A_EQ		0x20
+#define A_RNF		0x10
+#define A_CRC		0x08
+#define A_LOST		0x04
+#define A_PROT		0x02
+#define A_TK0		0x01
+
+#define B_RDREQ		0x80
+#define B_WTREQ		0x40
+#define B_RUN		0x20
+#define B_WGATE		0x10
+#define B_DSKIN		0x08
+#define B_INDEX		0x04
+#define B_IRQ		0x02
+#define B_DSKCHG	0x01
+
+#define F011_BUFFER_BYTES	512
+#define F011_CELL_NS		2000
+#define F011_INDEX_PULSES	6	/* that end a search, or SPIN */
+
+enum f011_revision { F011_REV_A, F011_REV_B, F011_REV_C, F011_REV_D };
+
+/* The revision, and all that nobody knows about the chip. See properties.c. */
+struct f011_config {
+	int revision;
+	int interrupt;
+	int simulated_index;
+	int index_error_ppm;
+	int index_phase_degrees;
+	int read_track;
+	int buffered_write_track;
+	int pointer_reset;
+	int clock_after_data;
+	int clock_inverts;
+	int absent_track0;
+	int round_trip_us;
+	int takes_next_mark;
+	int nobuf_ram;
+	int deselected_change;
+	int skips_deleted;
+	int pcode;
+};
+
+enum f011_phase {
+	PHASE_IDLE,
+	PHASE_TIMING,
+	PHASE_SPINNING,
+	/* From here on, a transfer is under way. */
+	PHASE_HUNTING_ID,
+	PHASE_IN_ID,
+	PHASE_HUNTING_DATA,
+	PHASE_READING,
+	PHASE_READING_TRACK,
+	PHASE_BEFORE_GATE,
+	PHASE_WRITING,
+	PHASE_AWAITING_INDEX,
+	PHASE_WRITING_TRACK,
+};
+
+struct f011 {
+	struct rig *rig;
+	struct rig_controller controller;
+	struct rig_agent agent;
+	struct irq_line irq;
+	struct f011_config config;
+
+	uint8_t registers[F011_REGISTERS];
+	uint8_t flags_a;	/* BUSY, DRQ, RNF, CRC and LOST */
+	uint8_t flags_b;	/* RDREQ, WTREQ, RUN and IRQ */
+	uint8_t stale_a;	/* the drive's lines as they were before this round trip */
+	uint8_t stale_b;
+	uint64_t seen_edges[RIG_UNITS];	/* of each disk-in line, as DSKCHG was cleared */
+	int64_t round_trip_ends;	/* NEVER if none is under way */
+	bool stuck_busy;
+	bool hides_drq;
+
+	uint8_t ram[F011_BUFFER_BYTES];
+	uint8_t bypass;		/* holds unbuffered bytes if the RAM does not */
+	unsigned int cpu_pointer;
+	unsigned int disk_pointer;
+	int64_t data_free_at;
+	int64_t clock_sample_at;
+	uint8_t sampled_clock;
+
+	enum f011_phase phase;
+	int64_t phase_at;	/* its next event */
+	int64_t index_at;
+	unsigned int pulses_left;
+	double slowness;	/* 1 with the right crystal */
+	int ahead;		/* the byte or mark that comes at phase_at; -1 for no mark */
+	unsigned int done;	/* bytes of the present field */
+	unsigned int sector_bytes;
+	int spoilt_bit;		/* of the data field, by an injected fault; or -1 */
+	bool clock_blamed;	/* once a sector is enough */
+	int64_t mark_deadline;
+	uint16_t crc;
+
+	/* Untimed mode. */
+	bool feeding;		/* DATA has been written, and no status read since */
+	bool neglected;		/* the CPU has stopped serving this command */
+	unsigned int idle_polls;
+	int64_t held_at_data;	/* the rig's held_ns at the last DATA access */
+
+	uint64_t waiting_polls;	/* of this read */
+	uint64_t *status_reads;
+	uint64_t *waiting_total;
+	uint64_t *waiting_most;
+
+	struct reader reader;
+	struct writer writer;
+};
+
+/* False if the rig has no room for another controller. Starts as the datasheet's revision D. */
+bool f011_init(struct f011 *chip, struct rig *rig, void (*irq)(void *opaque, bool level),
+	       void *opaque);
+uint8_t f011_read(struct f011 *chip, unsigned int address);
+void f011_write(struct f011 *chip, unsigned int address, uint8_t value);
+/* The RES pin. */
+void f011_reset(struct f011 *chip);
+
+/* Returns NULL, or what is wrong. "profile" sets all but the revision. */
+const char *f011_configure(struct f011_config *config, const char *name, const char *value);
+/* Each property's name, "profile" first; NULL after the last. */
+const char *f011_property_name(unsigned int index);
+
+/* The rest is for the chip's own files. */
+void f011_violation(struct f011 *chip, enum rule rule, const char *what, unsigned int value);
+bool f011_index(struct f011 *chip);
+int64_t f011_next_index(struct f011 *chip);
+
+void f011_clear_pointers(struct f011 *chip);
+uint8_t f011_cpu_takes(struct f011 *chip);
+void f011_cpu_gives(struct f011 *chip, uint8_t byte);
+uint8_t f011_disk_takes(struct f011 *chip, bool advance);
+void f011_disk_gives(struct f011 *chip, uint8_t byte);
+uint8_t f011_sampled_clock(struct f011 *chip);
+bool f011_awaits_cpu(struct f011 *chip);
+
+void f011_count_commands(struct rig *rig);
+void f011_command(struct f011 *chip, uint8_t command);
+
+void f011_start_transfer(struct f011 *chip, enum command_kind kind, enum separator separator);
+void f011_end_command(struct f011 *chip);
+void f011_phase_event(struct f011 *chip);
+void f011_index_event(struct f011 *chip);
+void f011_follow_drive(struct f011 *chip);
+int64_t f011_earliest_end(const struct f011 *chip);
+
+static inline struct drive *f011_drive(const struct f011 *chip)
+{
+	return chip->controller.selected;
+}
+
+static inline bool f011_unbuffered(const struct f011 *chip)
+{
+	return chip->registers[F011_COMMAND] & OP_NOBUF;
+}
+
+#endif
