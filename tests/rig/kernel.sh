@@ -89,7 +89,7 @@ fetch_stock_kernel() {
 	headers=$tree/usr/src/${packages[1]}
 	echo "$release" >"$dir/release"
 	ln -s "$headers" "$dir/build"
-	sed -i "s| /usr/src/| $tree/usr/src/|" "$headers/Makefile"
+	sed -i -E "s|([ =])/usr/src/|\1$tree/usr/src/|" "$headers/Makefile"
 	printf '%s\n' ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu- CC=aarch64-linux-gnu-gcc \
 		CONFIG_DEBUG_INFO_BTF_MODULES= >"$dir/make-args"
 	[[ $HOST_SUITE-$suite != bookworm-trixie* ]] || borrow_toolchain "$dir" "$kbuild"
@@ -113,7 +113,7 @@ need_kernel() {
 	read -r suite flavour < <(kernel_origin "$1") || require_debian
 	KERNEL=$CACHE/kernel/$1-$HOST_SUITE-$({
 		echo "$suite $flavour ${GUEST_MODULES[*]}"
-		declare -f kernel_packages copy_guest_modules fetch_stock_kernel
+		declare -f kernel_packages copy_guest_modules borrow_toolchain fetch_stock_kernel
 	} | digest)
 	[[ -e $KERNEL/.done ]] || need_packages "${KERNEL_PACKAGES[@]}"
 	cached "$KERNEL" "fetching Debian's $1 kernel" fetch_stock_kernel "$suite" "$flavour"
