@@ -34,16 +34,18 @@ static inline bool tap_end(bool passed, const char *file, int line)
 
 #define tap_equal(got, want, ...) ({					\
 	long long _got = (got), _want = (want);				\
-	if (!tap_check(_got == _want, __VA_ARGS__))			\
+	bool _equal = tap_check(_got == _want, __VA_ARGS__);		\
+	if (!_equal)							\
 		printf("# got %lld, wanted %lld\n", _got, _want);	\
-	_got == _want;							\
+	_equal;								\
 })
 
 #define tap_same_text(got, want, ...) ({				\
-	const char *_got = (got), *_want = (want);			\
-	if (!tap_check(!strcmp(_got, _want), __VA_ARGS__))		\
-		printf("# got '%s', wanted '%s'\n", _got, _want);	\
-	!strcmp(_got, _want);						\
+	const char *_text = (got), *_wanted = (want);			\
+	bool _same = tap_check(!strcmp(_text, _wanted), __VA_ARGS__);	\
+	if (!_same)							\
+		printf("# got '%s', wanted '%s'\n", _text, _wanted);	\
+	_same;								\
 })
 
 static inline void tap_skip(const char *name, const char *why)

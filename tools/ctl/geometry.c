@@ -67,7 +67,8 @@ int ctl_geometry(const struct invocation *call)
 	status = format ? description_load(format, &description) : TOOL_OK;
 	if (status)
 		return status;
-	status = device_open(&device, call->device, format || detect ? DEVICE_SETTINGS : DEVICE_DISK);
+	status = device_open(&device, call->device,
+			     format || detect ? DEVICE_SETTINGS : DEVICE_DISK);
 	if (status)
 		return status;
 

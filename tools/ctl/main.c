@@ -92,7 +92,8 @@ static int run(int argc, char **argv)
 		return tool_usage_error("name a command, such as 'status /dev/f011fd0'");
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
 		if (!strcmp(argv[optind], commands[i].name))
-			return run_command(&commands[i], &call, argv + optind + 1, argc - optind - 1);
+			return run_command(&commands[i], &call, argv + optind + 1,
+					   argc - optind - 1);
 	return tool_usage_error("unknown command '%s'", text_quote(argv[optind]));
 }
 

@@ -92,7 +92,7 @@ static void print_result(const struct device *device, const struct writer_job *j
 	else
 		fputs(job->verify ? "verified" : "not verified", stdout);
 	if (result->rewrites)
-		printf(" after %u %s", result->rewrites, result->rewrites > 1 ? "retries" : "retry");
+		printf(" after %u retr%s", result->rewrites, result->rewrites > 1 ? "ies" : "y");
 	putchar('\n');
 }
 

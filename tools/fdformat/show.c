@@ -56,7 +56,7 @@ void show_layout(const struct f011fd_format *format, bool has_index, u32 room)
 	printf("Track, in bytes:\n");
 	printf("  %5u  lead-in%s\n", mfm_lead_in(format, has_index),
 	       format->flags & F011FD_FORMAT_INDEX_MARK ? ", with an index mark" : "");
-	printf("  %5u  %u sectors of %u: sync %u, ID 10, gap %u, sync %u, mark 4, data %u, CRC 2, ",
+	printf("  %5u  %u sectors of %u: sync %u, ID 10, gap %u, sync %d, mark 4, data %u, CRC 2, ",
 	       format->sectors * pitch, format->sectors, pitch, format->id_sync, format->id_gap,
 	       MFM_SYNC_BYTES, format->sector_bytes);
 	printf("gap %u\n", format->data_gap);

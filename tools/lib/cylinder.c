@@ -15,8 +15,9 @@
 
 static void note_fault(const struct cylinder *cylinder, struct track *track, u32 cause, u32 sector)
 {
-	if (track->fault.cause == F011FD_OK)
-		track->fault = (struct f011fd_error){ cause, cylinder->number, track->head, sector };
+	if (track->fault.cause != F011FD_OK)
+		return;
+	track->fault = (struct f011fd_error){ cause, cylinder->number, track->head, sector };
 }
 
 static void build_stream(const struct cylinder *cylinder, struct track *track)

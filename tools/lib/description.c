@@ -141,8 +141,9 @@ static bool parse_value(struct parser *parser, enum key_index index, const char 
 		while (value <= key->most && !same_word(text, sides_words[value]))
 			value++;
 		if (value > key->most)
-			return refuse(parser, "sides must be normal, swapped or zero, not '%.40s'%s",
-				      text_quote(text), "; their number is 'heads'");
+			return refuse(parser,
+				      "sides must be normal, swapped or zero, not '%.40s'; their number is 'heads'",
+				      text_quote(text));
 	} else if (key->flag) {
 		if (!text_to_bool(text, &on))
 			return refuse(parser, "%s must be yes or no, not '%.40s'", key->word,

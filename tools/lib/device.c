@@ -77,8 +77,7 @@ static int check_node(const char *path)
 		bool ours = errno == ENOENT && !strncmp(path, "/dev/f011fd", strlen("/dev/f011fd"));
 
 		return tool_fail(TOOL_FAILED, "%s: %s%s", text_quote(path), strerror(errno),
-				 ours ? "; is the module loaded, and the drive in the device tree?" :
-					"");
+				 ours ? "; are the module and the drive's node there?" : "");
 	}
 	if (!S_ISBLK(node.st_mode))
 		return tool_fail(TOOL_FAILED, "%s is not a block device such as /dev/f011fd0",

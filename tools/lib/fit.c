@@ -80,8 +80,7 @@ char *fit_arithmetic(const struct f011fd_format *layout, unsigned int count, u32
 	u32 needs = track_needs(layout, count, data_bytes, has_index);
 
 	snprintf(out, DESCRIPTION_BYTES,
-		 "%s does not fit a track: %u lead-in + %u data + %u x %u for IDs, marks and CRCs"
-		 " + %u x %u gap + 1 = %u bytes, but a track holds %u: %u too many",
+		 "%s does not fit a track: %u lead-in + %u data + %u x %u for IDs, marks and CRCs + %u x %u gap + 1 = %u bytes, but a track holds %u: %u too many",
 		 layout->name, mfm_lead_in(layout, has_index), data_bytes, count,
 		 mfm_sector_overhead(layout), count - 1, layout->data_gap, needs, room,
 		 needs - room);
@@ -102,7 +101,8 @@ int fit_track(struct f011fd_format *layout, const struct mfm_sector *sectors, un
 	if (needs <= room)
 		return TOOL_OK;
 
-	if (count > 1 && track_needs(layout, count, data_bytes, true) <= mfm_track_room(layout, true)) {
+	if (count > 1 &&
+	    track_needs(layout, count, data_bytes, true) <= mfm_track_room(layout, true)) {
 		u32 cut = DIV_ROUND_UP(needs - room, count - 1);
 
 		if (layout->data_gap >= NARROWEST_GAP_BYTES + cut) {

@@ -60,7 +60,7 @@ static void draw_bar(unsigned int done)
 	snprintf(line, sizeof(line), "%s [%s] %u/%u %s%s", job.verb, bar, done, job.total,
 		 job.unit, left);
 	/* A line that wrapped could not be drawn over. */
-	length = min((int)strlen(line), columns);
+	length = min_t(int, strlen(line), columns);
 	fprintf(stderr, "\r%-*.*s", job.shown_columns, length, line);
 	job.shown_columns = max(length, job.shown_columns);
 }

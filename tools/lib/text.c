@@ -13,9 +13,10 @@ bool text_to_number(const char *text, u32 least, u32 most, u32 *number)
 {
 	bool hexadecimal = !strncasecmp(text, "0x", 2);
 	const char *digits = hexadecimal ? text + 2 : text;
+	const char *allowed = hexadecimal ? "0123456789abcdefABCDEF" : "0123456789";
 	unsigned long long value;
 
-	if (!*digits || digits[strspn(digits, hexadecimal ? "0123456789abcdefABCDEF" : "0123456789")])
+	if (!*digits || digits[strspn(digits, allowed)])
 		return false;
 	value = strtoull(digits, NULL, hexadecimal ? 16 : 10);
 	if (value < least || value > most)
@@ -75,7 +76,7 @@ static int read_text(FILE *file, const char *path, size_t most_bytes, char *text
 	if (ferror(file))
 		return tool_fail(TOOL_FAILED, "%s: %s", text_quote(path), strerror(errno));
 	if (memchr(text, '\0', length))
-		return tool_fail(TOOL_USAGE, "%s is binary or UTF-16; it must be ASCII or UTF-8 text",
+		return tool_fail(TOOL_USAGE, "%s is binary or UTF-16, not ASCII or UTF-8 text",
 				 text_quote(path));
 	if (length > most_bytes)
 		return tool_fail(TOOL_USAGE, "%s is too long: over %zu bytes", text_quote(path),

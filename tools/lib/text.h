@@ -38,7 +38,7 @@ char *text_escape(char *out, size_t out_bytes, const void *bytes, size_t count);
 
 /* The start of a string, escaped, for a message. Lasts to the end of the enclosing block. */
 #define TEXT_QUOTE_BYTES	256
-#define text_quote(string)	text_escape_string((char[TEXT_QUOTE_BYTES]){ 0 }, string)
+#define text_quote(string)	text_escape_string((char[TEXT_QUOTE_BYTES]) { 0 }, string)
 char *text_escape_string(char out[TEXT_QUOTE_BYTES], const char *string);
 
 #endif

@@ -291,7 +291,8 @@ static int write_all(struct writer *writer)
 		return status ?: write_range(writer, first, last);
 	/* A head that is a cylinder ahead would be driven into its stop by the last step. */
 	if (first < last && last + 1 == writer->device->caps.cylinders)
-		return write_in_place(writer, first, last - 1) ?: write_in_place(writer, last, last);
+		return write_in_place(writer, first, last - 1) ?:
+		       write_in_place(writer, last, last);
 	return write_in_place(writer, first, last);
 }
 
@@ -303,12 +304,13 @@ static int tell_driver(struct writer *writer, int status)
 
 	if (!writer->touched || status == TOOL_NO_DISK || status == TOOL_PROTECTED)
 		return status;
-	ioctl(device->fd, FDFLUSH);
 	if (!status)
-		return job->irregular ? device_detect(device) :
-					device_set_format(device, &job->format);
-	if (!job->irregular && writer->result->cylinders_done)
+		status = job->irregular ? device_detect(device) :
+					  device_set_format(device, &job->format);
+	else if (!job->irregular && writer->result->cylinders_done)
 		ioctl(device->fd, F011FD_SET_FORMAT, &job->format);
+	/* Last, as with no format set it would spend seconds on detecting one. */
+	ioctl(device->fd, FDFLUSH);
 	return status;
 }
 
