@@ -102,11 +102,10 @@ merge_guest_results() {
 guest() {
 	local script statuses
 
-	script=$(mktemp .guest.XXXXXX)
-	printf '%s\n' 'set -u; . /usr/lib/rig/checks.sh' "$(cat)" "echo; echo '$GUEST_END'" >"$script"
-	vm "$@" -- "bash $script" 2>&1 | grep --line-buffered -a . | merge_guest_results
+	script=$(printf '%s\n' 'set -u; . /usr/lib/rig/checks.sh' "$(cat)" "echo; echo '$GUEST_END'")
+	vm "$@" -- "exec bash -c '${script//\'/\'\\\'\'}'" 2>&1 |
+		grep --line-buffered -a . | merge_guest_results
 	statuses=("${PIPESTATUS[@]}")
-	rm -f "$script"
 	((statuses[0] == 0 && statuses[2] == 0)) ||
 		fail "${LABEL:+$LABEL: }the guest runs its script to the end" \
 			"tests/vm $* exited with ${statuses[0]}"

@@ -5,6 +5,7 @@
 # $RUN is the boot's own directory; guest/init says what is in it.
 
 EXIT_RIG=125
+EXIT_POWER_LOSS=137
 GRACE_SECONDS=10
 
 KERNEL_ARGUMENTS=(console=ttyAMA0 loglevel=5 panic=-1 panic_on_warn=1 oops=panic
@@ -77,7 +78,7 @@ prepare_boot() {
 	add_serial_ports
 	add_share run "$RUN"
 	add_share host "$DIR"
-	[[ ! -e $TOP/tests/qemu/meson.build ]] || add_models
+	add_models
 }
 
 instruct_guest() {
@@ -139,8 +140,15 @@ verdict() {
 	case $QEMU_STATUS in
 	0) ;;
 	124 | 137) fail_boot "the guest hung: it was stopped after $TIMEOUT s (see --timeout)" ;;
-	*) fail_boot "QEMU failed with status $QEMU_STATUS" ;;
+	*)
+		[[ -s $RUN/console ]] || die "QEMU did not start"
+		fail_boot "QEMU failed with status $QEMU_STATUS"
+		;;
 	esac
+	if [[ ! -s $RUN/status ]] && grep -q '^fault: .*power-loss' "$RUN/model"; then
+		say "the power was cut"
+		exit "$EXIT_POWER_LOSS"
+	fi
 	[[ -s $RUN/status ]] || fail_boot "the guest stopped before its command had ended"
 	exit "$(<"$RUN/status")"
 }

@@ -95,6 +95,11 @@ cached() {
 	[[ -e $1/.done ]] || locked "$1.lock" fill_entry "$@"
 }
 
+# still_current ENTRY DIGEST: an edit made since ENTRY was named must not go into it.
+still_current() {
+	[[ $1 == *-"$2" ]] || die "the sources changed while they were being copied; run again"
+}
+
 check_cache_path() {
 	[[ $CACHE =~ ^/[[:alnum:]/._+@-]*$ ]] ||
 		die "QEMU and Linux cannot be built in '$CACHE';" \

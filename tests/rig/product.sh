@@ -21,7 +21,15 @@ sources_digest() {
 	for pattern in "${KBUILD_PRODUCTS[@]}"; do
 		filter+=(! -name "$pattern")
 	done
-	tree_digest "$@" "${filter[@]}"
+	tree_digest "$@" tests/rig/product.sh "${filter[@]}"
+}
+
+module_digest() {
+	sources_digest Kbuild driver
+}
+
+programs_digest() {
+	sources_digest "${PRODUCT_SOURCES[@]}"
 }
 
 # copy_sources WORK: by content and with fresh times, so make sees just what differs.
@@ -59,6 +67,7 @@ build_module() {
 
 	release=$(<"$KERNEL/release")
 	copy_sources "$work"
+	still_current "$out" "$(module_digest)"
 	mkdir -p "$out/root"
 	cp -r "$KERNEL/guest" "$out/root/usr"
 	if [[ -e $work/Kbuild ]]; then
@@ -75,10 +84,10 @@ build_programs() {
 	local out=$1 work=$2 cc="aarch64-linux-gnu-gcc --sysroot=$ROOT/sysroot" bin=$1/root/usr/bin
 
 	copy_sources "$work"
+	still_current "$out" "$(programs_digest)"
 	mkdir -p "$bin" "$work/out"/{tools,guest} "$out/root/usr/lib/rig"
 	make -C "$work/tests/rig/guest" -j "$JOBS" O="$work/out/guest" DESTDIR="$out/root" \
 		CC="$cc" ARM32_MARK="$ARM32_MARK" install
-	[[ -e $work/tools/Makefile ]] || return 0
 	make -C "$work/tools" -j "$JOBS" O="$work/out/tools" CC="$cc" LIBDSK=1
 	find "$work/out/tools" -maxdepth 1 -type f -name 'f011-*' -executable \
 		-exec install -s --strip-program=aarch64-linux-gnu-strip -t "$bin" {} +
@@ -89,7 +98,7 @@ need_product() {
 	if [[ ! -e $1/.done ]]; then
 		need_packages "${PRODUCT_PACKAGES[@]}"
 		cached "$1" "$2" in_work_tree "${@:3}"
-		grep -i 'warning:' "$1.log" >&2 || true
+		grep -i ': warning:' "$1.log" >&2 || true
 	fi
 	touch "$1/.done"
 }
@@ -99,7 +108,7 @@ need_module() {
 	local flavour
 
 	flavour=module-$(digest <<<"$KERNEL $*")
-	MODULE=$CACHE/product/$flavour-$(sources_digest Kbuild driver tests/rig/product.sh)
+	MODULE=$CACHE/product/$flavour-$(module_digest)
 	need_product "$MODULE" "building the module" "$flavour" build_module "$@"
 }
 
@@ -107,8 +116,7 @@ need_module() {
 need_programs() {
 	local flavour=programs-${ROOT##*/}
 
-	PROGRAMS=$CACHE/product/$flavour-$(sources_digest "${PRODUCT_SOURCES[@]}" \
-		tests/rig/product.sh)
+	PROGRAMS=$CACHE/product/$flavour-$(programs_digest)
 	if [[ ! -e $PROGRAMS/.done ]] && grep -rqs "$ARM32_MARK" "$TOP/tests/guest"; then
 		need_packages "${ARM32_PACKAGES[@]}"
 	fi

@@ -44,13 +44,17 @@ build_qemu_tree() {
 	in_qemu_tree "$tree" ninja -j "$JOBS" "qemu-system-$target"
 }
 
+models_digest() {
+	tree_digest tests/qemu -path tests/qemu/tests -prune -o
+}
+
 link_models() {
 	local out=$1 tree=$2 target=$3
 
 	# By content, and with fresh times: ninja then sees just what differs.
 	rsync -r --checksum --delete --exclude=/tests "$TOP/tests/qemu/" \
 		"$tree/source/hw/floppy-rig/"
-	touch -a "$tree/source/hw/floppy-rig/meson.build"
+	still_current "$out" "$(models_digest)"
 	in_qemu_tree "$tree" ninja -j "$JOBS" "qemu-system-$target"
 	cp "$tree/build/qemu-system-$target" "$out/qemu"
 }
@@ -71,7 +75,7 @@ need_qemu() {
 		cat "$TOP/tests/qemu/qemu.patch"
 	} | digest)
 	tree=$CACHE/qemu-tree/$target-$key
-	out=$CACHE/qemu/$target-$key-$(tree_digest tests/qemu -path tests/qemu/tests -prune -o)
+	out=$CACHE/qemu/$target-$key-$(models_digest)
 	if [[ ! -e $out/.done ]]; then
 		need_packages "${QEMU_PACKAGES[@]}"
 		cached "$tree" "building QEMU (once; about 4 minutes on two cores)" \

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 #
 # The rig itself: every other scenario trusts its verdict.
-# seconds: 35
+# seconds: 25
 
 . "$(dirname "$0")/../lib.sh"
 
@@ -17,6 +17,9 @@ check "the guest writes to /host" cmp 'a dir, odd/copy' 'a dir, odd/bytes'
 
 expect_error "a kernel warning gives 125" 125 'kernel reported' \
 	vm --no-module -- 'echo "<4>WARNING: CPU: 0 PID: 1 at test" >/dev/kmsg'
+expect_error "a violation gives 125" 125 '^violation: .*illegal' \
+	vm --no-module -- 'devmem 0x0c010001 8 0xff'
+expect_error "a bad line for the models gives 2" 2 'nonsense' vm --rig nonsense -- true
 expect_error "a hang gives 125" 125 'hung' vm --no-module --timeout 1 -- 'sleep infinity'
 
 head -c 819200 /dev/zero >image.d81
@@ -25,8 +28,15 @@ expect_error "a sector image is refused, with the way out" 2 'f011-image.* write
 check "and is untouched" cmp image.d81 <(head -c 819200 /dev/zero)
 expect_error "a mistyped key makes no disk" 2 "unknown key 'r0'" vm --drive 0=new.hfe,r0 -- true
 
-guest --no-module --drive 1=empty,pc,step-time-us=3000 --drive 9=empty --shared-irq \
-	--chip c65 --revision b <<'END'
+# Two at once, so that each disturbs the other's host time.
+timed='cat image.d81 >/dev/null; sleep 60; head -c 8 /dev/urandom | od; date +%s.%N'
+vm --no-module -- "$timed" >first &
+vm --no-module -- "$timed" >second
+wait
+check "guest time and chance repeat exactly" eval '[[ -s first ]] && diff first second'
+
+guest --no-module --drive 1=empty,pc,step-time-us=3000 --drive '9=a dir, odd/new.hfe' \
+	--shared-irq --chip c65 --revision b <<'END'
 first=/proc/device-tree/floppy-controller@c010000
 second=/proc/device-tree/floppy-controller@c020000
 expect_output "the tree has just the drives asked for" "$first/drive@1 $second/drive@1" \
@@ -37,6 +47,11 @@ expect_output "a key reaches the drive's node" 3000 \
 check "the interrupt is shared" cmp $first/interrupts $second/interrupts
 check "the revision is in compatible" grep -q f011b $second/compatible
 check "the c65 profile has no index" test -e $first/commodore,no-index
+
+expect_output "a missing disk is created and inserted" 1 rig stats drive9.disk
+check "rig ejects it" rig eject 9
+expect_error "rig passes a failure on" 2 nonsense rig nonsense
+check "rig inserts a file of /host" rig insert 9 'a dir, odd/new.hfe'
 
 truncate -s 720K /tmp/fat
 check "mkfs.fat runs" mkfs.fat /tmp/fat
