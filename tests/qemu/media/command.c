@@ -202,6 +202,11 @@ int64_t option_time(struct command *command, const char *name, int64_t otherwise
 	return otherwise;
 }
 
+double option_angle(struct command *command, const char *name)
+{
+	return option_real(command, name, 0, 360, -360) / 360;
+}
+
 uint64_t option_seed(struct command *command)
 {
 	int64_t seed = option_integer(command, "seed", 0, INT64_MAX, -1);

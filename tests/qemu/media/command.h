@@ -43,9 +43,14 @@ double option_real(struct command *command, const char *name, double least, doub
 		   double otherwise);
 /* A number with its unit: ns, us, ms or s. */
 int64_t option_time(struct command *command, const char *name, int64_t otherwise);
+/* Given in degrees and returned in revolutions; negative if it is left out. */
+double option_angle(struct command *command, const char *name);
 /* seed=, or else the next that the rig's own seed gives. */
 uint64_t option_seed(struct command *command);
 
+void damage_command(struct command *command);
+void noise_command(struct command *command);
+void sectors_command(struct command *command);
 void stats_command(struct command *command);
 
 #endif

@@ -90,14 +90,14 @@ static void protect_command(struct command *command)
 static void angle_command(struct command *command)
 {
 	struct drive *drive = command_drive(command, false);
-	double degrees = option_real(command, "to", 0, 360, -1);
+	double angle = option_angle(command, "to");
 
 	if (!command_ready(command))
 		return;
-	if (degrees < 0)
+	if (angle < 0)
 		fprintf(command->reply, "%.3f\n", drive_angle(drive) * 360);
 	else
-		drive_set_angle(drive, degrees / 360);
+		drive_set_angle(drive, angle);
 }
 
 static void open_journal(struct command *command, const char *name)
@@ -166,6 +166,8 @@ static const struct {
 	const char *usage;
 } handlers[] = {
 	{ "angle", angle_command, "N [to=DEGREES]" },
+	{ "damage", damage_command,
+	  "N id|data|mark|erase|rotate [cylinder=C] [head=H] [sector=S] [angle=DEGREES]" },
 	{ "drive", drive_command,
 	  "N [cylinders=C] [kind=shugart|pc] [rpm=R] [step=T] [settle=T] [spin-up=T] [at=C]\n"
 	  "\t[absent]" },
@@ -177,7 +179,10 @@ static const struct {
 	{ "help", help_command, "" },
 	{ "insert", insert_command, "N FILE [ro]" },
 	{ "mark", mark_command, "WORD..." },
+	{ "noise", noise_command,
+	  "N jitter|speed|weak|dropout|clear [cylinder=C] [head=H] [DETAIL=VALUE]..." },
 	{ "protect", protect_command, "N on|off" },
+	{ "sectors", sectors_command, "N [cylinder=C] [head=H]" },
 	{ "set", set_command,
 	  "[seed=S] [journal=FILE] [untimed=on|off] [controller=N] [PROPERTY=VALUE]..." },
 	{ "stats", stats_command, "[NAME|reset]" },

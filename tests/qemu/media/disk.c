@@ -46,6 +46,8 @@ static const char *parse_file(struct disk *disk, FILE *file)
 	size = fread(bytes, 1, status.st_size, file);
 	if (size >= 8 && !memcmp(bytes, "HXCPICFE", 8))
 		error = hfe_parse(disk, bytes, size);
+	else if (size >= 3 && !memcmp(bytes, "SCP", 3))
+		error = scp_parse(disk, bytes, size);
 	free(bytes);
 	return error;
 }

@@ -84,6 +84,12 @@ const char *scp_parse(struct disk *disk, const uint8_t *file, size_t size);
 uint8_t *hfe_build(const struct disk *disk, size_t *size);
 void disk_free(struct disk *disk);
 
+/* Its position, times DISK_HEADS, plus its head. */
+static inline int disk_track_number(const struct disk *disk, const struct track *track)
+{
+	return ((const char *)track - (const char *)disk->tracks) / sizeof(*track);
+}
+
 static inline uint32_t get_le16(const uint8_t *bytes)
 {
 	return bytes[0] | bytes[1] << 8;

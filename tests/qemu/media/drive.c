@@ -63,7 +63,7 @@ unsigned int drive_head(struct drive *drive)
 static struct drive_view look(struct drive *drive)
 {
 	struct drive_view view = { .disk = drive->disk };
-	int position = drive->cylinder * (drive_is_wide(drive) ? 2 : 1);
+	int position = drive->cylinder * drive_pitch(drive);
 
 	if (!drive->disk || !drive->motor || fault_strikes_drive(drive, FAULT_STOP))
 		return view;

@@ -92,6 +92,12 @@ static inline bool drive_is_wide(const struct drive *drive)
 	return drive->cylinders <= DISK_WIDE_CYLINDERS;
 }
 
+/* Positions on the disk for each cylinder. */
+static inline int drive_pitch(const struct drive *drive)
+{
+	return drive_is_wide(drive) ? 2 : 1;
+}
+
 static inline bool drive_protected(const struct drive *drive)
 {
 	return drive->disk && drive->disk->protected;

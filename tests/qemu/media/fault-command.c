@@ -47,7 +47,7 @@ static void parse_trigger(struct command *command, struct fault *fault)
 	}
 	fault->at_gate = option_flag(command, "gate");
 	fault->delay_ns = option_time(command, "after", 0);
-	fault->angle = option_real(command, "angle", 0, 360, -360) / 360;
+	fault->angle = option_angle(command, "angle");
 }
 
 static void parse_extent(struct command *command, struct fault *fault)

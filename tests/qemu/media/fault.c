@@ -54,11 +54,6 @@ const char *const command_kind_names[COMMAND_KINDS + 1] = {
 	[COMMAND_OTHER] = "other",
 };
 
-static bool matches(int wanted, int actual)
-{
-	return wanted == ANY || wanted == actual;
-}
-
 static bool concerns(const struct fault *fault, const struct drive *drive)
 {
 	return matches(fault->controller, drive->number / RIG_UNITS) &&

@@ -16,7 +16,6 @@
 #define ENTRY_BYTES		4
 #define MAX_HEAD_BYTES		32767	/* an entry has 16 bits for both heads */
 #define BLANK_HEAD_BYTES	12500	/* 250 kbit/s at 300 rpm */
-#define MOST_WIDE_CYLINDERS	45
 #define LEAST_POSITIONS		80
 
 /* Where byte @index of @head lies, from the start of its cylinder. */
@@ -55,7 +54,7 @@ const char *hfe_parse(struct disk *disk, const uint8_t *file, size_t size)
 	cylinders = file[HEADER_CYLINDERS];
 	heads = file[HEADER_HEADS];
 	table = get_le16(file + HEADER_TABLE) * BLOCK_BYTES;
-	disk->wide = cylinders <= MOST_WIDE_CYLINDERS;
+	disk->wide = cylinders <= DISK_WIDE_CYLINDERS;
 	pitch = disk->wide ? 2 : 1;
 	disk->positions = cylinders * pitch;
 	if (!heads || heads > DISK_HEADS || disk->positions > DISK_POSITIONS)

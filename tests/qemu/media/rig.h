@@ -134,6 +134,11 @@ void drive_violation(struct drive *drive, enum rule rule, const char *format, ..
 uint64_t rig_random(uint64_t *state);
 double rig_random_fraction(uint64_t *state);
 
+static inline bool matches(int wanted, int actual)
+{
+	return wanted == ANY || wanted == actual;
+}
+
 static inline int64_t earlier(int64_t a, int64_t b)
 {
 	return a < b ? a : b;

@@ -55,14 +55,14 @@ static void write_journal(const struct writer *writer, double angle, uint32_t co
 	struct drive *drive = writer->drive;
 	const struct drive_view *view = &drive->view;
 	FILE *journal = drive->rig->journal;
-	int place = view->track ? (view->track - (struct track *)view->disk->tracks) : 0;
+	int place = view->track ? disk_track_number(view->disk, view->track) : 0;
 	int position = place / DISK_HEADS;
 
 	if (!journal)
 		return;
 	fprintf(journal, "time=%lld opened=%" PRId64 " drive=%u cylinder=%d head=%d",
 		llround(writer->start_ns), writer->opened_at, drive->number,
-		view->track ? position / (drive_is_wide(drive) ? 2 : 1) : drive->cylinder,
+		view->track ? position / drive_pitch(drive) : drive->cylinder,
 		view->track ? place % DISK_HEADS : (int)drive->side);
 	fprintf(journal, " first=%ld cells=%u effect=%s file=%s\n",
 		lround(angle * view->period_ns / writer->cell_ns), count, effect,
