@@ -27,6 +27,7 @@ static void test_spellings(void)
 		{ "a byte-order mark", "\ufeff20x2x18x256\nfirst-sector=0\ngap=20" },
 		{ "blank lines", "\r\n \t\n20x2x18x256\n\n\nfirst-sector=0\ngap=20\n\n" },
 		{ "comments", "# a, b=c\n20x2x18x256 # shape\nfirst-sector=0,gap=20," },
+		{ "quotes", "20x2x18x256,first-sector=\"0\",gap='20'" },
 		{ "case and spaces", " 20X2X18X256 , First_Sector = 0 , DATA_GAP=020" },
 	};
 

@@ -164,7 +164,7 @@ static bool parse_name(struct parser *parser, const char *name)
 	if (parser->named)
 		return refuse(parser, "name is given twice");
 	if (!length || length >= F011FD_NAME_BYTES)
-		return refuse(parser, "the name must be 1 to %u characters", F011FD_NAME_BYTES - 1);
+		return refuse(parser, "the name must be 1 to 15 letters, digits, '-' and '_'");
 	parser->named = true;
 	memset(parser->format.name, 0, F011FD_NAME_BYTES);
 	memcpy(parser->format.name, name, length);
@@ -193,6 +193,16 @@ static bool parse_shape(struct parser *parser, char *text)
 	return true;
 }
 
+static char *unquote(char *text)
+{
+	size_t length = strlen(text);
+
+	if (length < 2 || !strchr("\"'", *text) || text[length - 1] != *text)
+		return text;
+	text[length - 1] = '\0';
+	return text + 1;
+}
+
 static bool parse_item(struct parser *parser, char *item)
 {
 	char *equals = strchr(item, '=');
@@ -202,7 +212,7 @@ static bool parse_item(struct parser *parser, char *item)
 	parser->items++;
 	if (equals) {
 		*equals = '\0';
-		return parse_setting(parser, text_trim(item), text_trim(equals + 1));
+		return parse_setting(parser, text_trim(item), unquote(text_trim(equals + 1)));
 	}
 	if (parser->items > 1)
 		return refuse(parser, "'%.40s' is not key=value; only the first item may be a name",
