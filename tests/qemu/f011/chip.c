@@ -104,6 +104,7 @@ static void drop_busy(struct f011 *chip)
 static void update(struct f011 *chip)
 {
 	bool interrupts = chip->config.interrupt && chip->registers[F011_CONTROL] & CONTROL_IRQ;
+	bool before_gate = chip->registers[F011_COMMAND] & OP_WRITE && !chip->writer.drive;
 
 	if (chip->flags_a & A_BUSY && !chip->phase && !in_round_trip(chip) && !chip->stuck_busy)
 		drop_busy(chip);
@@ -113,7 +114,7 @@ static void update(struct f011 *chip)
 		chip->agent.wake = NEVER;
 	else
 		chip->agent.wake = chip->phase ? f011_earliest_end(chip) : chip->round_trip_ends;
-	if (chip->agent.wake < chip->agent.due)
+	if (chip->agent.wake < chip->agent.due || (before_gate && chip->rig->gate_watched))
 		chip->agent.wake = chip->agent.due;
 }
 
@@ -141,10 +142,8 @@ static void notice(struct rig_agent *agent)
 static bool awaits_cpu(struct rig_agent *agent)
 {
 	struct f011 *chip = agent_owner(agent, struct f011, agent);
-	bool moves_bytes = chip->flags_b & (B_RDREQ | B_WTREQ) ||
-			   chip->phase == PHASE_READING_TRACK || chip->phase == PHASE_WRITING_TRACK;
 
-	return moves_bytes && chip->phase_at <= chip->rig->now && f011_awaits_cpu(chip);
+	return f011_moves_byte(chip) && chip->phase_at <= chip->rig->now && f011_awaits_cpu(chip);
 }
 
 static void give_control(const struct f011 *chip, struct drive *drive, uint8_t control)

@@ -115,9 +115,10 @@ void f011_command(struct f011 *chip, uint8_t command)
 	if (kind == COMMAND_STEP)
 		drive_step(f011_drive(chip), (command & ~OP_NOBUF) == OP_STEP_IN);
 	if (kind == COMMAND_STEP || kind == COMMAND_TIME) {
+		int step_ns = chip->registers[F011_STEP] * STEP_COUNT_NS;
+
 		chip->phase = PHASE_TIMING;
-		chip->phase_at = chip->rig->now +
-				 llround(chip->slowness * STEP_COUNT_NS * chip->registers[F011_STEP]);
+		chip->phase_at = chip->rig->now + llround(chip->slowness * step_ns);
 	} else if (kind == COMMAND_SPIN) {
 		f011_start_transfer(chip, kind, SEPARATOR_FC);
 	} else if (command & OP_TRANSFER) {

@@ -188,6 +188,7 @@ void f011_command(struct f011 *chip, uint8_t command);
 void f011_start_transfer(struct f011 *chip, enum command_kind kind, enum separator separator);
 void f011_end_command(struct f011 *chip);
 void f011_phase_event(struct f011 *chip);
+bool f011_moves_byte(const struct f011 *chip);
 void f011_index_event(struct f011 *chip);
 void f011_follow_drive(struct f011 *chip);
 int64_t f011_earliest_end(const struct f011 *chip);

@@ -271,6 +271,16 @@ void f011_phase_event(struct f011 *chip)
 	}
 }
 
+/* Whether the next phase event touches the buffer. */
+bool f011_moves_byte(const struct f011 *chip)
+{
+	if (chip->phase == PHASE_WRITING)
+		return chip->done >= BEFORE_DATA_BYTES &&
+		       chip->done < BEFORE_DATA_BYTES + chip->sector_bytes;
+	return chip->flags_b & B_RDREQ || chip->phase == PHASE_READING_TRACK ||
+	       chip->phase == PHASE_WRITING_TRACK;
+}
+
 void f011_index_event(struct f011 *chip)
 {
 	count_pulses(chip, chip->pulses_left - 1);

@@ -4,7 +4,6 @@
 #include "hw/qdev-properties.h"
 #include "qemu/timer.h"
 #include "system/cpu-timers.h"
-#include "system/runstate.h"
 #include "system/system.h"
 
 #include "device.h"
@@ -28,9 +27,11 @@ static void run_events(void *opaque)
 	rig_timer(opaque);
 }
 
+/* A request to shut down would let the guest run on for seconds of its own time. */
 static void power_off(void)
 {
-	qemu_system_shutdown_request(SHUTDOWN_CAUSE_HOST_ERROR);
+	if (!exiting)
+		exit(EXIT_SUCCESS);
 }
 
 static void save_disks(Notifier *notifier, void *data)
@@ -45,8 +46,13 @@ static void save_disks(Notifier *notifier, void *data)
 
 static void stall(int64_t ns)
 {
-	if (!exiting)
+	if (exiting)
+		return;
+	/* In host time, holding QEMU's lock keeps every CPU from interrupts and devices. */
+	if (icount_enabled())
 		icount_charge_ns(ns);
+	else
+		g_usleep(ns / US);
 }
 
 struct rig *machine_rig(void)

@@ -55,6 +55,7 @@ static void keep_setting(Object *object, Visitor *visitor, const char *name, voi
 static void f011_realize(DeviceState *state, Error **errp)
 {
 	RigF011 *device = RIG_F011(state);
+	struct f011_config *config = &device->chip.config;
 
 	if (device->reg_shift > MOST_REG_SHIFT) {
 		error_setg(errp, "reg-shift must be from 0 to %d", MOST_REG_SHIFT);
@@ -66,7 +67,7 @@ static void f011_realize(DeviceState *state, Error **errp)
 	}
 	for (unsigned int i = 0; f011_property_name(i); i++) {
 		const char *value = device->settings[i], *name = f011_property_name(i);
-		const char *error = value ? f011_configure(&device->chip.config, name, value) : NULL;
+		const char *error = value ? f011_configure(config, name, value) : NULL;
 
 		if (error) {
 			error_setg(errp, "%s %s", name, error);

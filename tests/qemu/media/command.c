@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <ctype.h>
-#include <errno.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdarg.h>
@@ -149,18 +148,27 @@ int option_choice(struct command *command, const char *name, const char *const *
 	return choice < 0 ? otherwise : choice;
 }
 
+/* NAN for what is not a number. The type is wide enough for every digit of a seed. */
+static long double parse_number(const char *text)
+{
+	long double value;
+	char *end;
+
+	value = strtold(text, &end);
+	return end == text || *end ? NAN : value;
+}
+
 int64_t option_integer(struct command *command, const char *name, int64_t least, int64_t most,
 		       int64_t otherwise)
 {
-	const char *text = option_text(command, name);
-	int64_t value;
-	char *end;
+	long double value;
+	const char *text;
 
+	text = option_text(command, name);
 	if (!text)
 		return otherwise;
-	errno = 0;
-	value = strtoll(text, &end, strncmp(text, "0x", 2) ? 10 : 16);
-	if (!errno && end != text && !*end && value >= least && value <= most)
+	value = parse_number(text);
+	if (value >= least && value <= most && value == floorl(value))
 		return value;
 	command_fail(command, COMMAND_MISUSED,
 		     "%s must be a whole number from %" PRId64 " to %" PRId64, name, least, most);
@@ -171,15 +179,13 @@ double option_real(struct command *command, const char *name, double least, doub
 		   double otherwise)
 {
 	const char *text = option_text(command, name);
-	double value;
-	char *end;
+	double value = text ? parse_number(text) : NAN;
 
-	if (!text)
-		return otherwise;
-	value = strtod(text, &end);
-	if (end != text && !*end && value >= least && value <= most)
+	if (value >= least && value <= most)
 		return value;
-	command_fail(command, COMMAND_MISUSED, "%s must be from %g to %g", name, least, most);
+	if (text)
+		command_fail(command, COMMAND_MISUSED, "%s must be from %g to %g", name, least,
+			     most);
 	return otherwise;
 }
 

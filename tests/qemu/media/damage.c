@@ -140,9 +140,12 @@ static bool add_swing(struct job *job, struct track *track)
 	double phase = rig_random_fraction(&job->seed);
 	struct cell_run *runs;
 
-	for (struct capture *at = track->captures; at < track->captures + track->capture_count; at++)
-		for (uint32_t i = 0; i < at->count; i++)
-			at->angles[i] = swung(at->angles[i], job->swing, phase);
+	for (unsigned int turn = 0; turn < track->capture_count; turn++) {
+		double *angles = track->captures[turn].angles;
+
+		for (uint32_t i = 0; i < track->captures[turn].count; i++)
+			angles[i] = swung(angles[i], job->swing, phase);
+	}
 	if (track->length < SPEED_RUNS)
 		return track->capture_count;
 	runs = rig_alloc((SPEED_RUNS + 1) * sizeof(*runs));

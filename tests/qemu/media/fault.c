@@ -5,8 +5,9 @@
 
 #include "irq.h"
 
-#define for_each_fault(fault, rig) \
-	for (struct fault *fault = (rig)->faults; fault < (rig)->faults + FAULT_SLOTS; fault++)
+/* Gives each slot of @rig in turn as "fault". */
+#define for_each_fault(rig) \
+	for (struct fault *fault = (rig)->faults, *end = fault + FAULT_SLOTS; fault < end; fault++)
 
 const char *const fault_names[FAULT_KINDS + 1] = {
 	[FAULT_ID_CRC] = "id-crc",
@@ -76,12 +77,14 @@ static struct drive *drive_of(const struct fault *fault)
 static void take_stock(struct rig *rig)
 {
 	rig->active_faults = 0;
+	rig->gate_watched = false;
 	rig->fault_agent.due = NEVER;
-	for_each_fault(fault, rig) {
+	for_each_fault(rig) {
 		if (fault->stage == STAGE_FREE)
 			continue;
 		if (fault->stage == STAGE_ACTIVE)
 			rig->active_faults |= FAULT_BIT(fault->kind);
+		rig->gate_watched |= fault->stage == STAGE_GATE;
 		rig->fault_agent.due = earlier(rig->fault_agent.due, fault->due);
 	}
 	rig->fault_agent.wake = rig->fault_agent.due;
@@ -251,7 +254,7 @@ static void run(struct rig_agent *agent)
 {
 	struct rig *rig = agent_owner(agent, struct rig, fault_agent);
 
-	for_each_fault(fault, rig)
+	for_each_fault(rig)
 		if (fault->stage != STAGE_FREE && fault->due <= rig->now && !rig->powerless)
 			advance(fault, true);
 }
@@ -260,7 +263,7 @@ static void notice(struct rig_agent *agent)
 {
 	struct rig *rig = agent_owner(agent, struct rig, fault_agent);
 
-	for_each_fault(fault, rig)
+	for_each_fault(rig)
 		if (fault->stage == STAGE_ANGLE && fault->due > rig->now)
 			enter(fault, STAGE_ANGLE, drive_next_angle(drive_of(fault), fault->angle));
 }
@@ -277,11 +280,12 @@ void faults_init(struct rig *rig)
 void fault_arm(struct fault *fault)
 {
 	advance(fault, false);
+	rig_notify(fault->rig);
 }
 
 void faults_clear(struct rig *rig, int kind)
 {
-	for_each_fault(fault, rig) {
+	for_each_fault(rig) {
 		if (fault->stage == STAGE_FREE || !matches(kind, fault->kind))
 			continue;
 		if (fault->stage == STAGE_ACTIVE)
@@ -304,7 +308,7 @@ static void trigger(struct fault *fault, const struct drive *drive)
 void faults_see_command(struct drive *drive, enum command_kind kind)
 {
 	rig_count(drive->rig, "commands", command_kind_names[kind], 1);
-	for_each_fault(fault, drive->rig)
+	for_each_fault(drive->rig)
 		if (fault->stage == STAGE_COMMAND && concerns(fault, drive) &&
 		    fault->command_kinds & 1U << kind && !--fault->commands)
 			trigger(fault, drive);
@@ -312,7 +316,7 @@ void faults_see_command(struct drive *drive, enum command_kind kind)
 
 void faults_see_gate(struct drive *drive)
 {
-	for_each_fault(fault, drive->rig)
+	for_each_fault(drive->rig)
 		if (fault->stage == STAGE_GATE && concerns(fault, drive))
 			trigger(fault, drive);
 }
@@ -325,7 +329,7 @@ static bool is_active(const struct fault *fault, enum fault_kind kind)
 struct fault *fault_on_controller(struct rig *rig, unsigned int controller, enum fault_kind kind)
 {
 	if (rig->active_faults & FAULT_BIT(kind))
-		for_each_fault(fault, rig)
+		for_each_fault(rig)
 			if (is_active(fault, kind) && matches(fault->controller, controller))
 				return fault;
 	return NULL;
@@ -334,7 +338,7 @@ struct fault *fault_on_controller(struct rig *rig, unsigned int controller, enum
 struct fault *fault_on_drive(struct drive *drive, enum fault_kind kind)
 {
 	if (drive->rig->active_faults & FAULT_BIT(kind))
-		for_each_fault(fault, drive->rig)
+		for_each_fault(drive->rig)
 			if (is_active(fault, kind) && concerns(fault, drive) &&
 			    matches(fault->cylinder, drive->cylinder) &&
 			    matches(fault->head, drive->side))
@@ -363,7 +367,7 @@ bool fault_strikes_sector(struct drive *drive, enum fault_kind kind, unsigned in
 {
 	if (!(drive->rig->active_faults & FAULT_BIT(kind)))
 		return false;
-	for_each_fault(fault, drive->rig) {
+	for_each_fault(drive->rig) {
 		if (!is_active(fault, kind) || !concerns(fault, drive) ||
 		    !matches(fault->cylinder, drive->cylinder) ||
 		    !matches(fault->head, drive_head(drive)) || !matches(fault->sector, sector))
@@ -399,7 +403,7 @@ static unsigned int pass_through(struct rig *rig, unsigned int controller, enum 
 {
 	if (!(rig->active_faults & FAULT_BIT(kind)))
 		return bits;
-	for_each_fault(fault, rig) {
+	for_each_fault(rig) {
 		if (!is_active(fault, kind) || !matches(fault->controller, controller) ||
 		    fault->address != address || distort(fault, bits) == bits)
 			continue;

@@ -133,10 +133,16 @@ void rig_catch_up(struct rig *rig, int64_t time_ns)
 		if (agent->due > rig->now)
 			break;
 		if (rig->untimed && agent->awaits_cpu && agent->awaits_cpu(agent)) {
-			rig->held_ns += time_ns - rig->now;
-			break;
+			/* A little at a time, so that the agent can lose patience. */
+			int64_t held_ns = earlier(time_ns - rig->now, HOLD_POLL_NS);
+
+			if (held_ns <= 0)
+				break;
+			rig->held_ns += held_ns;
+			time_ns -= held_ns;
+		} else {
+			agent->run(agent);
 		}
-		agent->run(agent);
 	}
 	rig_schedule(rig);
 	stall_ns = rig->stall_ns;
@@ -257,5 +263,5 @@ uint64_t rig_random(uint64_t *state)
 
 double rig_random_fraction(uint64_t *state)
 {
-	return (rig_random(state) >> 11) * 0x1p-53;
+	return (double)(rig_random(state) >> 11) / (1ULL << 53);
 }

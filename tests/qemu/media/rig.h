@@ -83,6 +83,7 @@ struct rig {
 	struct rig_agent fault_agent;
 	struct fault faults[FAULT_SLOTS];
 	uint64_t active_faults;	/* a bit a kind */
+	bool gate_watched;	/* by a fault: a controller must wake for its gate to open */
 	uint64_t seed;
 
 	struct rig_counter counters[RIG_COUNTERS];

@@ -5,7 +5,7 @@
 #include "bench.h"
 
 struct bench bench;
-static char scratch[] = "/tmp/f011-model.XXXXXX";
+static char *scratch;
 
 static int64_t read_clock(void)
 {
@@ -54,6 +54,14 @@ static void clean_up(void)
 {
 	stop();
 	shell(rig_format("rm -rf %s", scratch));
+	free(scratch);
+}
+
+static void enter_scratch(void)
+{
+	scratch = rig_format("/tmp/f011-model.XXXXXX");
+	if (!mkdtemp(scratch) || chdir(scratch) || atexit(clean_up))
+		bail_out(scratch, "cannot be made");
 }
 
 void bench_start(void)
@@ -62,8 +70,8 @@ void bench_start(void)
 
 	if (bench.rig.host)
 		stop();
-	else if (!mkdtemp(scratch) || chdir(scratch) || atexit(clean_up))
-		bail_out(scratch, "cannot be made");
+	else
+		enter_scratch();
 	memset(&bench, 0, sizeof(bench));
 	bench.timer_at = NEVER;
 	rig_init(&bench.rig, &host);

@@ -34,7 +34,8 @@ static void test_registers(void)
 static void test_interrupt(void)
 {
 	power_on("");
-	tap_equal(busy_time(F011_CONTROL, CONTROL_IRQ), 56 * US, "a round trip ends in an interrupt");
+	tap_equal(busy_time(F011_CONTROL, CONTROL_IRQ), 56 * US,
+		  "a round trip ends in an interrupt");
 	tap_check(get(F011_STAT_B) & B_IRQ && bench.irq, "which reading does not clear");
 	tap_equal(busy_time(F011_COMMAND, OP_TIME), 6 * MS, "TIME takes 62.5 us a count");
 	tap_equal(busy_time(F011_COMMAND, OP_STEP_IN), 6 * MS, "and so does a step");
@@ -139,7 +140,8 @@ static void test_write(void)
 	bench_wait(20 * 32 * US);
 	tap_check(get(F011_STAT_B) & B_WGATE && bench_stat("gate.open"), "which opens in the gap");
 	tap_equal(wait_idle() & A_ERRORS, A_LOST, "an unfed write sets LOST");
-	tap_check(!read_number(1) && sector_data[511] == 0x5a, "and repeats a byte, with a good CRC");
+	tap_check(!read_number(1) && sector_data[511] == 0x5a,
+		  "and repeats a byte, with a good CRC");
 	bench_do("protect 0 on; stats reset");
 	tap_check(command(OP_WRITE) & A_PROT && !(command(OP_WRITE_TRACK) & A_ERRORS) &&
 		  !bench_stat("gate.openings"), "the gate never opens on a protected disk");
@@ -198,7 +200,8 @@ static void test_clock(void)
 		  "with clock-sample=data, if it follows DATA at once");
 	tap_equal(written_word("set clock-sample=data", 0xa1, 0xfb, US), 0x44a9, "but no later");
 	tap_equal(written_word("", 0xff, 0xfb, 0), 0x5555, "CLOCK cannot add a clock bit");
-	tap_equal(written_word("set clock-logic=invert", 0xff, 0xfb, 0), 0x5575, "unless it inverts");
+	tap_equal(written_word("set clock-logic=invert", 0xff, 0xfb, 0), 0x5575,
+		  "unless it inverts");
 }
 
 /* Whether RDT gives @wanted within 1024 bytes of the index. */
@@ -245,7 +248,8 @@ static void test_tracks(void)
 	bench_do("set index=drive");
 	tap_equal(busy_time(F011_COMMAND, OP_READ), -1, "without any index a search never ends");
 	f011_reset(&chip);
-	tap_check(!(get(F011_STAT_A) & A_BUSY) && get(F011_CONTROL), "RES ends it, and keeps CONTROL");
+	tap_check(!(get(F011_STAT_A) & A_BUSY) && get(F011_CONTROL),
+		  "RES ends it, and keeps CONTROL");
 }
 
 static uint8_t disk_lines(uint8_t unit)
@@ -293,7 +297,8 @@ static void test_drives(void)
 	control(SPINNING | CONTROL_SWAP);
 	tap_equal(read_number(1), 0, "and reads with it loaded");
 	control(1);
-	tap_equal(bench_stat("drive0.motor"), 0, "it leaks control bits to the drive that it leaves");
+	tap_equal(bench_stat("drive0.motor"), 0,
+		  "it leaks control bits to the drive that it leaves");
 
 	power_on_formatted("");
 	command(OP_STEP_IN);

@@ -8,7 +8,8 @@ static void test_sector_faults(void)
 
 	power_on_formatted("fault data-crc on=read command=2");
 	tap_check(!read_number(1) && !bench_stat("faults"), "a fault waits for its command");
-	tap_check(read_number(2) == A_CRC && !has_pattern(sector_data, 2), "data-crc spoils a read");
+	tap_check(read_number(2) == A_CRC && !has_pattern(sector_data, 2),
+		  "data-crc spoils a read");
 	tap_check(!read_number(2) && bench_stat("faults.data-crc") == 1 && !bench_stat("armed"),
 		  "once");
 	power_on_formatted("fault id-crc");
@@ -24,7 +25,8 @@ static void test_sector_faults(void)
 	power_on_formatted("fault no-write");
 	tap_check(!write_sector(9) && !read_number(1) && has_pattern(sector_data, 1),
 		  "no-write leaves the old data");
-	power_on_formatted("fault data-crc drive=1; fault data-crc cylinder=1; fault data-crc head=1");
+	power_on_formatted("fault data-crc drive=1");
+	bench_do("fault data-crc cylinder=1; fault data-crc head=1");
 	tap_check(!read_number(1) && !bench_stat("faults"), "a fault keeps to its place");
 }
 
@@ -75,8 +77,10 @@ static void test_disk_faults(void)
 	tap_check(read_number(1) == A_CRC && !bench_stat("drive0.disk"), "swap in mid-read");
 	tap_equal(read_number(1), A_RNF, "brings the other disk");
 	power_on_formatted("fault power-loss gate after=5ms");
-	write_sector(9);
-	tap_check(bench.powered_off, "power-loss stops the machine");
+	fill_buffer(9);
+	put(F011_COMMAND, OP_WRITE);
+	bench_wait(15 * MS);
+	tap_check(bench.powered_off, "power-loss stops the machine, with nobody looking");
 	power_on("insert 0 disk.hfe");
 	spin_up();
 	tap_check(read_number(1) == A_CRC && sector_data[0] == (uint8_t)(9 * 31) && !read_number(2),
@@ -156,11 +160,19 @@ static void test_stalls(void)
 
 static void test_untimed(void)
 {
+	int64_t held_ns;
+
 	power_on_formatted("set untimed=on profile=c65; fault stall gate every=5ms time=2ms");
 	tap_check(!format_track(0, 0, FLAWLESS) && bench.stalled_ns > 20 * MS,
 		  "an untimed track write waits for the CPU");
-	tap_check(!read_sector(OP_READ | OP_NOBUF) && has_pattern(sector_data, 1), "so does a read");
+	tap_check(!read_sector(OP_READ | OP_NOBUF) && has_pattern(sector_data, 1),
+		  "so does a read");
 	bench_do("fault clear; set interrupt=on");
+	held_ns = bench.rig.held_ns;
+	tap_check(!write_sector(2) && bench.rig.held_ns == held_ns, "a full buffer needs no wait");
+	put(F011_COMMAND, OP_READ | OP_NOBUF);
+	bench_wait(SECOND);
+	tap_equal(get(F011_STAT_A) & (A_BUSY | A_LOST), A_LOST, "a wait ends with nobody looking");
 	control(SPINNING | CONTROL_IRQ);
 	put(F011_COMMAND, OP_WRITE_TRACK | OP_NOBUF);
 	tap_check(bench_wait_for_irq(600 * MS), "but not for one that never comes");
@@ -174,9 +186,9 @@ static void test_journal(void)
 	power_on_formatted("set journal=journal; mark two words");
 	write_sector(1);
 	text = (char *)bench_load("journal", &size);
-	tap_check(strstr(text, " two words\ntime=") &&
-		  strstr(text, " drive=0 cylinder=0 head=0 first=2016 cells=8496 effect=written "
-			 "file=disk.hfe\n"), "the journal says what each write covered");
+	tap_check(strstr(text, " two words\ntime=") && strstr(text, " file=disk.hfe\n") &&
+		  strstr(text, " drive=0 cylinder=0 head=0 first=2016 cells=8496 effect=written "),
+		  "the journal says what each write covered");
 	free(text);
 }
 

@@ -143,6 +143,30 @@ static void test_rewriting_off_speed(void)
 	tap_equal(good, TRACK_SECTORS, "a sector rewritten 2%% fast does not creep");
 }
 
+/* Writes of any place, length and density must leave runs that are in order and fill a turn. */
+static void test_overwriting(void)
+{
+	static uint8_t cells[3000];
+	struct track track = { 0 };
+	uint64_t seed = 1;
+	int wrong = 0;
+
+	for (int i = 0; i < 20000; i++) {
+		double width = (0.5 + rig_random_fraction(&seed)) / 1000;
+		uint32_t count = 1 + rig_random(&seed) % (i % 100 ? 1U + i % 50 : sizeof(cells));
+
+		track_overwrite(&track, rig_random_fraction(&seed), width, cells, count);
+		wrong += track.runs[0].first || track.runs[0].angle ||
+			 track.runs[track.run_count].first != track.length ||
+			 track.runs[track.run_count].angle != 1;
+		for (uint32_t run = 0; run < track.run_count; run++)
+			wrong += track.runs[run].first >= track.runs[run + 1].first ||
+				 track.runs[run].angle >= track.runs[run + 1].angle;
+	}
+	tap_equal(wrong, 0, "a track stays whole under any writes");
+	track_erase(&track);
+}
+
 static void test_files(void)
 {
 	size_t size;
@@ -184,6 +208,7 @@ int main(void)
 	test_second_opinion("drive 0 rpm=306");
 	test_second_opinion("drive 0 rpm=294; set profile=c65 index-error=-10000");
 	test_rewriting_off_speed();
+	test_overwriting();
 	test_files();
 	test_crc();
 	return tap_done();

@@ -102,7 +102,8 @@ static void test_readiness(void)
 		power_on_formatted("");
 		put(F011_COMMAND, OP_STEP_OUT);
 		write_in(30 * MS - US - early * US);
-		expect(early ? "settle" : NULL, early ? "a microsecond less" : "30 ms after a step");
+		expect(early ? "settle" : NULL,
+		       early ? "a microsecond less" : "30 ms after a step");
 		tap_equal(!!read_number(1), early, "and the sector is %s", early ? "lost" : "good");
 		control(0);
 		put(F011_CONTROL, SPINNING);
@@ -139,7 +140,8 @@ static void test_gate(void)
 		put(F011_COMMAND, OP_WRITE_TRACK | OP_NOBUF);
 		bench_wait(hung ? 215 * MS : 200 * MS);
 		command(OP_CANCEL);
-		expect(hung ? NULL : "gate", hung ? "cancelling a hung WTT" : "cancelling WTT in time");
+		expect(hung ? NULL : "gate",
+		       hung ? "cancelling a hung WTT" : "cancelling WTT in time");
 	}
 }
 
