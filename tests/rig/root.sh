@@ -5,8 +5,7 @@
 # the initramfs, so it holds only the programs named here and their libraries.
 # The cache entry also has sysroot/, against which our tools are linked.
 
-ROOT_PACKAGES=(gcc-aarch64-linux-gnu libc6-dev-arm64-cross make cpio dpkg-dev xz-utils
-	autoconf automake autopoint libtool gettext bison pkgconf)
+ROOT_PACKAGES=(gcc-aarch64-linux-gnu libc6-dev-arm64-cross make cpio dpkg-dev xz-utils)
 
 # Every program of these packages, and just the named ones of util-linux.
 GUEST_PACKAGES=(bash dash coreutils diffutils busybox kmod mtools dosfstools fdutils gddrescue
@@ -20,11 +19,11 @@ build_fdformat() (
 
 	unpack_source "$source" util-linux
 	cd "$source" || exit
-	[[ -x configure ]] || ./autogen.sh
 	./configure --host=aarch64-linux-gnu --disable-all-programs --enable-fdformat \
 		--disable-nls --disable-shared --without-python --disable-dependency-tracking \
 		PKG_CONFIG=false CFLAGS=-O1
-	make -j "$JOBS" fdformat
+	# Debian's patches make the generated build files look stale.
+	make -j "$JOBS" {ACLOCAL,AUTOCONF,AUTOHEADER,AUTOMAKE}=true fdformat
 	cp fdformat "$2"
 	rm -rf "$source"
 )
