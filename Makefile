@@ -13,7 +13,7 @@ endif
 
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all module tools plain-path demo test lint clean help
+.PHONY: all module tools plain-path demo test fuzz lint clean help
 
 all: module tools ## the module and the tools, for the running kernel or KDIR, ARCH, CROSS_COMPILE
 
@@ -43,6 +43,9 @@ demo: ## under QEMU: format a disk, write a D81 (or IMAGE=file), read it back
 
 test: ## all tests, or TESTS='name ...'; tests/run --list names them
 	@tests/run $(TESTS)
+
+fuzz: ## ten minutes of libFuzzer on each of the tools' parsers
+	@tests/fuzz/run
 
 lint: ## checkpatch, sparse, cppcheck and shellcheck
 	@tests/lint

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* D81: a 1581 disk's blocks, and perhaps one error byte for each 256 bytes. */
+#include "image.h"
+
+#define D81_CYLINDER_BYTES	10240
+#define D81_BLOCK_BYTES		256
+#define D81_FEWEST_CYLINDERS	80
+#define D81_MOST_CYLINDERS	83
+
+/* The 1581's job codes. */
+enum {
+	D81_OK = 1,
+	D81_NO_ID = 2,
+	D81_NO_SYNC = 3,
+	D81_NO_DATA = 4,
+	D81_BAD_CRC = 5,
+	D81_BAD_ID_CRC = 9,
+};
+
+static size_t with_error_bytes(size_t size)
+{
+	return size + size / D81_BLOCK_BYTES;
+}
+
+unsigned int d81_cylinders(size_t size)
+{
+	for (size_t count = D81_FEWEST_CYLINDERS; count <= D81_MOST_CYLINDERS; count++)
+		if (size == count * D81_CYLINDER_BYTES ||
+		    size == with_error_bytes(count * D81_CYLINDER_BYTES))
+			return count;
+	return 0;
+}
+
+bool d81_holds(const struct f011fd_format *format)
+{
+	return format_is_like(format, "cbm1581") && format->heads == 2 &&
+	       d81_cylinders(format_bytes(format));
+}
+
+static enum sector_state state_of(u8 code)
+{
+	if (code <= D81_OK)
+		return SECTOR_GOOD;
+	if (code == D81_NO_ID || code == D81_NO_SYNC || code == D81_BAD_ID_CRC)
+		return SECTOR_NO_ID;
+	return code == D81_NO_DATA ? SECTOR_NO_DATA : SECTOR_BAD_CRC;
+}
+
+static void load_error_bytes(struct disk *disk, const u8 *codes)
+{
+	for (struct walk at = { 0 }; disk_next(disk, &at); codes += 2) {
+		enum sector_state first = state_of(codes[0]), second = state_of(codes[1]);
+
+		at.sector->state = min(first, second);
+		if (first != second)
+			disk_note(disk,
+				  "cannot reproduce an error in one half of a sector: both halves count as bad");
+		if (codes[0] > D81_BAD_CRC || codes[1] > D81_BAD_CRC)
+			disk_note(disk,
+				  "cannot reproduce error bytes above 5: they count as a missing ID or a bad data CRC");
+	}
+}
+
+bool d81_load(struct disk *disk, struct bytes file, const struct f011fd_format *format)
+{
+	struct f011fd_format layout = format ? *format : *mfm_format_named("cbm1581");
+	size_t usual = format_bytes(&layout);
+
+	layout.cylinders = d81_cylinders(file.count);
+	if (!layout.cylinders)
+		return disk_refuse(disk,
+				   "is %s: it has %zu bytes, and a D81 has %zu (%zu with error bytes); fetch or copy it again",
+				   file.count < usual ? "cut short" : "too long", file.count,
+				   usual, with_error_bytes(usual));
+	disk_lay_out(disk, &layout);
+	disk_fill(disk, file.start, file.count);
+	if (file.count > format_bytes(&layout))
+		load_error_bytes(disk, file.start + format_bytes(&layout));
+	return true;
+}
+
+void d81_save(struct disk *disk, FILE *to)
+{
+	static const u8 codes[SECTOR_STATES] = {
+		[SECTOR_UNTRIED] = D81_NO_ID,
+		[SECTOR_NO_ID] = D81_NO_ID,
+		[SECTOR_NO_DATA] = D81_NO_DATA,
+		[SECTOR_BAD_CRC] = D81_BAD_CRC,
+		[SECTOR_GOOD] = D81_OK,
+	};
+
+	raw_save(disk, to);
+	if (!disk_missing(disk))
+		return;
+	for (struct walk at = { 0 }; disk_next(disk, &at);) {
+		fputc(codes[at.sector->state], to);
+		fputc(codes[at.sector->state], to);
+	}
+}

@@ -1,0 +1,255 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <errno.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "drive.h"
+#include "lib/tool.h"
+
+#define POLL_US			250000
+#define LATE_TRIES		4
+#define NOMINAL_REVOLUTION_NS	(60ULL * NSEC_PER_SEC / NOMINAL_RPM)
+
+int drive_open(struct drive *drive, const char *path, unsigned int how)
+{
+	int status = device_open(&drive->device, path, how);
+	const struct f011fd_format *format = status ? NULL : drive_format(drive);
+
+	drive->double_step = format && format->flags & F011FD_FORMAT_DOUBLE_STEP;
+	drive->rate_kbps = 0;
+	drive->revolution_ns = 0;
+	return status;
+}
+
+void drive_close(struct drive *drive)
+{
+	device_close(&drive->device);
+}
+
+int drive_wait_for_disk(const char *path, const u32 *last)
+{
+	struct device device;
+	int status = device_open(&device, path, 0);
+
+	if (status)
+		return status;
+	while (!status && (!(device.status.flags & F011FD_STATUS_DISK_IN) ||
+			   (last && device.status.generation == *last))) {
+		usleep(POLL_US);
+		status = tool_interrupted() ? TOOL_FAILED : device_refresh(&device);
+	}
+	device_close(&device);
+	return status;
+}
+
+const struct f011fd_format *drive_format(const struct drive *drive)
+{
+	return device_is_formatted(&drive->device) ? &drive->device.status.format : NULL;
+}
+
+bool drive_format_is_users(const struct drive *drive)
+{
+	return drive->device.status.source == F011FD_SOURCE_USER;
+}
+
+bool drive_side_is_stuck(const struct drive *drive)
+{
+	return drive->device.status.flags & F011FD_STATUS_SIDE_STUCK;
+}
+
+unsigned int drive_reach(const struct drive *drive)
+{
+	unsigned int cylinders = min_t(u32, drive->device.caps.cylinders, F011FD_MAX_CYLINDERS);
+
+	return DIV_ROUND_UP(cylinders, 1U + drive->double_step);
+}
+
+enum f011fd_separator drive_next_separator(const struct drive *drive,
+					   enum f011fd_separator separator)
+{
+	for (unsigned int i = 1; i < F011FD_SEPARATORS; i++)
+		if (drive->device.caps.separators & BIT((separator + i) % F011FD_SEPARATORS))
+			return (separator + i) % F011FD_SEPARATORS;
+	return separator;
+}
+
+int drive_adopt(struct drive *drive, struct description *description)
+{
+	const struct f011fd_format *present = drive_format(drive);
+	struct f011fd_format *format = &description->format;
+	int status = TOOL_OK;
+
+	if (!present) {
+		status = drive_fit(drive, description);
+	} else if (!description->stepping_given) {
+		format->flags &= ~F011FD_FORMAT_DOUBLE_STEP;
+		if (format->cylinders <= F011FD_MAX_CYLINDERS / 2)
+			format->flags |= present->flags & F011FD_FORMAT_DOUBLE_STEP;
+	}
+	drive->double_step = format->flags & F011FD_FORMAT_DOUBLE_STEP;
+	drive->rate_kbps = present && present->rate_kbps == format->rate_kbps ? 0 :
+			   device_rate_kbps(&drive->device, format);
+	return status;
+}
+
+static struct f011fd_read_sectors request_for(const struct drive *drive, struct visit visit)
+{
+	return (struct f011fd_read_sectors){
+		.cylinder = visit.cylinder << drive->double_step,
+		.head = visit.head,
+		.separator = visit.separator,
+		.rate_kbps = drive->rate_kbps,
+	};
+}
+
+/* Backlash leaves a head slightly to the side from which it came. */
+static int approach(struct drive *drive, struct visit visit)
+{
+	struct f011fd_read_sectors request = request_for(drive, visit);
+
+	if (visit.approach == APPROACH_RECALIBRATED)
+		request.flags = F011FD_READ_RECALIBRATE;
+	else if (visit.approach == APPROACH_FROM_OUTSIDE && request.cylinder)
+		request.cylinder--;
+	else if (visit.approach == APPROACH_FROM_INSIDE &&
+		 request.cylinder + 1 < drive->device.caps.cylinders)
+		request.cylinder++;
+	else
+		return TOOL_OK;
+	return device_read_sectors(&drive->device, &request);
+}
+
+/* The driver knows when the sectors of its own format come round. */
+static bool driver_knows(const struct drive *drive, struct visit visit, const struct id_list *list)
+{
+	const struct f011fd_format *format = drive_format(drive);
+	unsigned int side = format ? mfm_physical_head(format, visit.head) : 0;
+
+	if (!format || drive->rate_kbps || visit.cylinder >= format->cylinders ||
+	    side >= format->heads ||
+	    mfm_physical_cylinder(format, visit.cylinder) != visit.cylinder << drive->double_step)
+		return false;
+	for (unsigned int i = 0; i < list->count; i++) {
+		unsigned int index = list->ids[i].sector - format->first_sector;
+		struct f011fd_id own = mfm_sector_id(format, visit.cylinder, side, index);
+
+		if (index >= format->sectors || memcmp(&own, &list->ids[i], sizeof(own)))
+			return false;
+	}
+	return true;
+}
+
+static void take_result(struct sector *sector, const struct f011fd_sector *result)
+{
+	unsigned int size_code = mfm_size_code(result->length);
+	bool whole = size_code <= MAX_SIZE_CODE && result->length == 128U << size_code;
+
+	if (result->cause == F011FD_NO_ID) {
+		sector->state = SECTOR_NO_ID;
+	} else if (result->cause == F011FD_NO_DATA || result->cause == F011FD_WRONG_SIZE) {
+		sector->state = SECTOR_NO_DATA;
+	} else if ((result->cause == F011FD_OK || result->cause == F011FD_BAD_CRC) && whole) {
+		sector->state = result->cause == F011FD_OK ? SECTOR_GOOD : SECTOR_BAD_CRC;
+		sector->id.size_code = size_code;
+		sector->end_ns = result->end_ns;
+	} else if (result->cause == F011FD_BAD_CRC) {
+		sector->state = SECTOR_NO_DATA;
+	}
+}
+
+/* Try @count sectors of @attempt, from @first. */
+static int read_run(struct drive *drive, struct f011fd_read_sectors request,
+		    struct attempt *attempt, unsigned int first, unsigned int count)
+{
+	struct f011fd_sector results[F011FD_MAX_SECTORS] = { 0 };
+	int status;
+
+	for (unsigned int i = 0; i < count; i++)
+		results[i].id = attempt->sectors[first + i].id;
+	request.sectors = (uintptr_t)results;
+	request.data = (uintptr_t)attempt->data[first];
+	request.count = count;
+	status = device_read_sectors(&drive->device, &request);
+	for (unsigned int i = 0; !status && i < count; i++)
+		take_result(&attempt->sectors[first + i], &results[i]);
+	return status;
+}
+
+int drive_read(struct drive *drive, struct visit visit, const struct id_list *list,
+	       struct attempt *attempt)
+{
+	struct f011fd_read_sectors request = request_for(drive, visit);
+	int status = approach(drive, visit);
+
+	for (unsigned int i = 0; i < list->count; i++)
+		attempt->sectors[i] = (struct sector){
+			.id = list->ids[i],
+			.data = attempt->data[i],
+		};
+	if (driver_knows(drive, visit, list))
+		request.flags = F011FD_READ_ANY_ORDER;
+	if (!status)
+		status = read_run(drive, request, attempt, 0, list->count);
+	/* A CPU that fell behind says nothing of the disk, so that was no try. */
+	for (unsigned int i = 0; i < list->count; i++)
+		for (int tries = 0; !status && !attempt->sectors[i].state && tries < LATE_TRIES;
+		     tries++)
+			status = read_run(drive, request, attempt, i, 1);
+	return status;
+}
+
+int drive_read_raw(struct drive *drive, struct visit visit, u8 *bytes, size_t *length)
+{
+	struct f011fd_read_track request = {
+		.data = (uintptr_t)bytes,
+		.length = *length,
+		.generation = drive->device.generation,
+		.cylinder = visit.cylinder << drive->double_step,
+		.head = visit.head,
+		.separator = visit.separator,
+	};
+	int status = approach(drive, visit);
+
+	*length = 0;
+	if (status || !(drive->device.caps.flags & F011FD_CAP_READ_TRACK))
+		return status;
+	if (!ioctl(drive->device.fd, F011FD_READ_TRACK, &request))
+		*length = request.length;
+	else if (errno != EIO)
+		return device_fail(&drive->device, errno, "reading a raw track");
+	return TOOL_OK;
+}
+
+int drive_time_spindle(struct drive *drive, struct visit visit, struct f011fd_id id)
+{
+	struct attempt attempt;
+	u64 elapsed_ns;
+	int status;
+
+	drive->revolution_ns = drive->device.status.revolution_ns;
+	if (drive->revolution_ns)
+		return TOOL_OK;
+	attempt.sectors[0] = (struct sector){ .id = id };
+	attempt.sectors[1] = attempt.sectors[0];
+	status = read_run(drive, request_for(drive, visit), &attempt, 0, 2);
+	elapsed_ns = attempt.sectors[1].end_ns - attempt.sectors[0].end_ns;
+	if (attempt.sectors[0].end_ns && elapsed_ns > NOMINAL_REVOLUTION_NS * 3 / 4 &&
+	    elapsed_ns < NOMINAL_REVOLUTION_NS * 5 / 4)
+		drive->revolution_ns = elapsed_ns;
+	return status;
+}
+
+int drive_fit(struct drive *drive, struct description *description)
+{
+	if (description->format.rate_kbps == HIGH_DENSITY_KBPS &&
+	    !(drive->device.caps.rates & F011FD_RATE_500))
+		return tool_fail(TOOL_USAGE,
+				 "this is a high-density format, which the %s cannot record or read; use a PC or USB drive",
+				 drive->device.caps.controller);
+	return fit_drive(&drive->device, description);
+}
+
+int drive_write(struct drive *drive, const struct writer_job *job, struct writer_result *result)
+{
+	return writer_run(&drive->device, job, result);
+}

@@ -1,0 +1,66 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* All that f011-image asks of a drive. Functions return an enum tool_status. */
+#ifndef IMAGE_DRIVE_H
+#define IMAGE_DRIVE_H
+
+#include "lib/fit.h"
+#include "lib/writer.h"
+#include "rawtrack.h"
+
+struct drive {
+	struct device device;
+	bool double_step;
+	unsigned int rate_kbps;
+	u64 revolution_ns;	/* 0 until it is known */
+};
+
+/* How the head comes to a track. */
+enum approach {
+	APPROACH_DIRECT,
+	APPROACH_FROM_OUTSIDE,
+	APPROACH_FROM_INSIDE,
+	APPROACH_RECALIBRATED,
+};
+
+struct visit {
+	unsigned int cylinder;	/* before double stepping */
+	unsigned int head;
+	enum f011fd_separator separator;
+	enum approach approach;
+};
+
+/* One try at each ID of a list. Where no cause fits, a sector stays untried. */
+struct attempt {
+	struct sector sectors[F011FD_MAX_SECTORS];	/* with the sizes that were delivered */
+	u8 data[F011FD_MAX_SECTORS][F011FD_MAX_SECTOR_BYTES];
+};
+
+int drive_open(struct drive *drive, const char *path, unsigned int how);
+void drive_close(struct drive *drive);
+/* Sleep until a disk is in whose generation is not *@last. Any will do for NULL. */
+int drive_wait_for_disk(const char *path, const u32 *last);
+
+/* What the driver detected or was told, or NULL. */
+const struct f011fd_format *drive_format(const struct drive *drive);
+bool drive_format_is_users(const struct drive *drive);
+bool drive_side_is_stuck(const struct drive *drive);
+/* How many cylinders it reaches, with its present stepping. */
+unsigned int drive_reach(const struct drive *drive);
+/* The one after @separator, of those that the controller has. */
+enum f011fd_separator drive_next_separator(const struct drive *drive,
+					   enum f011fd_separator separator);
+/* Use the stepping and rate that suit @description on this disk, and record them in it. */
+int drive_adopt(struct drive *drive, struct description *description);
+
+int drive_read(struct drive *drive, struct visit visit, const struct id_list *list,
+	       struct attempt *attempt);
+/* *@length becomes 0 if the controller cannot deliver a raw track. */
+int drive_read_raw(struct drive *drive, struct visit visit, u8 *bytes, size_t *length);
+/* Set drive->revolution_ns, by timing the sector @id if the driver has not. */
+int drive_time_spindle(struct drive *drive, struct visit visit, struct f011fd_id id);
+
+/* Choose the stepping for @description, or refuse it. Touches no disk. */
+int drive_fit(struct drive *drive, struct description *description);
+int drive_write(struct drive *drive, const struct writer_job *job, struct writer_result *result);
+
+#endif

@@ -1,0 +1,166 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <ctype.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "lib/text.h"
+#include "lib/tool.h"
+#include "report.h"
+
+#define CHART_LABEL_COLUMNS	7
+#define CHART_NARROW_CYLINDERS	42
+/* Up to the end of a 1581's header, the farthest name. */
+#define NAME_REACH_BYTES	0x62000
+
+static const struct {
+	char symbol;
+	const char *text;
+	const char *key;
+} states[SECTOR_STATES] = {
+	[SECTOR_UNTRIED] = { '?', "not read", "untried" },
+	[SECTOR_NO_ID] = { 'I', "no ID", "no_id" },
+	[SECTOR_NO_DATA] = { 'D', "no data", "no_data" },
+	[SECTOR_BAD_CRC] = { 'C', "bad data CRC", "bad_crc" },
+	[SECTOR_GOOD] = { '.', "good", "good" },
+};
+
+char *report_layout(struct disk *disk, char out[DESCRIPTION_BYTES])
+{
+	if (disk_is_regular(disk))
+		return description_summary(&disk->format, out);
+	snprintf(out, DESCRIPTION_BYTES, "%ux%u tracks that differ, %zu KiB", disk->cylinders,
+		 disk_heads(disk), disk_bytes(disk) / 1024);
+	return out;
+}
+
+void report_volume_name(struct disk *disk, char name[VOLUME_NAME_BYTES])
+{
+	u8 *start = tool_alloc(NAME_REACH_BYTES);
+
+	disk_flatten(disk, start, NAME_REACH_BYTES);
+	volume_name(name, (struct bytes){ start, NAME_REACH_BYTES });
+	free(start);
+}
+
+/* A row is the n-th lowest sector of each track on one head. */
+struct chart {
+	char rows[DISK_HEADS][F011FD_MAX_SECTORS][F011FD_MAX_CYLINDERS];
+	u8 numbers[DISK_HEADS][F011FD_MAX_SECTORS];	/* on the first track with such a row */
+	unsigned int row_count[DISK_HEADS];
+};
+
+static void print_chart_part(const struct chart *chart, unsigned int first, unsigned int count,
+			     FILE *to)
+{
+	fprintf(to, "%-*s", CHART_LABEL_COLUMNS, "Cyl");
+	for (unsigned int cylinder = first; cylinder < first + count; cylinder++)
+		fputc(cylinder % 10 ? ' ' : '0' + cylinder / 10, to);
+	fprintf(to, "\n%-*s", CHART_LABEL_COLUMNS, "H Sec");
+	for (unsigned int cylinder = first; cylinder < first + count; cylinder++)
+		fputc('0' + cylinder % 10, to);
+	fputc('\n', to);
+	for (unsigned int head = 0; head < DISK_HEADS; head++)
+		for (unsigned int row = 0; row < chart->row_count[head]; row++)
+			fprintf(to, "%u %3u  %.*s\n", head, chart->numbers[head][row], (int)count,
+				chart->rows[head][row] + first);
+}
+
+static void print_chart(struct disk *disk, FILE *to)
+{
+	struct chart chart = { 0 };
+	struct winsize window = { 0 };
+	unsigned int width = disk->cylinders;
+
+	memset(chart.rows, ' ', sizeof(chart.rows));
+	for (struct walk at = { 0 }; disk_next(disk, &at);) {
+		chart.rows[at.head][at.rank - 1][at.cylinder] = states[at.sector->state].symbol;
+		if (at.rank > chart.row_count[at.head])
+			chart.numbers[at.head][chart.row_count[at.head]++] = at.sector->id.sector;
+	}
+	ioctl(fileno(to), TIOCGWINSZ, &window);
+	if (width > CHART_NARROW_CYLINDERS && window.ws_col < CHART_LABEL_COLUMNS + width)
+		width = DIV_ROUND_UP(width, 2);
+	for (unsigned int first = 0; first < disk->cylinders; first += width)
+		print_chart_part(&chart, first, min(width, disk->cylinders - first), to);
+	for (int state = SECTOR_GOOD; state >= 0; state--)
+		fprintf(to, "%c %s%s", states[state].symbol, states[state].text,
+			state ? "   " : "\n");
+}
+
+static void print_bad_sectors(struct disk *disk, FILE *to)
+{
+	for (struct walk at = { 0 }; disk_next(disk, &at);)
+		if (at.sector->state != SECTOR_GOOD && at.sector->state != SECTOR_UNTRIED)
+			fprintf(to, "cylinder %u head %u sector %u: %s\n", at.cylinder, at.head,
+				at.sector->id.sector, states[at.sector->state].text);
+}
+
+void report_sectors(struct disk *disk, FILE *to)
+{
+	if (isatty(fileno(to)))
+		print_chart(disk, to);
+	else
+		print_bad_sectors(disk, to);
+}
+
+void report_word(const char *word, const char *end, FILE *to)
+{
+	bool plain = true;
+
+	for (const char *at = word; *at; at++)
+		plain &= isalnum((unsigned char)*at) || strchr("/._-+,=:", *at);
+	fputs(plain ? "" : "$'", to);
+	for (; *word; word++) {
+		char escaped[TEXT_ESCAPED_BYTES(1)];
+
+		fputs(*word == '\'' ? "\\'" : text_escape(escaped, sizeof(escaped), word, 1), to);
+	}
+	fprintf(to, "%s%s", plain ? "" : "'", end);
+}
+
+void report_notes(const struct disk *disk, FILE *to)
+{
+	for (unsigned int i = 0; i < disk->note_count; i++)
+		fprintf(to, "note: %s\n", disk->notes[i]);
+}
+
+void report_disk_json(struct disk *disk, struct json *json)
+{
+	char name[VOLUME_NAME_BYTES];
+
+	if (disk_is_regular(disk))
+		description_json(json, "format", &disk->format);
+	else
+		json_null(json, "format");
+	report_volume_name(disk, name);
+	json_string(json, "volume", name[0] ? name : NULL);
+	json_begin_array(json, "notes");
+	for (unsigned int i = 0; i < disk->note_count; i++)
+		json_string(json, NULL, disk->notes[i]);
+	json_end_array(json);
+}
+
+void report_sectors_json(struct disk *disk, struct json *json)
+{
+	unsigned int counts[SECTOR_STATES];
+
+	json_begin_object(json, "sectors");
+	json_int(json, "total", disk_count(disk, counts));
+	for (int state = SECTOR_GOOD; state >= 0; state--)
+		json_int(json, states[state].key, counts[state]);
+	json_end_object(json);
+	json_begin_array(json, "bad");
+	for (struct walk at = { 0 }; disk_next(disk, &at);) {
+		if (at.sector->state == SECTOR_GOOD || at.sector->state == SECTOR_UNTRIED)
+			continue;
+		json_begin_object(json, NULL);
+		json_int(json, "cylinder", at.cylinder);
+		json_int(json, "head", at.head);
+		json_int(json, "sector", at.sector->id.sector);
+		json_int(json, "offset", at.offset);
+		json_string(json, "state", states[at.sector->state].key);
+		json_end_object(json);
+	}
+	json_end_array(json);
+}

@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What a disk's contents say about it: FAT, ADFS, TR-DOS and Commodore DOS. */
+#ifndef IMAGE_VOLUME_H
+#define IMAGE_VOLUME_H
+
+#include "bytes.h"
+#include "disk.h"
+
+#define VOLUME_BOOT_BYTES	4096	/* all that volume_geometry() looks at */
+#define VOLUME_NAME_BYTES	20
+#define COMMODORE_DIRECTORY_CYLINDER 39
+
+struct volume {
+	const char *evidence;	/* such as "the FAT boot sector"; NULL if there is none */
+	struct f011fd_format format;
+};
+
+/* @image is a raw image, or its start. @atari chooses between twin formats. */
+void volume_geometry(struct volume *volume, struct bytes image, bool atari);
+bool volume_is_commodore(struct bytes image);
+/* The name is not yet escaped, and is empty if there is none. */
+void volume_name(char name[VOLUME_NAME_BYTES], struct bytes image);
+
+#endif
