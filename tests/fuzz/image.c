@@ -31,7 +31,8 @@ static void save_and_load(const struct kind *kind)
 	if (!kind->load || !kind->save || !kind_holds(kind, &disk))
 		return;
 	file = saved_by(kind->save, &disk);
-	assert(image_load(&copy, file, kind->suffix, NULL));
+	disk_clear(&copy);
+	assert(kind->load(&copy, file));
 	assert_same_sectors();
 	free((void *)file.start);
 }

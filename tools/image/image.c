@@ -3,6 +3,7 @@
 #include <strings.h>
 
 #include "image.h"
+#include "volume.h"
 
 #define UNPACK(how)	"is compressed; unpack it first, with " how
 #define NOT_SECTORS(what) \
@@ -15,6 +16,9 @@
 /* A magic number this short can also start a raw image. */
 #define WEAK_MAGIC_BYTES 4
 
+/* The cylinders that whole disks have. */
+enum { FEWEST_OF_40 = 35, MOST_OF_40 = 44, FEWEST_OF_80 = 77 };
+
 static const struct kind kinds[] = {
 	{ "d81", "D81", FAMILY_COMMODORE, .save = d81_save },
 	{ "img", "raw", FAMILY_PC, .save = raw_save },
@@ -26,10 +30,10 @@ static const struct kind kinds[] = {
 	{ "adl", "ADFS", FAMILY_ACORN, .save = raw_save },
 	{ "trd", "TRD", FAMILY_TRDOS, .save = raw_save },
 	{ "msa", "MSA", FAMILY_ATARI, msa_load, .save = msa_save },
-	{ "imd", "IMD", FAMILY_ANY, imd_load, imd_save, .has_ids = true },
+	{ "imd", "IMD", FAMILY_ANY, imd_load, imd_save, .has_ids = true, .open_ended = true },
 	{ "dsk", "DSK", FAMILY_ANY, dsk_load, dsk_save, .has_ids = true },
 	{ "edsk", "DSK", FAMILY_ANY, dsk_load, dsk_save, .has_ids = true },
-	{ "td0", "TD0", FAMILY_ANY, td0_load, .has_ids = true },
+	{ "td0", "TD0", FAMILY_ANY, td0_load, .has_ids = true, .open_ended = true },
 };
 
 static const struct signature {
@@ -230,6 +234,25 @@ static void drop_empty_cylinders(struct disk *disk)
 		disk->cylinders--;
 }
 
+/* IMD and compressed TD0 can be cut between two cylinders without a trace. */
+static bool has_all_cylinders(struct disk *disk)
+{
+	unsigned int count = disk->cylinders;
+	u8 start[VOLUME_BOOT_BYTES];
+	struct volume volume;
+
+	if (count >= FEWEST_OF_80 || (count >= FEWEST_OF_40 && count <= MOST_OF_40))
+		return true;
+	disk_flatten(disk, start, sizeof(start));
+	volume_geometry(&volume, (struct bytes){ start, sizeof(start) }, false);
+	if (volume.evidence && volume.format.cylinders > count)
+		return disk_refuse(disk,
+				   "is cut short: it has %u cylinders, and %s gives %u; fetch it again, or confirm its geometry with --format",
+				   count, volume.evidence, volume.format.cylinders);
+	disk_note(disk, "the image has only %u cylinders: it may be cut short", count);
+	return true;
+}
+
 static bool load_described(struct disk *disk, const struct kind *kind, struct bytes file,
 			   const struct f011fd_format *format)
 {
@@ -241,7 +264,7 @@ static bool load_described(struct disk *disk, const struct kind *kind, struct by
 	if (kind->has_ids)
 		disk_find_format(disk);
 	if (!format)
-		return true;
+		return !kind->open_ended || has_all_cylinders(disk);
 	if (!disk_matches(disk, format))
 		return disk_refuse(disk,
 				   "gives its own geometry, which is not that of %s; leave out --format",

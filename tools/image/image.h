@@ -30,6 +30,7 @@ struct kind {
 	/* NULL for input only. */
 	void (*save)(struct disk *disk, FILE *to);
 	bool has_ids;
+	bool open_ended;	/* nothing says how many tracks follow */
 };
 
 /* What follows the last dot of the last component, or "". */

@@ -14,9 +14,6 @@
 #define IMD_HAS_SIZES		0xff	/* as the size code; an extension */
 #define IMD_LARGEST_SIZE_CODE	6
 
-/* The cylinders that whole disks have. */
-enum { FEWEST_OF_40 = 35, MOST_OF_40 = 44, FEWEST_OF_80 = 77 };
-
 enum { IMD_MFM_500 = 3, IMD_MFM_300, IMD_MFM_250 };	/* lower modes are FM */
 
 /* A record's type is 0 for no data, or these bits plus 1. */
@@ -110,22 +107,13 @@ static bool load_track(struct disk *disk, struct bytes *file)
 	return load_sectors(disk, header, file);
 }
 
-/*
- * IMD has no end mark, so a file cut between two tracks is well formed. It
- * shows only in a last cylinder that lacks a side or comes too early.
- */
-static bool looks_whole(struct disk *disk, const u8 *last_header)
+/* A file that is cut between a cylinder's two tracks is well formed. */
+static bool lacks_last_side(const struct disk *disk, const u8 *last_header)
 {
-	unsigned int count = last_header[1] + 1;
+	unsigned int cylinder = last_header[1];
 
-	if (disk_heads(disk) == 2 && !(last_header[2] & 1) && count == disk->cylinders &&
-	    count > 1 && disk->tracks[count - 2][1].count && !disk->tracks[count - 1][1].count)
-		return refuse_short(disk);
-	if (disk->cylinders < FEWEST_OF_40 ||
-	    (disk->cylinders > MOST_OF_40 && disk->cylinders < FEWEST_OF_80))
-		disk_note(disk, "the image has only %u cylinders: it may be cut short",
-			  disk->cylinders);
-	return true;
+	return !(last_header[2] & 1) && cylinder && cylinder + 1 == disk->cylinders &&
+	       disk->tracks[cylinder - 1][1].count && !disk->tracks[cylinder][1].count;
 }
 
 bool imd_load(struct disk *disk, struct bytes file)
@@ -145,7 +133,7 @@ bool imd_load(struct disk *disk, struct bytes file)
 		if (!load_track(disk, &file))
 			return false;
 	} while (file.count);
-	return looks_whole(disk, last_header);
+	return lacks_last_side(disk, last_header) ? refuse_short(disk) : true;
 }
 
 static void save_sector(const struct sector *sector, FILE *to)

@@ -61,11 +61,12 @@ bool td0_is_whole(struct bytes file)
 }
 
 #ifdef HAVE_LIBDSK
+#include <ftw.h>
 #include <libdsk.h>
 
 #define CONVERSION_CPU_S	10
 
-static bool convert(int from, int to, bool compressed)
+static bool convert(int from, int to)
 {
 	const struct rlimit cpu = { CONVERSION_CPU_S, CONVERSION_CPU_S };
 	const struct rlimit size = { IMAGE_MAX_BYTES, IMAGE_MAX_BYTES }, none = { 0 };
@@ -77,26 +78,50 @@ static bool convert(int from, int to, bool compressed)
 	setrlimit(RLIMIT_CORE, &none);
 	snprintf(from_path, sizeof(from_path), "/proc/self/fd/%d", from);
 	snprintf(to_path, sizeof(to_path), "/proc/self/fd/%d", to);
-	if (dsk_open(&source, from_path, "tele", compressed ? "tlzh" : NULL))
+	if (dsk_open(&source, from_path, "tele", NULL))
 		return false;
 	return !dsk_creat(&copy, to_path, "edsk", NULL) && !dsk_copy(NULL, source, copy) &&
 	       !dsk_close(&copy) && !dsk_close(&source);
+}
+
+static int remove_entry(const char *path, const struct stat *facts, int type, struct FTW *place)
+{
+	(void)facts, (void)type, (void)place;
+	return remove(path);
+}
+
+/* The child's wait status, or -1. libdsk leaves files behind when it fails. */
+static int run_child(int from, int to)
+{
+	char scratch[PATH_MAX];
+	int status = -1;
+	pid_t child;
+
+	snprintf(scratch, sizeof(scratch), "%s/f011-image.XXXXXX", getenv("TMPDIR") ?: "/tmp");
+	if (!mkdtemp(scratch))
+		return -1;
+	child = fork();
+	if (!child) {
+		setenv("TMPDIR", scratch, 1);
+		_exit(convert(from, to) ? EXIT_SUCCESS : EXIT_FAILURE);
+	}
+	if (child > 0)
+		waitpid(child, &status, 0);
+	nftw(scratch, remove_entry, 2, FTW_DEPTH | FTW_PHYS);
+	return status;
 }
 
 static bool convert_and_load(struct disk *disk, struct bytes file, int from, int to)
 {
 	struct bytes converted;
 	struct stat facts;
-	pid_t child = -1;
+	int status = -1;
 	bool loaded;
 	void *pages;
-	int status;
 
 	if (from >= 0 && to >= 0 && write(from, file.start, file.count) == (ssize_t)file.count)
-		child = fork();
-	if (!child)
-		_exit(convert(from, to, file.start[0] == 't') ? EXIT_SUCCESS : EXIT_FAILURE);
-	if (child < 0 || waitpid(child, &status, 0) < 0 || fstat(to, &facts))
+		status = run_child(from, to);
+	if (status < 0 || fstat(to, &facts))
 		return disk_refuse(disk, "cannot be handed to libdsk: %s", strerror(errno));
 	pages = status ? MAP_FAILED : mmap(NULL, facts.st_size, PROT_READ, MAP_PRIVATE, to, 0);
 	if (pages == MAP_FAILED)
