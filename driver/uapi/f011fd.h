@@ -301,6 +301,12 @@ struct f011fd_sector {
 
 #define F011FD_READ_RECALIBRATE	(1U << 0)	/* go by way of track 0 */
 #define F011FD_READ_ANY_ORDER	(1U << 1)	/* sectors of the present format, as they come */
+/*
+ * An F011 may answer an ID that has no data mark with the next sector's bytes.
+ * Ruling that out costs a revolution whenever a sector comes unforeseen. This
+ * flag leaves it undone, for callers that want only times or know the bytes.
+ */
+#define F011FD_READ_UNPROVEN	(1U << 2)
 
 /**
  * struct f011fd_read_sectors - try each of a list of IDs once, with no cache
@@ -353,21 +359,20 @@ struct f011fd_read_track {
 	__u32 reserved[3];
 };
 
-/* The floppy driver's type, above its numbers. */
-#define F011FD_IOCTL		2
+#define F011FD_IOCTL		0xf1
 
-#define F011FD_GET_CAPS		_IOR(F011FD_IOCTL, 0xa0, struct f011fd_caps)
-#define F011FD_GET_STATUS	_IOR(F011FD_IOCTL, 0xa1, struct f011fd_status)
+#define F011FD_GET_CAPS		_IOR(F011FD_IOCTL, 0, struct f011fd_caps)
+#define F011FD_GET_STATUS	_IOR(F011FD_IOCTL, 1, struct f011fd_status)
 /* Holds until the disk is changed. Needs write access, but no writable disk. */
-#define F011FD_SET_FORMAT	_IOW(F011FD_IOCTL, 0xa2, struct f011fd_format)
+#define F011FD_SET_FORMAT	_IOW(F011FD_IOCTL, 2, struct f011fd_format)
 /* Forget the format and detect it again. Needs the same. */
-#define F011FD_DETECT		_IO(F011FD_IOCTL, 0xa3)
-#define F011FD_WRITE_TRACK	_IOW(F011FD_IOCTL, 0xa4, struct f011fd_write_track)
-#define F011FD_READ_SECTORS	_IOW(F011FD_IOCTL, 0xa5, struct f011fd_read_sectors)
-#define F011FD_READ_TRACK	_IOW(F011FD_IOCTL, 0xa6, struct f011fd_read_track)
+#define F011FD_DETECT		_IO(F011FD_IOCTL, 3)
+#define F011FD_WRITE_TRACK	_IOW(F011FD_IOCTL, 4, struct f011fd_write_track)
+#define F011FD_READ_SECTORS	_IOW(F011FD_IOCTL, 5, struct f011fd_read_sectors)
+#define F011FD_READ_TRACK	_IOW(F011FD_IOCTL, 6, struct f011fd_read_track)
 /* Nanoseconds from index to index: the time that a track write has. */
-#define F011FD_TIME_INDEX	_IOR(F011FD_IOCTL, 0xa7, __u32)
+#define F011FD_TIME_INDEX	_IOR(F011FD_IOCTL, 7, __u32)
 /* Blink the LED for up to 60,000 ms from now; 0 stops it. Returns at once. */
-#define F011FD_BLINK		_IOW(F011FD_IOCTL, 0xa8, __u32)
+#define F011FD_BLINK		_IOW(F011FD_IOCTL, 8, __u32)
 
 #endif

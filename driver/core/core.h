@@ -1,0 +1,302 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The block device, and the seam below it.
+ *
+ * One thread owns each controller. Requests and jobs are queued to it, and it
+ * alone calls struct f011fd_ops, so a back end needs no lock against itself.
+ *
+ * Lock order: gendisk.open_mutex, then f011fd_host.lock. The thread never takes
+ * open_mutex, whose holders wait for it.
+ */
+#ifndef F011FD_CORE_H
+#define F011FD_CORE_H
+
+#include <linux/fd.h>
+#include <linux/kref.h>
+#include <linux/pm.h>
+#include <linux/property.h>
+#include <linux/ratelimit.h>
+
+#include "../compat.h"
+#include "../mfm/mfm.h"
+
+#define F011FD_UNITS		8
+#define F011FD_BATCH_BLOCKS	64	/* the bits of a u64 */
+#define F011FD_MOTOR_IDLE_MS	3000
+
+struct f011fd_drive;
+
+/**
+ * struct f011fd_lines - what a drive says of its disk
+ * @disk_in: there is one
+ * @protected: its tab forbids writing
+ * @changed: it was taken out since the last sensing
+ */
+struct f011fd_lines {
+	bool disk_in;
+	bool protected;
+	bool changed;
+};
+
+/**
+ * struct f011fd_batch - blocks to move in whatever order is quickest
+ * @first: the block at the start of @data, and at bit 0 of the masks
+ * @wanted: the blocks to move
+ * @failed: out, those that were not moved
+ * @write: the direction
+ * @sequential: it continues the last batch, so reading ahead should pay
+ * @data: room for F011FD_BATCH_BLOCKS
+ */
+struct f011fd_batch {
+	u32 first;
+	u64 wanted;
+	u64 failed;
+	bool write;
+	bool sequential;
+	u8 *data;
+};
+
+/**
+ * struct f011fd_ops - a back end
+ * @add_drive: read a drive's node, and fill in its caps and priv; runs at probe
+ * @start: bring the controller to a known state, at probe, resume and FDRESET
+ * @sense: read the drive's lines, without the motor
+ * @forget_disk: the disk was changed
+ * @drop_cache: the next read must come from the disk
+ * @identify: detect the format; F011FD_NO_ID comes with a default one
+ * @check_format: NULL if the drive can use the format, else the reason
+ * @use_format: the drive's format was replaced; returns the size in blocks
+ * @span: start a batch around a block; returns how many blocks it may cover
+ * @transfer: move a batch, with retries, and report what fails
+ * @rest: stop the motor
+ * @blink: optional
+ * @format_track: optional; one track of the drive's format, for FDFMTTRK
+ * @write_track: optional, as are the rest; see the ioctls of the same names
+ * @read_sectors: see above
+ * @read_track: see above
+ * @time_index: see above
+ *
+ * The core has checked every argument against the drive's caps.
+ */
+struct f011fd_ops {
+	int (*add_drive)(struct f011fd_drive *drive, struct fwnode_handle *node);
+	void (*start)(struct f011fd_drive *drive);
+	enum f011fd_cause (*sense)(struct f011fd_drive *drive, struct f011fd_lines *lines);
+	void (*forget_disk)(struct f011fd_drive *drive);
+	void (*drop_cache)(struct f011fd_drive *drive);
+	enum f011fd_cause (*identify)(struct f011fd_drive *drive, struct f011fd_format *format);
+	const char *(*check_format)(const struct f011fd_drive *drive,
+				    const struct f011fd_format *format);
+	u32 (*use_format)(struct f011fd_drive *drive);
+	u32 (*span)(const struct f011fd_drive *drive, u32 block, u32 *first);
+	void (*transfer)(struct f011fd_drive *drive, struct f011fd_batch *batch);
+	void (*rest)(struct f011fd_drive *drive);
+	void (*blink)(struct f011fd_drive *drive, bool on);
+	int (*format_track)(struct f011fd_drive *drive, unsigned int cylinder, unsigned int side);
+	enum f011fd_cause (*write_track)(struct f011fd_drive *drive,
+					 const struct f011fd_write_track *request,
+					 const struct mfm_stream *stream);
+	enum f011fd_cause (*read_sectors)(struct f011fd_drive *drive,
+					  const struct f011fd_read_sectors *request,
+					  struct f011fd_sector *sectors, u8 *data);
+	enum f011fd_cause (*read_track)(struct f011fd_drive *drive,
+					const struct f011fd_read_track *request, u8 *data);
+	enum f011fd_cause (*time_index)(struct f011fd_drive *drive, u32 *period_ns);
+};
+
+/**
+ * struct f011fd_host - a controller
+ * @ref: held by the platform device and by each drive
+ * @dev: valid until @dead
+ * @ops: the back end
+ * @priv: the back end's; may be devm-allocated, as only the thread reaches it
+ * @number: its first drive is f011fd(@number * F011FD_UNITS)
+ * @drives: by unit, NULL where there is none
+ * @thread: the owner
+ * @work: the thread sleeps here
+ * @sensed: woken when the thread has answered a poll
+ * @lock: guards the queues, @dead, and the drives' fields that say so
+ * @dead: unbound; nothing more is queued
+ * @abort: the caller of the running job was killed
+ * @polling: set by the back end: there is no working interrupt
+ * @broken: set by the back end: the controller failed its tests
+ * @batch_data: the thread's
+ */
+struct f011fd_host {
+	struct kref ref;
+	struct device *dev;
+	const struct f011fd_ops *ops;
+	void *priv;
+	int number;
+	struct f011fd_drive *drives[F011FD_UNITS];
+	struct task_struct *thread;
+	wait_queue_head_t work;
+	wait_queue_head_t sensed;
+	spinlock_t lock; /* see above */
+	bool dead;
+	bool abort;
+	bool polling;
+	bool broken;
+	u8 *batch_data;
+};
+
+/* From the drive's node; all zero where the controller keeps them to itself. */
+struct f011fd_timing {
+	u32 step_us;
+	u32 settle_us;			/* after the last step's own time */
+	u32 spin_up_ms;
+};
+
+/* Set through sysfs at any time, so read with READ_ONCE(). */
+struct f011fd_switches {
+	bool verify;
+	bool read_only;
+	bool unbuffered;
+	bool accelerate;
+	bool buffered_format;
+};
+
+/*
+ * A drive lives until its gendisk is freed, which an open file can put off
+ * until long after the controller is unbound.
+ */
+struct f011fd_drive {
+	/* Fixed at probe. */
+	struct f011fd_host *host;
+	void *priv;
+	unsigned int number;
+	struct f011fd_caps caps;
+	struct f011fd_timing timing;
+	struct gendisk *disk;
+	struct blk_mq_tag_set tag_set;
+
+	struct f011fd_switches switches;
+
+	/* Under host->lock. */
+	struct list_head requests;
+	struct list_head jobs;
+	bool poll_wanted;
+	bool closed;			/* for the last time; the cache is to go */
+	bool change_event;		/* not yet told to the block layer */
+	unsigned int writers;		/* at most this many open files can write */
+	bool stale_writer;		/* one of them was opened for an earlier disk */
+	struct floppy_max_errors max_errors;
+
+	/* Written by the thread under host->lock, so it may read them without. */
+	bool disk_in;
+	bool protected;
+	u32 generation;			/* counts disks */
+	u32 epoch;			/* counts disks and formats */
+	enum f011fd_source source;
+	struct f011fd_format format;
+	u32 blocks;
+
+	/* Under disk->open_mutex. */
+	unsigned int openers;
+	bool formatting;		/* the only opener keeps others out */
+	u32 cached_epoch;		/* that of the page cache and the capacity */
+
+	/* The thread's. */
+	u32 next_block;			/* after the last batch */
+	unsigned long blink_until;	/* jiffies; if @blinking */
+	bool blinking;
+	bool rewritten;			/* raw tracks have replaced the detected format */
+	bool has_fixed_format;
+	struct f011fd_format fixed_format;	/* FDDEFPRM's, for every disk */
+	struct f011fd_error last_error;
+	unsigned long logged_at;	/* jiffies; of @last_error */
+	struct floppy_write_errors write_errors;
+	struct ratelimit_state log_limit;
+
+	/* The thread's too, kept up by the back end. */
+	bool motor_on;
+	unsigned long rest_at;		/* jiffies; when the motor is to stop */
+	bool side_stuck;
+	int cylinder;			/* physical; negative if not known */
+	u32 revolution_ns;
+	u8 protect_code;
+	struct f011fd_counters counters;
+};
+
+#define f011fd_log(level, drive, text, ...) \
+	pr_##level("f011fd%u: " text, (drive)->number, ##__VA_ARGS__)
+
+/* For back ends */
+
+struct f011fd_host *f011fd_host_alloc(struct device *dev, const struct f011fd_ops *ops,
+				      void *priv);
+int f011fd_host_add(struct f011fd_host *host, unsigned int units);
+void f011fd_platform_remove(struct platform_device *pdev);
+void f011fd_platform_shutdown(struct platform_device *pdev);
+extern const struct dev_pm_ops f011fd_pm_ops;
+
+int f011fd_property(struct device *dev, const struct fwnode_handle *node, const char *name,
+		    u32 lowest, u32 highest, u32 *value);
+void f011fd_report(struct f011fd_drive *drive, bool write, const struct f011fd_error *error);
+int f011fd_errno(struct f011fd_drive *drive, enum f011fd_cause cause);
+
+/* Such drives reach 42 cylinders or so, and their tracks are twice as far apart. */
+static inline bool f011fd_is_40_cylinder(const struct f011fd_caps *caps)
+{
+	return caps->cylinders < 60;
+}
+
+static inline bool f011fd_has_rate(const struct f011fd_caps *caps, u32 rate_kbps)
+{
+	return (rate_kbps == 250 && (caps->rates & F011FD_RATE_250)) ||
+	       (rate_kbps == 300 && (caps->rates & F011FD_RATE_300)) ||
+	       (rate_kbps == 500 && (caps->rates & F011FD_RATE_500));
+}
+
+/* Long operations ask this between sectors. */
+static inline bool f011fd_aborted(const struct f011fd_drive *drive)
+{
+	return READ_ONCE(drive->host->abort) || READ_ONCE(drive->host->dead);
+}
+
+/* Run @fn on the thread and wait for it. A fatal signal aborts it. */
+int f011fd_call(struct f011fd_drive *drive, int (*fn)(struct f011fd_drive *drive, void *arg),
+		void *arg);
+
+/* Within the core: host.c */
+void f011fd_host_put(struct f011fd_host *host);
+
+/* disk.c */
+struct f011fd_drive *f011fd_drive_create(struct f011fd_host *host, unsigned int unit);
+void f011fd_drive_destroy(struct f011fd_drive *drive);
+
+/* media.c, on the thread */
+enum f011fd_cause f011fd_sense(struct f011fd_drive *drive);
+int f011fd_check_disk(struct f011fd_drive *drive, u32 generation, bool write);
+
+/* media.c, in the caller's context */
+int f011fd_accept(struct f011fd_drive *drive, blk_mode_t mode);
+int f011fd_get_status(struct f011fd_drive *drive, bool accept, struct f011fd_status *status);
+int f011fd_set_format(struct f011fd_drive *drive, const struct f011fd_format *format,
+		      bool for_every_disk);
+int f011fd_begin_formatting(struct f011fd_drive *drive);
+int f011fd_flush(struct f011fd_drive *drive);
+void f011fd_update_read_only(struct f011fd_drive *drive);
+
+/* request.c */
+int f011fd_init_tag_set(struct blk_mq_tag_set *set);
+void f011fd_serve_requests(struct f011fd_drive *drive);
+void f011fd_fail_requests(struct f011fd_drive *drive);
+
+/* ioctl.c, fdioctl.c and sysfs.c */
+int f011fd_ioctl(struct block_device *bdev, blk_mode_t mode, unsigned int cmd, unsigned long arg);
+int f011fd_compat_ioctl(struct block_device *bdev, blk_mode_t mode, unsigned int cmd,
+			unsigned long arg);
+int f011fd_fd_ioctl(struct f011fd_drive *drive, blk_mode_t mode, unsigned int cmd,
+		    void __user *arg);
+int f011fd_fd_compat_ioctl(struct f011fd_drive *drive, blk_mode_t mode, unsigned int cmd,
+			   void __user *arg);
+extern const struct attribute_group *f011fd_groups[];
+
+/* Access mode 3 asks for permission to read and write, but only for ioctls. */
+static inline bool f011fd_mode_writes(blk_mode_t mode)
+{
+	return mode & (BLK_OPEN_WRITE | BLK_OPEN_WRITE_IOCTL);
+}
+
+#endif

@@ -1,0 +1,177 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* A drive's gendisk: its life, its opens and its events. */
+#include <linux/hdreg.h>
+#include <linux/module.h>
+#include <linux/slab.h>
+
+#include "core.h"
+
+/* Larger than any page. Requests are served a batch at a time, whatever their size. */
+#define MAX_REQUEST_BYTES	SZ_256K
+/* A poll that the thread is too busy to answer is answered at the next. */
+#define POLL_WAIT_MS		20
+#define DEFAULT_ATTEMPTS	6
+
+static bool read_only;
+module_param(read_only, bool, 0444);
+MODULE_PARM_DESC(read_only, "Start with every drive's read_only switch on");
+
+static int f011fd_open(struct gendisk *disk, blk_mode_t mode)
+{
+	struct f011fd_drive *drive = disk->private_data;
+	int err;
+
+	lockdep_assert_held(&disk->open_mutex);
+	if (drive->formatting)
+		return -EBUSY;
+	err = f011fd_accept(drive, mode);
+	disk_check_media_change(disk);
+	if (!err)
+		drive->openers++;
+	return err;
+}
+
+static void f011fd_release(struct gendisk *disk)
+{
+	struct f011fd_drive *drive = disk->private_data;
+	struct f011fd_host *host = drive->host;
+
+	lockdep_assert_held(&disk->open_mutex);
+	drive->openers--;
+	drive->formatting = false;
+
+	spin_lock(&host->lock);
+	/* Nothing says which file closed, so assume that the writers are still here. */
+	drive->writers = min(drive->writers, drive->openers);
+	if (!drive->openers) {
+		drive->stale_writer = false;
+		drive->closed = true;
+	}
+	spin_unlock(&host->lock);
+	wake_up(&host->work);
+}
+
+F011FD_DEFINE_OPEN(f011fd_open, f011fd_release)
+
+static unsigned int f011fd_check_events(struct gendisk *disk, unsigned int clearing)
+{
+	struct f011fd_drive *drive = disk->private_data;
+	struct f011fd_host *host = drive->host;
+	bool changed;
+
+	spin_lock(&host->lock);
+	WRITE_ONCE(drive->poll_wanted, true);
+	spin_unlock(&host->lock);
+	wake_up(&host->work);
+	wait_event_timeout(host->sensed, !READ_ONCE(drive->poll_wanted),
+			   msecs_to_jiffies(POLL_WAIT_MS));
+
+	spin_lock(&host->lock);
+	changed = drive->change_event;
+	drive->change_event = false;
+	spin_unlock(&host->lock);
+	return changed ? DISK_EVENT_MEDIA_CHANGE : 0;
+}
+
+static int f011fd_getgeo(struct gendisk *disk, struct hd_geometry *geometry)
+{
+	struct f011fd_drive *drive = disk->private_data;
+	struct f011fd_status status;
+	int err = f011fd_get_status(drive, true, &status);
+
+	if (err)
+		return err;
+	geometry->cylinders = status.format.cylinders;
+	geometry->heads = status.format.heads;
+	geometry->sectors = DIV_ROUND_UP(mfm_track_bytes(&status.format), SECTOR_SIZE);
+	return 0;
+}
+
+F011FD_DEFINE_GETGEO(f011fd_getgeo)
+
+static void free_drive(struct f011fd_drive *drive)
+{
+	f011fd_host_put(drive->host);
+	kfree(drive);
+}
+
+/* The block layer calls this only for a disk that was added. */
+static void f011fd_free_disk(struct gendisk *disk)
+{
+	free_drive(disk->private_data);
+}
+
+static const struct block_device_operations f011fd_fops = {
+	.owner		= THIS_MODULE,
+	.open		= F011FD_OPEN(f011fd_open),
+	.release	= F011FD_OPEN(f011fd_release),
+	.ioctl		= f011fd_ioctl,
+	.compat_ioctl	= PTR_IF(IS_ENABLED(CONFIG_COMPAT), f011fd_compat_ioctl),
+	.check_events	= f011fd_check_events,
+	.getgeo		= F011FD_GETGEO(f011fd_getgeo),
+	.free_disk	= f011fd_free_disk,
+};
+
+static int create_disk(struct f011fd_drive *drive)
+{
+	struct gendisk *disk;
+	int err = f011fd_init_tag_set(&drive->tag_set);
+
+	if (err)
+		return err;
+	disk = f011fd_alloc_disk(&drive->tag_set, drive, MAX_REQUEST_BYTES >> SECTOR_SHIFT);
+	if (IS_ERR(disk)) {
+		blk_mq_free_tag_set(&drive->tag_set);
+		return PTR_ERR(disk);
+	}
+	snprintf(disk->disk_name, sizeof(disk->disk_name), "f011fd%u", drive->number);
+	disk->fops = &f011fd_fops;
+	disk->private_data = drive;
+	disk->flags |= GENHD_FL_REMOVABLE | GENHD_FL_NO_PART;
+	disk->events = DISK_EVENT_MEDIA_CHANGE;
+	disk->event_flags = DISK_EVENT_FLAG_POLL | DISK_EVENT_FLAG_UEVENT;
+	drive->disk = disk;
+	return 0;
+}
+
+struct f011fd_drive *f011fd_drive_create(struct f011fd_host *host, unsigned int unit)
+{
+	struct f011fd_drive *drive = kzalloc(sizeof(*drive), GFP_KERNEL);
+	int err;
+
+	if (!drive)
+		return ERR_PTR(-ENOMEM);
+	kref_get(&host->ref);
+	drive->host = host;
+	drive->number = host->number * F011FD_UNITS + unit;
+	drive->caps.unit = unit;
+	drive->cylinder = -1;
+	drive->switches.accelerate = true;
+	drive->switches.read_only = read_only;
+	drive->max_errors.abort = DEFAULT_ATTEMPTS;
+	INIT_LIST_HEAD(&drive->requests);
+	INIT_LIST_HEAD(&drive->jobs);
+	ratelimit_default_init(&drive->log_limit);
+
+	err = create_disk(drive);
+	if (err) {
+		free_drive(drive);
+		return ERR_PTR(err);
+	}
+	return drive;
+}
+
+/* The disk has been deleted, or was never added. */
+void f011fd_drive_destroy(struct f011fd_drive *drive)
+{
+	struct gendisk *disk = drive->disk;
+
+	if (test_bit(GD_ADDED, &disk->state)) {
+		blk_mq_free_tag_set(&drive->tag_set);
+		put_disk(disk);
+	} else {
+		put_disk(disk);
+		blk_mq_free_tag_set(&drive->tag_set);
+		free_drive(drive);
+	}
+}

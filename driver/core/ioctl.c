@@ -1,0 +1,286 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The driver's own ioctls. Each copies its arguments in, checks them, has the
+ * thread do the work on kernel memory, and copies the results out.
+ */
+#include <linux/compat.h>
+#include <linux/slab.h>
+#include <linux/uaccess.h>
+
+#include "core.h"
+
+#define MAX_BLINK_MS	60000
+#define READ_FLAGS	(F011FD_READ_RECALIBRATE | F011FD_READ_ANY_ORDER | F011FD_READ_UNPROVEN)
+
+#define all_zero(array)	(!memchr_inv(array, 0, sizeof(array)))
+
+static bool track_exists(const struct f011fd_drive *drive, u32 cylinder, u32 head)
+{
+	return cylinder < drive->caps.cylinders && head < 2;
+}
+
+static bool separator_exists(const struct f011fd_drive *drive, u32 separator)
+{
+	return separator < F011FD_SEPARATORS && (drive->caps.separators & BIT(separator));
+}
+
+static int copy_out(void __user *to, const void *from, size_t bytes)
+{
+	return copy_to_user(to, from, bytes) ? -EFAULT : 0;
+}
+
+static int copy_in(void *to, const void __user *from, size_t bytes)
+{
+	return copy_from_user(to, from, bytes) ? -EFAULT : 0;
+}
+
+static int get_status(struct f011fd_drive *drive, void __user *arg)
+{
+	struct f011fd_status status;
+
+	return f011fd_get_status(drive, false, &status) ?: copy_out(arg, &status, sizeof(status));
+}
+
+static int set_format(struct f011fd_drive *drive, const void __user *arg)
+{
+	struct f011fd_format format;
+
+	return copy_in(&format, arg, sizeof(format)) ?: f011fd_set_format(drive, &format, false);
+}
+
+struct track_write {
+	struct f011fd_write_track request;
+	struct mfm_stream stream;
+};
+
+static int write_track_job(struct f011fd_drive *drive, void *arg)
+{
+	const struct track_write *job = arg;
+	int err = f011fd_check_disk(drive, job->request.generation, true);
+
+	if (err)
+		return err;
+	drive->rewritten = true;
+	return f011fd_errno(drive, drive->host->ops->write_track(drive, &job->request,
+								 &job->stream));
+}
+
+static int fetch_track_write(const struct f011fd_drive *drive, struct track_write *job,
+			     const void __user *arg)
+{
+	struct f011fd_write_track *request = &job->request;
+
+	if (copy_from_user(request, arg, sizeof(*request)))
+		return -EFAULT;
+	if (!request->length || request->length > F011FD_MAX_TRACK_BYTES ||
+	    !track_exists(drive, request->cylinder, request->head) ||
+	    (request->flags & ~F011FD_WRITE_BOTH_HEADS) || !all_zero(request->reserved))
+		return -EINVAL;
+	job->stream.length = request->length;
+	return copy_in(job->stream.data, u64_to_user_ptr(request->data), request->length) ?:
+	       copy_in(job->stream.clock, u64_to_user_ptr(request->clock), request->length);
+}
+
+static int write_track(struct f011fd_drive *drive, const void __user *arg)
+{
+	struct track_write *job;
+	int err;
+
+	if (drive->caps.formatting != F011FD_FORMATS_BY_STREAM)
+		return -EOPNOTSUPP;
+	job = kvzalloc(sizeof(*job), GFP_KERNEL);
+	if (!job)
+		return -ENOMEM;
+	err = fetch_track_write(drive, job, arg) ?: f011fd_begin_formatting(drive) ?:
+	      f011fd_call(drive, write_track_job, job);
+	kvfree(job);
+	return err;
+}
+
+struct sector_read {
+	struct f011fd_read_sectors request;
+	struct f011fd_sector sectors[F011FD_MAX_SECTORS];
+	u8 data[];
+};
+
+static int read_sectors_job(struct f011fd_drive *drive, void *arg)
+{
+	struct sector_read *job = arg;
+
+	return f011fd_check_disk(drive, job->request.generation, false) ?:
+	       f011fd_errno(drive, drive->host->ops->read_sectors(drive, &job->request,
+								  job->sectors, job->data));
+}
+
+static int run_sector_read(struct f011fd_drive *drive, struct sector_read *job)
+{
+	void __user *sectors = u64_to_user_ptr(job->request.sectors);
+	unsigned int i, count = job->request.count;
+
+	if (copy_from_user(job->sectors, sectors, count * sizeof(job->sectors[0])))
+		return -EFAULT;
+	for (i = 0; i < count; i++) {
+		struct f011fd_id id = job->sectors[i].id;
+
+		if (id.size_code > MFM_MAX_SIZE_CODE)
+			return -EINVAL;
+		job->sectors[i] = (struct f011fd_sector){ .id = id };
+	}
+	return f011fd_call(drive, read_sectors_job, job) ?:
+	       copy_out(sectors, job->sectors, count * sizeof(job->sectors[0])) ?:
+	       copy_out(u64_to_user_ptr(job->request.data), job->data,
+			count * F011FD_MAX_SECTOR_BYTES);
+}
+
+static int read_sectors(struct f011fd_drive *drive, const void __user *arg)
+{
+	struct f011fd_read_sectors request;
+	struct sector_read *job;
+	int err;
+
+	if (!(drive->caps.flags & F011FD_CAP_READ_SECTORS))
+		return -EOPNOTSUPP;
+	if (copy_from_user(&request, arg, sizeof(request)))
+		return -EFAULT;
+	if (request.count > F011FD_MAX_SECTORS ||
+	    !track_exists(drive, request.cylinder, request.head) ||
+	    !separator_exists(drive, request.separator) ||
+	    (request.rate_kbps && !f011fd_has_rate(&drive->caps, request.rate_kbps)) ||
+	    (request.flags & ~READ_FLAGS) ||
+	    !all_zero(request.reserved))
+		return -EINVAL;
+
+	job = kvzalloc(struct_size(job, data, request.count * F011FD_MAX_SECTOR_BYTES), GFP_KERNEL);
+	if (!job)
+		return -ENOMEM;
+	job->request = request;
+	err = run_sector_read(drive, job);
+	kvfree(job);
+	return err;
+}
+
+struct track_read {
+	struct f011fd_read_track request;
+	u8 *data;
+};
+
+static int read_track_job(struct f011fd_drive *drive, void *arg)
+{
+	struct track_read *job = arg;
+
+	return f011fd_check_disk(drive, job->request.generation, false) ?:
+	       f011fd_errno(drive, drive->host->ops->read_track(drive, &job->request, job->data));
+}
+
+static int read_track(struct f011fd_drive *drive, const void __user *arg)
+{
+	struct track_read job;
+	struct f011fd_read_track *request = &job.request;
+	int err;
+
+	if (!(drive->caps.flags & F011FD_CAP_READ_TRACK))
+		return -EOPNOTSUPP;
+	if (copy_from_user(request, arg, sizeof(*request)))
+		return -EFAULT;
+	if (!request->length || request->length > F011FD_MAX_RAW_BYTES ||
+	    !track_exists(drive, request->cylinder, request->head) ||
+	    !separator_exists(drive, request->separator) || !all_zero(request->reserved))
+		return -EINVAL;
+
+	job.data = kvzalloc(request->length, GFP_KERNEL);
+	if (!job.data)
+		return -ENOMEM;
+	err = f011fd_call(drive, read_track_job, &job) ?:
+	      copy_out(u64_to_user_ptr(request->data), job.data, request->length);
+	kvfree(job.data);
+	return err;
+}
+
+static int time_index_job(struct f011fd_drive *drive, void *period_ns)
+{
+	if (!drive->host->ops->time_index)
+		return -EOPNOTSUPP;
+	return f011fd_check_disk(drive, drive->generation, false) ?:
+	       f011fd_errno(drive, drive->host->ops->time_index(drive, period_ns));
+}
+
+static int time_index(struct f011fd_drive *drive, u32 __user *arg)
+{
+	u32 period_ns;
+
+	return f011fd_call(drive, time_index_job, &period_ns) ?: put_user(period_ns, arg);
+}
+
+static int blink_job(struct f011fd_drive *drive, void *arg)
+{
+	const u32 *ms = arg;
+
+	if (drive->host->broken)
+		return -EIO;
+	drive->blinking = *ms;
+	drive->blink_until = jiffies + msecs_to_jiffies(*ms);
+	drive->host->ops->blink(drive, drive->blinking);
+	return 0;
+}
+
+static int blink(struct f011fd_drive *drive, const u32 __user *arg)
+{
+	u32 ms;
+
+	if (!(drive->caps.flags & F011FD_CAP_BLINK))
+		return -EOPNOTSUPP;
+	if (get_user(ms, arg))
+		return -EFAULT;
+	return ms > MAX_BLINK_MS ? -EINVAL : f011fd_call(drive, blink_job, &ms);
+}
+
+static int own_ioctl(struct f011fd_drive *drive, blk_mode_t mode, unsigned int cmd,
+		     void __user *arg)
+{
+	bool reads = mode & (BLK_OPEN_READ | BLK_OPEN_WRITE_IOCTL);
+	bool writes = f011fd_mode_writes(mode);
+
+	switch (cmd) {
+	case F011FD_GET_CAPS:
+		return copy_out(arg, &drive->caps, sizeof(drive->caps));
+	case F011FD_GET_STATUS:
+		return get_status(drive, arg);
+	case F011FD_SET_FORMAT:
+		return writes ? set_format(drive, arg) : -EPERM;
+	case F011FD_DETECT:
+		return writes ? f011fd_set_format(drive, NULL, false) : -EPERM;
+	case F011FD_WRITE_TRACK:
+		return writes ? write_track(drive, arg) : -EPERM;
+	case F011FD_READ_SECTORS:
+		return reads ? read_sectors(drive, arg) : -EPERM;
+	case F011FD_READ_TRACK:
+		return reads ? read_track(drive, arg) : -EPERM;
+	case F011FD_TIME_INDEX:
+		return time_index(drive, arg);
+	case F011FD_BLINK:
+		return blink(drive, arg);
+	default:
+		return -ENOTTY;
+	}
+}
+
+int f011fd_ioctl(struct block_device *bdev, blk_mode_t mode, unsigned int cmd, unsigned long arg)
+{
+	struct f011fd_drive *drive = bdev->bd_disk->private_data;
+
+	if (_IOC_TYPE(cmd) == F011FD_IOCTL)
+		return own_ioctl(drive, mode, cmd, (void __user *)arg);
+	return f011fd_fd_ioctl(drive, mode, cmd, (void __user *)arg);
+}
+
+#ifdef CONFIG_COMPAT
+int f011fd_compat_ioctl(struct block_device *bdev, blk_mode_t mode, unsigned int cmd,
+			unsigned long arg)
+{
+	struct f011fd_drive *drive = bdev->bd_disk->private_data;
+
+	if (_IOC_TYPE(cmd) == F011FD_IOCTL)
+		return own_ioctl(drive, mode, cmd, compat_ptr(arg));
+	return f011fd_fd_compat_ioctl(drive, mode, cmd, compat_ptr(arg));
+}
+#endif

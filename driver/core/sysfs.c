@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* /sys/block/f011fdN/f011fd: the facts last sensed, and the switches. */
+#include <linux/sysfs.h>
+
+#include "core.h"
+
+static const char *const source_names[] = {
+	[F011FD_SOURCE_NONE] = "none",
+	[F011FD_SOURCE_DEFAULT] = "default",
+	[F011FD_SOURCE_DETECTED] = "detected",
+	[F011FD_SOURCE_USER] = "user",
+};
+
+static struct f011fd_drive *to_drive(struct device *dev)
+{
+	return dev_to_disk(dev)->private_data;
+}
+
+#define FACT(name, text, value)								\
+static ssize_t name##_show(struct device *dev, struct device_attribute *attr, char *buf) \
+{											\
+	struct f011fd_drive *drive = to_drive(dev);					\
+	ssize_t length;									\
+											\
+	spin_lock(&drive->host->lock);							\
+	length = sysfs_emit(buf, text, value);						\
+	spin_unlock(&drive->host->lock);						\
+	return length;									\
+}											\
+static DEVICE_ATTR_RO(name)
+
+FACT(controller, "%s\n", drive->caps.controller);
+FACT(unit, "%u\n", drive->caps.unit);
+FACT(cylinders, "%u\n", drive->caps.cylinders);
+FACT(disk_in, "%d\n", drive->disk_in);
+FACT(protected, "%d\n", drive->protected);
+FACT(generation, "%u\n", drive->generation);
+FACT(format, "%s\n", drive->format.name);
+FACT(format_source, "%s\n", source_names[drive->source]);
+FACT(polling, "%d\n", READ_ONCE(drive->host->polling));
+FACT(protect_code, "%u\n", READ_ONCE(drive->protect_code));
+
+struct switch_attribute {
+	struct device_attribute attr;
+	size_t offset;
+};
+
+static bool *to_switch(struct device *dev, struct device_attribute *attr)
+{
+	size_t offset = container_of(attr, struct switch_attribute, attr)->offset;
+
+	return (bool *)((char *)&to_drive(dev)->switches + offset);
+}
+
+static ssize_t switch_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%d\n", READ_ONCE(*to_switch(dev, attr)));
+}
+
+static ssize_t switch_store(struct device *dev, struct device_attribute *attr, const char *buf,
+			    size_t count)
+{
+	bool on;
+	int err = kstrtobool(buf, &on);
+
+	if (err)
+		return err;
+	WRITE_ONCE(*to_switch(dev, attr), on);
+	f011fd_update_read_only(to_drive(dev));
+	return count;
+}
+
+#define SWITCH(name)								\
+static struct switch_attribute switch_##name = {				\
+	.attr = __ATTR(name, 0644, switch_show, switch_store),			\
+	.offset = offsetof(struct f011fd_switches, name),			\
+}
+
+SWITCH(verify);
+SWITCH(read_only);
+SWITCH(unbuffered);
+SWITCH(accelerate);
+SWITCH(buffered_format);
+
+static struct attribute *attributes[] = {
+	&dev_attr_controller.attr,
+	&dev_attr_unit.attr,
+	&dev_attr_cylinders.attr,
+	&dev_attr_disk_in.attr,
+	&dev_attr_protected.attr,
+	&dev_attr_generation.attr,
+	&dev_attr_format.attr,
+	&dev_attr_format_source.attr,
+	&dev_attr_polling.attr,
+	&dev_attr_protect_code.attr,
+	&switch_verify.attr.attr,
+	&switch_read_only.attr.attr,
+	&switch_unbuffered.attr.attr,
+	&switch_accelerate.attr.attr,
+	&switch_buffered_format.attr.attr,
+	NULL
+};
+
+static const struct attribute_group group = {
+	.name = "f011fd",
+	.attrs = attributes,
+};
+
+const struct attribute_group *f011fd_groups[] = { &group, NULL };

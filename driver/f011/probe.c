@@ -1,0 +1,212 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Finding an F011 in the device tree, powering it and testing it. */
+#include <linux/clk.h>
+#include <linux/delay.h>
+#include <linux/gpio/consumer.h>
+#include <linux/log2.h>
+#include <linux/mod_devicetable.h>
+#include <linux/module.h>
+#include <linux/regulator/consumer.h>
+
+#include "f011.h"
+
+#define DEFAULT_DATA_SPACING_NS	4000
+#define RESET_US		100	/* the datasheet gives no figure */
+#define TEST_COMMANDS		8
+#define TEST_COMMAND_US		500
+
+static bool polling;
+module_param(polling, bool, 0444);
+MODULE_PARM_DESC(polling, "Leave the interrupt alone, and poll");
+
+static int read_bus_properties(struct device *dev, struct f011 *chip, resource_size_t size)
+{
+	const struct fwnode_handle *node = dev_fwnode(dev);
+	int err;
+
+	chip->io_width = 1;
+	chip->data_spacing_ns = DEFAULT_DATA_SPACING_NS;
+	chip->has_index = !device_property_present(dev, "commodore,no-index");
+	err = f011fd_property(dev, node, "reg-shift", 0, 8, &chip->reg_shift) ?:
+	      f011fd_property(dev, node, "reg-io-width", 1, 4, &chip->io_width) ?:
+	      f011fd_property(dev, node, "commodore,data-spacing-ns", 3300, 16000,
+			      &chip->data_spacing_ns);
+	if (err)
+		return err;
+	if (!is_power_of_2(chip->io_width) || chip->io_width > BIT(chip->reg_shift))
+		return dev_err_probe(dev, -EINVAL,
+				     "\"reg-io-width\" must be 1, 2 or 4, and fit within \"reg-shift\"\n");
+	if (size < ((F011_REGISTERS - 1) << chip->reg_shift) + chip->io_width)
+		return dev_err_probe(dev, -EINVAL, "\"reg\" is too short for the %d registers\n",
+				     F011_REGISTERS);
+	return 0;
+}
+
+static int map_registers(struct platform_device *pdev, struct f011 *chip)
+{
+	struct resource *resource;
+
+	chip->base = devm_platform_get_and_ioremap_resource(pdev, 0, &resource);
+	if (IS_ERR(chip->base))
+		return dev_err_probe(&pdev->dev, PTR_ERR(chip->base), "cannot map \"reg\"\n");
+	return read_bus_properties(&pdev->dev, chip, resource_size(resource));
+}
+
+static int power_up(struct device *dev)
+{
+	struct gpio_desc *reset;
+	struct clk *clock;
+	int err;
+
+	err = devm_regulator_get_enable_optional(dev, "vcc");
+	if (err && err != -ENODEV)
+		return dev_err_probe(dev, err, "cannot enable \"vcc-supply\"\n");
+	clock = devm_clk_get_optional_enabled(dev, NULL);
+	if (IS_ERR(clock))
+		return dev_err_probe(dev, PTR_ERR(clock), "cannot enable \"clocks\"\n");
+	reset = devm_gpiod_get_optional(dev, "reset", GPIOD_OUT_HIGH);
+	if (IS_ERR(reset))
+		return dev_err_probe(dev, PTR_ERR(reset), "cannot get \"reset-gpios\"\n");
+	if (reset) {
+		fsleep(RESET_US);
+		gpiod_set_value_cansleep(reset, 0);
+		fsleep(RESET_US);
+	}
+	return 0;
+}
+
+static int request_interrupt(struct platform_device *pdev, struct f011 *chip)
+{
+	struct device *dev = &pdev->dev;
+	int err;
+
+	chip->host->polling = polling || (!device_property_present(dev, "interrupts") &&
+					  !device_property_present(dev, "interrupts-extended"));
+	if (chip->host->polling)
+		return 0;
+	chip->irq = platform_get_irq_optional(pdev, 0);
+	err = chip->irq < 0 ? chip->irq :
+	      devm_request_irq(dev, chip->irq, f011_interrupt, IRQF_SHARED, KBUILD_MODNAME, chip);
+	return err ? dev_err_probe(dev, err, "cannot use \"interrupts\"\n") : 0;
+}
+
+/* Each register holds another bit, so address lines are tried along with data lines. */
+static bool registers_work(struct f011 *chip)
+{
+	static const u8 registers[] = { F011_TRACK, F011_SECTOR, F011_SIDE, F011_CLOCK, F011_STEP };
+	unsigned int bit, i;
+	bool good = true;
+
+	for (bit = 0; bit < BITS_PER_BYTE && good; bit++) {
+		for (i = 0; i < ARRAY_SIZE(registers); i++)
+			f011_out(chip, registers[i], rol8(1, bit + i));
+		for (i = 0; i < ARRAY_SIZE(registers); i++)
+			good &= f011_in(chip, registers[i]) == rol8(1, bit + i);
+	}
+	f011_out(chip, F011_CLOCK, MFM_CLOCK_NORMAL);
+	return good;
+}
+
+static u8 ram_pattern(unsigned int address, u8 invert)
+{
+	return (address + (address >> BITS_PER_BYTE) * 0x5b) ^ invert;
+}
+
+/* The chip's CRC is made on the disk's side of the buffer, and would hide a bad cell. */
+static bool ram_holds(struct f011 *chip, u8 invert)
+{
+	unsigned int address;
+	bool good = true;
+
+	f011_clear_pointers(chip);
+	f011_out(chip, F011_COMMAND, F011_CAN);
+	for (address = 0; address < F011_BUFFER_BYTES; address++)
+		f011_put(chip, ram_pattern(address, invert));
+	for (address = 0; address < F011_BUFFER_BYTES; address++)
+		good &= f011_take(chip) == ram_pattern(address, invert);
+	return good;
+}
+
+/* Enough commands for an interrupt that never fires to be noticed now. */
+static bool commands_end(struct f011 *chip)
+{
+	unsigned int i;
+
+	for (i = 0; i < TEST_COMMANDS; i++)
+		if (f011_run_timed(chip, F011_TIME, TEST_COMMAND_US))
+			return false;
+	return true;
+}
+
+/* A chip that fails keeps its devices, so that its owner can ask what is wrong. */
+static void give_up_on(struct f011 *chip, const char *what)
+{
+	chip->host->broken = true;
+	dev_err(chip->host->dev, "%s; no disk will be touched. Try f011-ctl selftest\n", what);
+}
+
+static int f011_probe(struct platform_device *pdev)
+{
+	struct device *dev = &pdev->dev;
+	struct f011 *chip = devm_kzalloc(dev, sizeof(*chip), GFP_KERNEL);
+	int err;
+
+	if (!chip)
+		return -ENOMEM;
+	chip->track.ops = &f011_ops;
+	chip->revision = device_get_match_data(dev);
+	raw_spin_lock_init(&chip->lock);
+	init_waitqueue_head(&chip->wait);
+	chip->host = f011fd_host_alloc(dev, &track_ops, &chip->track);
+	if (!chip->host)
+		return -ENOMEM;
+	err = chip->revision ? map_registers(pdev, chip) ?: power_up(dev) : -ENODEV;
+	if (err)
+		return err;
+
+	/* CONTROL is not reset, and may be enabling the interrupt. */
+	f011_cancel(chip);
+	f011_set_control(chip, 0);
+	err = request_interrupt(pdev, chip);
+	if (err)
+		return err;
+
+	if (!registers_work(chip))
+		give_up_on(chip, "the registers do not hold their values");
+	else if (!ram_holds(chip, 0) || !ram_holds(chip, U8_MAX))
+		give_up_on(chip, "the buffer RAM is faulty");
+	else if (!commands_end(chip))
+		give_up_on(chip, "commands do not end");
+	return f011fd_host_add(chip->host, F011FD_UNITS);
+}
+
+static const struct f011_revision revision_a = {
+	.name = "f011a", .head_load = true, .early = true
+};
+static const struct f011_revision revision_b = { .name = "f011b", .early = true };
+static const struct f011_revision revision_c = { .name = "f011c" };
+static const struct f011_revision revision_d = { .name = "f011d", .blinks = true };
+
+static const struct of_device_id f011_of_match[] = {
+	{ .compatible = "commodore,f011a", .data = &revision_a },
+	{ .compatible = "commodore,f011b", .data = &revision_b },
+	{ .compatible = "commodore,f011c", .data = &revision_c },
+	{ .compatible = "commodore,f011d", .data = &revision_d },
+	/* The datasheet describes revision C. */
+	{ .compatible = "commodore,f011", .data = &revision_c },
+	{}
+};
+MODULE_DEVICE_TABLE(of, f011_of_match);
+
+F011FD_DEFINE_REMOVE(f011fd_platform_remove)
+
+struct platform_driver f011_driver = {
+	.probe = f011_probe,
+	.remove = F011FD_REMOVE(f011fd_platform_remove),
+	.shutdown = f011fd_platform_shutdown,
+	.driver = {
+		.name = "f011fd",
+		.of_match_table = f011_of_match,
+		.pm = pm_sleep_ptr(&f011fd_pm_ops),
+	},
+};

@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The module: one platform driver for each kind of controller. */
+#include <linux/module.h>
+#include <linux/platform_device.h>
+
+#include "f011/f011.h"
+
+#define CREATE_TRACE_POINTS
+#include "trace.h"
+
+static struct platform_driver *const drivers[] = {
+	&f011_driver,
+};
+
+static int __init f011fd_init(void)
+{
+	return platform_register_drivers(drivers, ARRAY_SIZE(drivers));
+}
+module_init(f011fd_init);
+
+static void __exit f011fd_exit(void)
+{
+	platform_unregister_drivers(drivers, ARRAY_SIZE(drivers));
+}
+module_exit(f011fd_exit);
+
+MODULE_DESCRIPTION("Commodore F011 floppy disk driver");
+MODULE_LICENSE("GPL");

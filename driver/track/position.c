@@ -1,0 +1,179 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Making sure of the head's place before a track write, which checks no ID.
+ *
+ * A lost step or a stuck side line would have it ruin another track. The only
+ * evidence is the IDs that should be there, and those that should not: from the
+ * format last seen on the disk, and from the tracks written since. The time
+ * spent would otherwise go in waiting for the index.
+ */
+#include "track.h"
+
+#define SEEK_ATTEMPTS		3
+/* The ID last written is known to this much, for this many revolutions. */
+#define LATEST_SLACK_US		15000
+#define LATEST_REVOLUTIONS	4
+
+/* An ID that the track at a physical place should have, and how to look for it. */
+struct expectation {
+	struct track_attempt attempt;
+	bool from_format;
+	unsigned int sector;
+};
+
+/* An ID that was just written is known not to be there once its moment has passed. */
+static void narrow_search(struct f011fd_drive *drive, struct track_attempt *attempt)
+{
+	const struct track_evidence *evidence = &track_drive_of(drive)->evidence;
+	s64 since_us = ktime_us_delta(ktime_get(), evidence->latest_passed);
+	u32 period_us = track_nominal_period_us(drive);
+	u32 until_us;
+
+	if (since_us < 0 || since_us > LATEST_REVOLUTIONS * period_us)
+		return;
+	until_us = period_us - (u32)since_us % period_us;
+	if (until_us > LATEST_SLACK_US)
+		attempt->search_us = min(attempt->search_us, until_us + LATEST_SLACK_US);
+}
+
+static bool expect_from_format(struct f011fd_drive *drive, unsigned int cylinder,
+			       unsigned int head, struct expectation *expected)
+{
+	struct track_drive *track = track_drive_of(drive);
+	const struct f011fd_format *format = &track->evidence.format;
+	unsigned int side = mfm_physical_head(format, head);
+	struct rotation_track place = { cylinder / mfm_physical_cylinder(format, 1), head };
+
+	if (mfm_physical_cylinder(format, place.cylinder) != cylinder ||
+	    place.cylinder >= format->cylinders || side >= format->heads)
+		return false;
+
+	expected->from_format = format->sectors == track->rotation.sectors;
+	expected->sector = format->sectors / 2;
+	if (expected->from_format && track->rotation.in_phase)
+		expected->sector = rotation_next(&track->rotation, place, track_all_sectors(format),
+						 track_us(ktime_get()));
+	expected->attempt = track_attempt_at(drive, mfm_sector_id(format, place.cylinder, side,
+								  expected->sector));
+	expected->attempt.rate_kbps = track_rate_kbps(drive, format);
+	return true;
+}
+
+static bool expect(struct f011fd_drive *drive, int cylinder, unsigned int head,
+		   struct expectation *expected)
+{
+	const struct track_evidence *evidence = &track_drive_of(drive)->evidence;
+	const struct track_witness *witness;
+
+	if (cylinder < 0 || cylinder >= F011FD_MAX_CYLINDERS)
+		return false;
+	witness = &evidence->witnesses[cylinder][head];
+	if (!witness->written)
+		return expect_from_format(drive, cylinder, head, expected);
+
+	expected->from_format = false;
+	expected->attempt = track_attempt_at(drive, witness->id);
+	if (witness == evidence->latest)
+		narrow_search(drive, &expected->attempt);
+	return witness->has_id;
+}
+
+/* The head to ask about a cylinder: the last written, else @head, else the other. */
+static int telling_head(struct f011fd_drive *drive, int cylinder, unsigned int head)
+{
+	const struct track_evidence *evidence = &track_drive_of(drive)->evidence;
+	struct expectation expected;
+
+	if (expect(drive, cylinder, head ^ 1, &expected) &&
+	    (evidence->latest == &evidence->witnesses[cylinder][head ^ 1] ||
+	     !expect(drive, cylinder, head, &expected)))
+		return head ^ 1;
+	return expect(drive, cylinder, head, &expected) ? head : -1;
+}
+
+/* Is an ID of the track at @cylinder and @head under the selected head? */
+static enum f011fd_cause look_for(struct f011fd_drive *drive, int cylinder, unsigned int head)
+{
+	struct track_drive *track = track_drive_of(drive);
+	struct expectation expected;
+	struct track_attempt *attempt = &expected.attempt;
+	enum f011fd_cause cause;
+
+	if (!expect(drive, cylinder, head, &expected))
+		return F011FD_NO_ID;
+	attempt->timing_only = true;
+	attempt->id_only = !expected.from_format;
+	cause = track_read(drive, attempt);
+	if (expected.from_format && track_passed_sector(cause))
+		rotation_saw(&track->rotation, (struct rotation_track){ attempt->id.cylinder, head },
+			     expected.sector, track_us(attempt->ended));
+	return track_found_id(cause) ? F011FD_OK : cause;
+}
+
+/* Is the head, sent to @cylinder, over @suspect? */
+static enum f011fd_cause look_at(struct f011fd_drive *drive, int cylinder, int suspect,
+				 unsigned int head)
+{
+	int telling = telling_head(drive, suspect, head);
+
+	if (telling < 0)
+		return F011FD_NO_ID;
+	return track_seek(drive, cylinder, telling) ?: look_for(drive, suspect, telling);
+}
+
+/* F011FD_OFF_CYLINDER asks for another seek, from track 0. */
+static enum f011fd_cause check_cylinder(struct f011fd_drive *drive, int cylinder,
+					unsigned int head, bool recalibrated)
+{
+	enum f011fd_cause cause;
+	int offset;
+
+	/* The seek has checked the track 0 line. */
+	if (!cylinder)
+		return F011FD_OK;
+	cause = look_at(drive, cylinder, cylinder, head);
+	if (cause != F011FD_NO_ID)
+		return cause;
+	if (!recalibrated && telling_head(drive, cylinder, head) >= 0)
+		return F011FD_OFF_CYLINDER;
+
+	for (offset = -1; offset <= 1; offset += 2) {
+		cause = look_at(drive, cylinder, cylinder + offset, head);
+		if (cause != F011FD_NO_ID)
+			return cause ?: F011FD_OFF_CYLINDER;
+	}
+	return F011FD_OK;
+}
+
+/* Two tracks that carry the same IDs say nothing about the side line. */
+static enum f011fd_cause check_head(struct f011fd_drive *drive, int cylinder, unsigned int head)
+{
+	enum f011fd_cause cause = look_for(drive, cylinder, head);
+
+	if (cause != F011FD_NO_ID)
+		return cause;
+	cause = look_for(drive, cylinder, head ^ 1);
+	return cause == F011FD_NO_ID ? F011FD_OK : cause ?: F011FD_SIDE_STUCK;
+}
+
+/* As track_seek(), but fails where the disk shows that the head is somewhere else. */
+enum f011fd_cause track_seek_surely(struct f011fd_drive *drive, unsigned int cylinder,
+				    unsigned int head, bool check_side)
+{
+	struct track_drive *track = track_drive_of(drive);
+	enum f011fd_cause cause = F011FD_OFF_CYLINDER;
+	unsigned int attempt;
+
+	for (attempt = 0; attempt < SEEK_ATTEMPTS && cause == F011FD_OFF_CYLINDER; attempt++) {
+		if (attempt)
+			track_lose_position(drive);
+		cause = track_seek(drive, cylinder, head);
+		if (!cause && !track->on_cylinder)
+			cause = check_cylinder(drive, cylinder, head, attempt);
+	}
+	if (cause)
+		return cause;
+	track->on_cylinder = true;
+	return track_seek(drive, cylinder, head) ?:
+	       check_side ? check_head(drive, cylinder, head) : F011FD_OK;
+}

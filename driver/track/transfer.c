@@ -1,0 +1,513 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Moving blocks, a cylinder at a time, each sector as it comes round.
+ * Cylinders and sides here are the format's, not the drive's.
+ */
+#include "track.h"
+
+/* Every third attempt starts from track 0, so each separator has a turn between. */
+#define RECALIBRATE_EVERY	3
+
+/* The work on one cylinder. Masks are by side, with a bit for each sector. */
+struct work {
+	struct f011fd_drive *drive;
+	u32 cylinder;
+	bool write;
+	unsigned int attempt;
+	u64 asked[2];
+	u64 pending[2];
+	u64 ahead[2];		/* worth one try while the head is here */
+	u64 unsure[2];		/* written, but to be read back */
+	u64 timed;		/* in this pass */
+	u64 doubted;		/* the first of this pass, if it may be another's bytes */
+	bool whole_track;	/* is to be read in this pass */
+	bool found_id[2];
+	bool missed_id;
+	bool recalibrated;
+	int last_side;		/* of a write that no ID has followed yet; else negative */
+	unsigned int last_sector;
+	u8 causes[2][F011FD_MAX_SECTORS];
+};
+
+static u32 cylinder_bytes(const struct f011fd_format *format)
+{
+	return format->heads * mfm_track_bytes(format);
+}
+
+/* The blocks that start in one cylinder. With small sectors the last may end in the next. */
+u32 track_span(const struct f011fd_drive *drive, u32 block, u32 *first)
+{
+	u32 bytes = cylinder_bytes(&drive->format);
+	u32 start = rounddown(block * SECTOR_SIZE, bytes);
+
+	*first = DIV_ROUND_UP(start, SECTOR_SIZE);
+	return DIV_ROUND_UP(start + bytes, SECTOR_SIZE) - *first;
+}
+
+static u8 *cached_sector(const struct work *work, unsigned int side, unsigned int sector)
+{
+	const struct f011fd_format *format = &work->drive->format;
+
+	return track_drive_of(work->drive)->cache.data +
+	       (side * format->sectors + sector) * format->sector_bytes;
+}
+
+static struct rotation_track track_of(const struct work *work, unsigned int side)
+{
+	return (struct rotation_track){ work->cylinder,
+					mfm_physical_head(&work->drive->format, side) };
+}
+
+static struct f011fd_id id_of(const struct work *work, unsigned int side, unsigned int sector)
+{
+	return mfm_sector_id(&work->drive->format, work->cylinder, side, sector);
+}
+
+static enum f011fd_cause seek(const struct work *work, unsigned int side)
+{
+	const struct f011fd_format *format = &work->drive->format;
+
+	return track_seek(work->drive, mfm_physical_cylinder(format, work->cylinder),
+			  mfm_physical_head(format, side));
+}
+
+static unsigned int next_sector(const struct work *work, unsigned int side, u64 wanted)
+{
+	if (!READ_ONCE(work->drive->switches.accelerate))
+		return __ffs64(wanted);
+	return rotation_next(&track_drive_of(work->drive)->rotation, track_of(work, side), wanted,
+			     track_us(ktime_get()));
+}
+
+/*
+ * The retry policy. No separator is best on every disk, so attempts take turns
+ * through them, from the last that worked. A head that has lost its place finds
+ * no ID at all, and is recalibrated at once; otherwise that is done once each
+ * separator has failed. A side on which several sectors gave no ID through all
+ * that is unformatted, and is not ground down further.
+ */
+static bool prepare_retry(struct work *work)
+{
+	struct f011fd_drive *drive = work->drive;
+	bool hopeful = false;
+	unsigned int side;
+
+	for (side = 0; side < 2; side++)
+		hopeful |= work->pending[side] &&
+			   (work->found_id[side] || hweight64(work->pending[side]) <= 2 ||
+			    work->attempt + 1 < RECALIBRATE_EVERY);
+	if (!hopeful || ++work->attempt >= READ_ONCE(drive->max_errors.abort))
+		return false;
+	if (work->attempt % RECALIBRATE_EVERY == 0)
+		track_lose_position(drive);
+	return true;
+}
+
+static enum f011fd_separator separator_for(const struct work *work)
+{
+	unsigned int separator = track_drive_of(work->drive)->separator;
+
+	separator = (separator + (F011FD_SEPARATORS - 1) * work->attempt) % F011FD_SEPARATORS;
+	return work->drive->caps.separators & BIT(separator) ? separator : F011FD_SEPARATOR_FC;
+}
+
+static void note_outcome(struct work *work, unsigned int side, unsigned int sector,
+			 const struct track_attempt *attempt, enum f011fd_cause cause)
+{
+	struct track_drive *track = track_drive_of(work->drive);
+
+	work->missed_id |= cause == F011FD_NO_ID;
+	if (!track_found_id(cause))
+		return;
+	work->found_id[side] = true;
+	track->on_cylinder = true;
+	track->evidence.format = work->drive->format;
+	if (track_passed_sector(cause))
+		rotation_saw(&track->rotation, track_of(work, side), sector,
+			     track_us(attempt->ended));
+}
+
+/* Leaves the bytes in the controller's sector buffer. */
+static enum f011fd_cause fetch(struct work *work, unsigned int side, unsigned int sector,
+			       enum f011fd_separator separator)
+{
+	struct f011fd_drive *drive = work->drive;
+	struct track_attempt attempt = track_attempt_at(drive, id_of(work, side, sector));
+	enum f011fd_cause cause;
+
+	attempt.separator = separator;
+	attempt.may_doubt = work->whole_track && !work->timed;
+	track_predict(drive, &attempt, sector);
+	cause = track_read(drive, &attempt);
+	if (track_passed_sector(cause))
+		work->timed |= BIT_ULL(sector);
+	if (attempt.doubtful && attempt.length == drive->format.sector_bytes)
+		work->doubted = BIT_ULL(sector);
+	if (track_passed_sector(cause) && attempt.length != drive->format.sector_bytes)
+		cause = F011FD_WRONG_SIZE;
+	note_outcome(work, side, sector, &attempt, cause);
+	return cause;
+}
+
+static enum f011fd_cause read_sector(struct work *work, unsigned int side, unsigned int sector)
+{
+	struct f011fd_drive *drive = work->drive;
+	struct track_cache *cache = &track_drive_of(drive)->cache;
+	enum f011fd_cause cause = fetch(work, side, sector, separator_for(work));
+
+	if (cause) {
+		cache->tried[side] |= BIT_ULL(sector);
+		return cause;
+	}
+	memcpy(cached_sector(work, side, sector), track_host_of(drive)->sector,
+	       drive->format.sector_bytes);
+	cache->valid[side] |= BIT_ULL(sector);
+	return F011FD_OK;
+}
+
+/*
+ * A controller goes on writing when the disk stops under it. The next ID shows
+ * that it did not; where none follows, the sector is read back.
+ */
+static void settle_last_write(struct work *work, bool id_followed)
+{
+	if (work->last_side >= 0 && !id_followed)
+		work->unsure[work->last_side] |= BIT_ULL(work->last_sector);
+	work->last_side = -1;
+}
+
+static enum f011fd_cause write_sector(struct work *work, unsigned int side, unsigned int sector)
+{
+	struct f011fd_drive *drive = work->drive;
+	struct track_attempt attempt = track_attempt_at(drive, id_of(work, side, sector));
+	u64 late = drive->counters.late;
+	/* A write cannot be called off safely, so it takes six revolutions to miss an ID. */
+	enum f011fd_cause cause = work->missed_id ? track_find(drive, attempt.id) : F011FD_OK;
+
+	attempt.data = cached_sector(work, side, sector);
+	cause = cause ?: track_write(drive, &attempt);
+	note_outcome(work, side, sector, &attempt, cause);
+	settle_last_write(work, !cause && late == drive->counters.late);
+	if (cause)
+		return cause;
+
+	if (READ_ONCE(drive->switches.verify)) {
+		work->unsure[side] |= BIT_ULL(sector);
+	} else {
+		work->last_side = side;
+		work->last_sector = sector;
+	}
+	return F011FD_OK;
+}
+
+static void fail_sectors(struct work *work, unsigned int side, u64 sectors, enum f011fd_cause cause)
+{
+	work->pending[side] |= sectors;
+	for (; sectors; sectors &= sectors - 1)
+		work->causes[side][__ffs64(sectors)] = cause;
+}
+
+/* Writing needs the sectors' sizes and spacing. Reading is only quicker for their order. */
+static enum f011fd_cause survey_if_needed(struct work *work, unsigned int side)
+{
+	struct f011fd_drive *drive = work->drive;
+	enum f011fd_cause cause;
+
+	if (!work->write) {
+		if (track_drive_of(drive)->survey_tried || !work->ahead[side])
+			return F011FD_OK;
+		cause = track_survey(drive, work->cylinder, side);
+		return track_is_fatal(cause) || cause == F011FD_CONTROLLER ? cause : F011FD_OK;
+	}
+	if (track_has_room_to_write(drive))
+		return F011FD_OK;
+	settle_last_write(work, false);
+	cause = track_survey(drive, work->cylinder, side);
+	return cause ?: track_has_room_to_write(drive) ? F011FD_OK : F011FD_NO_ROOM;
+}
+
+/*
+ * Where tracks start at any angle, the first sector is always a long wait. Its
+ * bytes are its own if every other sector turned out to end somewhere else.
+ * Returns it if it must be read again.
+ */
+static u64 settle_doubt(struct work *work, unsigned int side, bool pass_complete)
+{
+	struct track_drive *track = track_drive_of(work->drive);
+	u64 doubted = work->doubted;
+
+	work->doubted = 0;
+	if (pass_complete && work->timed == track_all_sectors(&work->drive->format) &&
+	    !track->rotation.seen && rotation_is_complete(&track->rotation))
+		return 0;
+	track->cache.valid[side] &= ~doubted;
+	work->pending[side] |= doubted & work->asked[side];
+	return doubted;
+}
+
+static bool should_recalibrate(struct work *work, enum f011fd_cause cause)
+{
+	if (cause != F011FD_NO_ID || work->recalibrated || track_drive_of(work->drive)->on_cylinder)
+		return false;
+	work->recalibrated = true;
+	track_lose_position(work->drive);
+	return true;
+}
+
+/* Try each pending sector of a side once. Returns what ended the pass early. */
+static enum f011fd_cause pass(struct work *work, unsigned int side)
+{
+	u64 todo = work->pending[side] | work->ahead[side];
+	enum f011fd_cause cause = seek(work, side) ?: survey_if_needed(work, side);
+
+	if (should_recalibrate(work, cause))
+		cause = seek(work, side) ?: survey_if_needed(work, side);
+	work->timed = 0;
+	work->whole_track = !work->write && todo == track_all_sectors(&work->drive->format);
+	while (todo && !cause) {
+		unsigned int sector = next_sector(work, side, todo);
+
+		work->drive->counters.retries += !!work->attempt;
+		cause = work->write ? write_sector(work, side, sector) :
+				      read_sector(work, side, sector);
+		if (should_recalibrate(work, cause)) {
+			cause = seek(work, side);
+			todo |= settle_doubt(work, side, false);
+			continue;
+		}
+		todo &= ~BIT_ULL(sector);
+		work->causes[side][sector] = cause;
+		if (!cause)
+			work->pending[side] &= ~BIT_ULL(sector);
+		/* Each missing ID costs a revolution, which no one has asked to pay. */
+		if (cause == F011FD_NO_ID) {
+			track_drive_of(work->drive)->cache.tried[side] = U64_MAX;
+			todo &= work->pending[side];
+		}
+		if (!track_is_fatal(cause) && cause != F011FD_CONTROLLER)
+			cause = F011FD_OK;
+		if (work->doubted && (!todo || cause))
+			todo |= settle_doubt(work, side, !cause);
+	}
+	work->ahead[side] = 0;
+	if (cause)
+		fail_sectors(work, side, todo & work->pending[side], cause);
+	return cause;
+}
+
+static enum f011fd_cause read_back(struct work *work, unsigned int side, unsigned int sector)
+{
+	struct f011fd_drive *drive = work->drive;
+	enum f011fd_cause cause = seek(work, side) ?:
+				  fetch(work, side, sector, F011FD_SEPARATOR_FC);
+
+	if (!cause && memcmp(cached_sector(work, side, sector), track_host_of(drive)->sector,
+			     drive->format.sector_bytes))
+		return F011FD_MISMATCH;
+	return cause;
+}
+
+/* Whatever cannot be shown to be on the disk becomes pending again. */
+static enum f011fd_cause check_writes(struct work *work, enum f011fd_cause cause)
+{
+	u64 all = track_all_sectors(&work->drive->format);
+	int side = work->last_side;
+
+	if (side >= 0) {
+		struct f011fd_id id = id_of(work, side, next_sector(work, side, all));
+
+		settle_last_write(work, !cause && !seek(work, side) && !track_find(work->drive, id));
+	}
+	for (side = 0; side < 2; side++) {
+		while (work->unsure[side]) {
+			unsigned int sector = next_sector(work, side, work->unsure[side]);
+
+			if (!track_is_fatal(cause) || cause == F011FD_PROTECTED)
+				cause = read_back(work, side, sector);
+			work->unsure[side] &= ~BIT_ULL(sector);
+			if (cause)
+				fail_sectors(work, side, BIT_ULL(sector), cause);
+		}
+	}
+	return cause;
+}
+
+/* One pass over each side, from the head that is selected already. */
+static enum f011fd_cause try_cylinder(struct work *work)
+{
+	struct f011fd_drive *drive = work->drive;
+	unsigned int turn, side = mfm_physical_head(&drive->format, track_drive_of(drive)->head);
+	enum f011fd_cause cause = F011FD_OK;
+
+	if (!READ_ONCE(drive->switches.accelerate))
+		side = 0;
+	for (turn = 0; turn < 2; turn++, side ^= 1) {
+		if (track_is_fatal(cause))
+			fail_sectors(work, side, work->pending[side], cause);
+		else if (work->pending[side] || work->ahead[side])
+			cause = pass(work, side);
+	}
+	return work->write ? check_writes(work, cause) : cause;
+}
+
+/* A side without IDs may be the other side, seen through a stuck line. */
+static bool side_is_stuck(struct work *work, unsigned int side)
+{
+	struct f011fd_drive *drive = work->drive;
+	unsigned int sector = __ffs64(work->pending[side]);
+
+	return !work->found_id[side] && work->causes[side][sector] == F011FD_NO_ID &&
+	       drive->format.sides != F011FD_SIDES_ZERO &&
+	       !seek(work, side) && !track_find(drive, id_of(work, side ^ 1, sector));
+}
+
+static void report_failures(struct work *work, unsigned int side)
+{
+	struct f011fd_drive *drive = work->drive;
+	u64 sectors = work->pending[side];
+
+	if (sectors && side_is_stuck(work, side))
+		fail_sectors(work, side, sectors, F011FD_SIDE_STUCK);
+	for (; sectors; sectors &= sectors - 1) {
+		struct f011fd_error error = {
+			.cause = work->causes[side][__ffs64(sectors)],
+			.cylinder = mfm_physical_cylinder(&drive->format, work->cylinder),
+			.head = mfm_physical_head(&drive->format, side),
+			.sector = id_of(work, side, __ffs64(sectors)).sector,
+		};
+
+		f011fd_report(drive, work->write, &error);
+	}
+}
+
+/* Leaves in @work->pending the sectors that failed. */
+static void run(struct work *work)
+{
+	if (!(work->pending[0] | work->pending[1]))
+		return;
+	memcpy(work->asked, work->pending, sizeof(work->asked));
+	work->last_side = -1;
+	while (!track_is_fatal(try_cylinder(work)) && prepare_retry(work))
+		;
+	if (!work->write && work->attempt && !(work->pending[0] | work->pending[1]))
+		track_drive_of(work->drive)->separator = separator_for(work);
+	report_failures(work, 0);
+	report_failures(work, 1);
+}
+
+/*
+ * A piece is the smaller of a block and a sector, so it lies within one of each.
+ * These walk the wanted pieces of a batch that are on one cylinder.
+ */
+struct piece {
+	u32 at;			/* bytes into the cylinder */
+	u32 bytes;
+	unsigned int block;	/* in the batch */
+	unsigned int side;
+	u64 sector_bit;
+	u8 *in_batch;
+	u8 *in_cache;
+};
+
+static bool next_piece(const struct work *work, const struct f011fd_batch *batch,
+		       struct piece *piece)
+{
+	const struct f011fd_format *format = &work->drive->format;
+	u32 start = work->cylinder * cylinder_bytes(format);
+
+	piece->at += piece->bytes;
+	piece->bytes = min_t(u32, format->sector_bytes, SECTOR_SIZE);
+	for (; piece->at < cylinder_bytes(format); piece->at += piece->bytes) {
+		u32 offset = start + piece->at - batch->first * SECTOR_SIZE;
+		u32 sector = piece->at / format->sector_bytes;
+
+		piece->block = offset / SECTOR_SIZE;
+		if (piece->block >= F011FD_BATCH_BLOCKS || !(batch->wanted & BIT_ULL(piece->block)))
+			continue;
+		piece->side = sector / format->sectors;
+		piece->sector_bit = BIT_ULL(sector % format->sectors);
+		piece->in_batch = batch->data + offset;
+		piece->in_cache = cached_sector(work, 0, 0) + piece->at;
+		return true;
+	}
+	return false;
+}
+
+#define for_each_piece(piece, work, batch) \
+	for (piece = (struct piece){}; next_piece(work, batch, &(piece));)
+
+static void read_cylinder(struct f011fd_drive *drive, u32 cylinder, struct f011fd_batch *batch)
+{
+	struct track_cache *cache = &track_drive_of(drive)->cache;
+	bool accelerate = READ_ONCE(drive->switches.accelerate);
+	struct work work = { .drive = drive, .cylinder = cylinder };
+	struct piece piece;
+	unsigned int side;
+
+	if (cache->cylinder != cylinder || !accelerate)
+		track_drop_cache(drive);
+	cache->cylinder = cylinder;
+
+	for_each_piece(piece, &work, batch)
+		work.pending[piece.side] |= piece.sector_bit & ~cache->valid[piece.side];
+	for (side = 0; accelerate && batch->sequential && side < drive->format.heads; side++)
+		work.ahead[side] = track_all_sectors(&drive->format) &
+				   ~(cache->valid[side] | cache->tried[side]);
+	run(&work);
+
+	for_each_piece(piece, &work, batch) {
+		if (cache->valid[piece.side] & piece.sector_bit)
+			memcpy(piece.in_batch, piece.in_cache, piece.bytes);
+		else
+			batch->failed |= BIT_ULL(piece.block);
+	}
+}
+
+/* Read each sector of which only one half is to be written. Fails the halves that it cannot. */
+static void read_other_halves(struct f011fd_drive *drive, u32 cylinder, struct f011fd_batch *batch)
+{
+	struct work work = { .drive = drive, .cylinder = cylinder };
+	struct piece piece;
+
+	for_each_piece(piece, &work, batch)
+		work.pending[piece.side] ^= piece.sector_bit;
+	run(&work);
+	for_each_piece(piece, &work, batch)
+		if (work.pending[piece.side] & piece.sector_bit)
+			batch->failed |= BIT_ULL(piece.block);
+}
+
+static void write_cylinder(struct f011fd_drive *drive, u32 cylinder, struct f011fd_batch *batch)
+{
+	struct work work = { .drive = drive, .cylinder = cylinder, .write = true };
+	struct piece piece;
+
+	for_each_piece(piece, &work, batch) {
+		if (batch->failed & BIT_ULL(piece.block))
+			continue;
+		memcpy(piece.in_cache, piece.in_batch, piece.bytes);
+		work.pending[piece.side] |= piece.sector_bit;
+	}
+	track_drop_cache(drive);
+	run(&work);
+	for_each_piece(piece, &work, batch)
+		if (work.pending[piece.side] & piece.sector_bit)
+			batch->failed |= BIT_ULL(piece.block);
+}
+
+void track_transfer(struct f011fd_drive *drive, struct f011fd_batch *batch)
+{
+	u32 bytes = cylinder_bytes(&drive->format);
+	u32 cylinder = (batch->first + __ffs64(batch->wanted)) * SECTOR_SIZE / bytes;
+	u32 last = ((batch->first + fls64(batch->wanted)) * SECTOR_SIZE - 1) / bytes;
+
+	for (; cylinder <= last; cylinder++) {
+		if (!batch->write) {
+			read_cylinder(drive, cylinder, batch);
+			continue;
+		}
+		if (drive->format.sector_bytes > SECTOR_SIZE)
+			read_other_halves(drive, cylinder, batch);
+		write_cylinder(drive, cylinder, batch);
+	}
+}
