@@ -13,10 +13,10 @@
 #define ROUND_TRIP_US		112
 #define IDLE_LIMIT_US		2000
 #define POLL_US			100
+#define READS_BETWEEN_CLOCKS	32
 #define SILENT_COMMANDS		8
 /* The C65 ROM leaves this much between DATA accesses. The datasheet omits it. */
 #define DATA_REST_NS		3300
-#define STATUS_READ_NS		1200
 /* No device that could share this line interrupts so often for so long. */
 #define STORM_INTERRUPTS	2000
 #define STORM_SPACING_US	200
@@ -114,6 +114,31 @@ static bool spin_until_idle(struct f011 *chip, u32 limit_us)
 			return true;
 	} while (!expired);
 	return false;
+}
+
+/*
+ * Spin until the chip has moved a byte, which every bit of @mask says, or has
+ * stopped, or @limit_us have passed. Returns STAT A.
+ */
+u8 f011_await_byte(struct f011 *chip, u8 mask, u32 limit_us)
+{
+	ktime_t deadline = 0;
+
+	for (;;) {
+		bool expired = deadline && f011_past(deadline);
+		unsigned int reads;
+		u8 stat_a;
+
+		/* The clock may be slower to read than the chip, and there are 32 us in all. */
+		for (reads = 0; reads < READS_BETWEEN_CLOCKS; reads++) {
+			stat_a = f011_in(chip, F011_STAT_A);
+			if ((stat_a & mask) == mask || !(stat_a & F011_A_BUSY))
+				return stat_a;
+		}
+		if (expired)
+			return stat_a;
+		deadline = deadline ?: f011_from_now(limit_us);
+	}
 }
 
 /* After an interrupt the command is no longer armed, whether or not it has ended. */
@@ -243,14 +268,13 @@ void f011_set_id(struct f011 *chip, const struct f011fd_id *id)
 	f011_out(chip, F011_SECTOR, id->sector);
 }
 
-/* Reading a register while there is time pushes out any write that the bus still holds. */
+/* The wait is spent reading a register, which pushes out any write that the bus holds. */
 static ktime_t await_data(struct f011 *chip)
 {
 	ktime_t now;
 
 	for (now = ktime_get(); ktime_before(now, chip->data_free_at); now = ktime_get())
-		if (ktime_sub(chip->data_free_at, now) > STATUS_READ_NS)
-			f011_in(chip, F011_STEP);
+		f011_in(chip, F011_STEP);
 	return now;
 }
 

@@ -63,6 +63,9 @@ enum f011_register {
 
 #define F011_BUFFER_BYTES	512
 #define F011_BYTE_US		32
+#define F011_NEXT_BYTE_LIMIT_US	300
+#define F011_ID_TO_DATA_US	2200	/* controllers of the time allow 43 bytes, and the sync */
+#define F011_SECTOR_LIMIT_US	((F011FD_MAX_SECTOR_BYTES + 256) * F011_BYTE_US)
 #define F011_CRC_BYTES		2
 #define F011_STEP_TICK_NS	62500
 /* A revolution or a simulated one, with room for a spindle 5% slow. */
@@ -172,6 +175,7 @@ static inline ktime_t f011_after_bytes(ktime_t time, s32 bytes)
 irqreturn_t f011_interrupt(int irq, void *data);
 void f011_set_control(struct f011 *chip, u8 control);
 void f011_issue(struct f011 *chip, u8 command, bool interrupt);
+u8 f011_await_byte(struct f011 *chip, u8 mask, u32 limit_us);
 void f011_sleep(struct f011 *chip, ktime_t until);
 void f011_finish(struct f011 *chip);
 enum f011fd_cause f011_failed(struct f011 *chip);

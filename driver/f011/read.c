@@ -19,10 +19,6 @@
 #define DRAIN_SLACK_US		400
 /* A later estimate of when data began that is later by more than this was delayed. */
 #define ESTIMATE_SLACK_US	500
-#define SECTOR_LIMIT_US		((F011FD_MAX_SECTOR_BYTES + 256) * F011_BYTE_US)
-/* From an ID to its data; the controllers of the time allow 43 bytes and the sync. */
-#define ID_TO_DATA_US		2200
-#define NEXT_BYTE_LIMIT_US	300
 
 struct reading {
 	struct f011fd_drive *drive;
@@ -139,7 +135,7 @@ static bool drains_early(const struct reading *reading)
 
 static enum f011fd_cause follow_sector(struct reading *reading)
 {
-	ktime_t deadline = f011_from_now(SECTOR_LIMIT_US);
+	ktime_t deadline = f011_from_now(F011_SECTOR_LIMIT_US);
 	bool early = drains_early(reading);
 	struct f011 *chip = reading->chip;
 
@@ -187,25 +183,16 @@ static enum f011fd_cause read_buffered(struct reading *reading, u8 command)
  */
 static bool catch_bytes(struct reading *reading)
 {
-	ktime_t deadline = f011_from_now(ID_TO_DATA_US);
 	struct f011 *chip = reading->chip;
+	bool near = f011_in(chip, F011_STAT_B) & (F011_B_RUN | F011_B_RDREQ);
 
-	while (!reading->overrun) {
-		bool expired = f011_past(deadline);
-
-		reading->stat_a = f011_in(chip, F011_STAT_A);
-		if (reading->stat_a & F011_A_DRQ) {
-			take_byte(reading);
-			note_progress(reading);
-			deadline = f011_from_now(NEXT_BYTE_LIMIT_US);
-		} else if (!(reading->stat_a & F011_A_BUSY)) {
-			return true;
-		} else if (expired || (!reading->count &&
-				       !(f011_in(chip, F011_STAT_B) & (F011_B_RUN | F011_B_RDREQ)))) {
-			break;
-		}
+	reading->stat_a = near ? f011_await_byte(chip, F011_A_DRQ, F011_ID_TO_DATA_US) :
+				 f011_in(chip, F011_STAT_A);
+	while ((reading->stat_a & F011_A_DRQ) && !reading->overrun) {
+		take_byte(reading);
+		reading->stat_a = f011_await_byte(chip, F011_A_DRQ, F011_NEXT_BYTE_LIMIT_US);
 	}
-	return false;
+	return !(reading->stat_a & F011_A_BUSY);
 }
 
 static enum f011fd_cause read_unbuffered(struct reading *reading, u8 command)

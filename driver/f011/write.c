@@ -24,9 +24,6 @@
 #define END_POLL_US		150
 /* The chip gives up after six index pulses, if there are any. */
 #define SEARCH_LIMIT_US		(6 * F011_REVOLUTION_LIMIT_US)
-#define SECTOR_LIMIT_US		((F011FD_MAX_SECTOR_BYTES + 256) * F011_BYTE_US)
-#define FIRST_BYTE_LIMIT_US	2200
-#define NEXT_BYTE_LIMIT_US	300
 
 struct writing {
 	struct f011fd_drive *drive;
@@ -148,7 +145,7 @@ static ktime_t next_look(const struct writing *writing)
 
 static enum f011fd_cause await_end(struct writing *writing)
 {
-	ktime_t deadline = f011_from_now(SECTOR_LIMIT_US);
+	ktime_t deadline = f011_from_now(F011_SECTOR_LIMIT_US);
 	struct f011 *chip = writing->chip;
 
 	/* An interrupt may have come unseen, and its round trip looks like the command. */
@@ -191,18 +188,13 @@ static enum f011fd_cause write_buffered(struct writing *writing, bool fill_late)
 /* With interrupts masked. Unbuffered, LOST does tell of a late byte. */
 static void feed_on_request(struct writing *writing)
 {
-	ktime_t deadline = f011_from_now(FIRST_BYTE_LIMIT_US);
+	u8 wanting = F011_A_BUSY | F011_A_DRQ;
+	u32 limit_us = F011_ID_TO_DATA_US;
 
-	while (writing->fed < writing->bytes) {
-		bool expired = f011_past(deadline);
-		u8 stat_a = f011_in(writing->chip, F011_STAT_A);
-
-		if (!(stat_a & F011_A_BUSY) || (expired && !(stat_a & F011_A_DRQ)))
-			break;
-		if (stat_a & F011_A_DRQ)
-			deadline = ktime_add_us(f011_put(writing->chip,
-							 writing->attempt->data[writing->fed++]),
-						NEXT_BYTE_LIMIT_US);
+	while (writing->fed < writing->bytes &&
+	       (f011_await_byte(writing->chip, F011_A_DRQ, limit_us) & wanting) == wanting) {
+		f011_put(writing->chip, writing->attempt->data[writing->fed++]);
+		limit_us = F011_NEXT_BYTE_LIMIT_US;
 	}
 	writing->late = writing->fed < writing->bytes;
 	writing->fed = writing->bytes;

@@ -12,7 +12,6 @@
 /* A prediction holds for this many revolutions. */
 #define INDEX_LIFE_REVOLUTIONS	8
 #define INDEX_POLL_US		200
-#define NEXT_BYTE_LIMIT_US	300
 #define END_POLL_US		100
 /* Buffered: bytes ahead of the disk below which interrupts are masked, and at most. */
 #define LOW_WATER_BYTES		40
@@ -55,21 +54,11 @@ static ktime_t next_index(const struct recording *recording)
 /* Wait for the status bits in @mask, which say that the chip has taken a byte. */
 static enum f011fd_cause await_request(struct f011 *chip, u8 mask, u32 limit_us)
 {
-	ktime_t deadline = f011_from_now(limit_us);
+	u8 stat_a = f011_await_byte(chip, mask, limit_us);
 
-	for (;;) {
-		bool expired = f011_past(deadline);
-		u8 stat_a = f011_in(chip, F011_STAT_A);
-
-		if (stat_a & F011_A_LOST)
-			return F011FD_LATE;
-		if (!(stat_a & F011_A_BUSY))
-			return F011FD_NO_ROOM;
-		if ((stat_a & mask) == mask)
-			return F011FD_OK;
-		if (expired)
-			return F011FD_LATE;
-	}
+	if (!(stat_a & (F011_A_LOST | F011_A_BUSY)))
+		return F011FD_NO_ROOM;
+	return (stat_a & (mask | F011_A_LOST)) == mask ? F011FD_OK : F011FD_LATE;
 }
 
 /* Says whether the gate has opened; if not, *@cause may say that it never will. */
@@ -106,7 +95,7 @@ static enum f011fd_cause feed_unbuffered(struct recording *recording)
 {
 	for (;;) {
 		enum f011fd_cause cause = await_request(recording->chip, F011_A_DRQ,
-							NEXT_BYTE_LIMIT_US);
+							F011_NEXT_BYTE_LIMIT_US);
 
 		if (cause || recording->fed == recording->length)
 			return cause;
