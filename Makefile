@@ -55,3 +55,7 @@ clean: ## remove build/; the rig's cache, in ~/.cache/f011fd, stays
 
 help: ## this list
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-10s %s\n", $$1, $$2 }' Makefile
+
+.PHONY: bench
+bench: ## measure speed, CPU use and memory on the model, against the targets
+	@tests/bench/run
