@@ -30,10 +30,18 @@ static void build_stream(const struct cylinder *cylinder, struct track *track)
 			plan->sectors, plan->count, &track->stream);
 }
 
+/* The driver may read a track back itself. Other causes would recur on every track. */
+static bool is_track_fault(u32 cause)
+{
+	return cause == F011FD_LATE || cause == F011FD_NO_ID || cause == F011FD_NO_DATA ||
+	       cause == F011FD_BAD_CRC || cause == F011FD_MISMATCH;
+}
+
 /* Controllers that format from a list of IDs need their own version of this. */
 static int record(struct cylinder *cylinder, struct track *track)
 {
 	struct device *device = cylinder->device;
+	const struct f011fd_error *last = &device->status.last_error;
 	const struct f011fd_write_track request = {
 		.data = (uintptr_t)track->stream.data,
 		.clock = (uintptr_t)track->stream.clock,
@@ -50,9 +58,8 @@ static int record(struct cylinder *cylinder, struct track *track)
 	error = errno;
 	if (error == ENOSPC)
 		note_fault(cylinder, track, F011FD_NO_ROOM, 0);
-	else if (error == EIO && !device_refresh(device) &&
-		 device->status.last_error.cause == F011FD_LATE)
-		note_fault(cylinder, track, F011FD_LATE, 0);
+	else if (error == EIO && !device_refresh(device) && is_track_fault(last->cause))
+		note_fault(cylinder, track, last->cause, last->sector);
 	else
 		return device_fail(device, error, "writing");
 	return TOOL_OK;
@@ -193,7 +200,7 @@ bool cylinder_sides_are_alike(const struct cylinder *cylinder)
 static int check_side_line(struct cylinder *cylinder, unsigned int witness)
 {
 	struct track *track = &cylinder->tracks[0];
-	int status = read_back(cylinder, track, witness, 1, 0);
+	int status = read_back(cylinder, track, witness, 1, F011FD_READ_UNPROVEN);
 
 	if (status || judge(track, witness) == F011FD_OK)
 		return status;
@@ -248,7 +255,7 @@ int cylinder_is_in_place(struct cylinder *cylinder, u32 flags, bool *in_place)
 
 			if (!is_plain(&track->plan.sectors[slot]))
 				continue;
-			status = read_back(cylinder, track, slot, 1, flags);
+			status = read_back(cylinder, track, slot, 1, flags | F011FD_READ_UNPROVEN);
 			if (status)
 				return status;
 			*in_place = judge(track, slot) == F011FD_OK;
