@@ -138,6 +138,8 @@ static bool try_guess(struct detection *detection, struct sample *sample, struct
 
 static bool visit(struct detection *detection, unsigned int cylinder, unsigned int head)
 {
+	if (cylinder >= detection->drive->caps.cylinders)
+		return false;
 	detection->spots++;
 	if (!detection->failure)
 		detection->failure = track_seek(detection->drive, cylinder, head);

@@ -245,7 +245,7 @@ static int read_properties(struct f011fd_drive *drive, const struct fwnode_handl
 	track->precomp_cylinder = F011FD_MAX_CYLINDERS;
 	track->no_disk_in = fwnode_property_present(node, "no-disk-in");
 
-	return f011fd_property(dev, node, "cylinders", 35, F011FD_MAX_CYLINDERS,
+	return f011fd_property(dev, node, "cylinders", 1, F011FD_MAX_CYLINDERS,
 			       &drive->caps.cylinders) ?:
 	       f011fd_property(dev, node, "step-time-us", 1000, 50000, &timing->step_us) ?:
 	       f011fd_property(dev, node, "settle-time-us", 0, 200000, &timing->settle_us) ?:
