@@ -11,9 +11,14 @@ else
 TOOLS_CC := $(CC)
 endif
 
+VERSION := $(shell sed -n 's/^VERSION := //p' tools/Makefile)
+PROGRAMS := $(patsubst tools/%/main.c,f011-%,$(wildcard tools/*/main.c))
+MAN_PAGES := $(PROGRAMS:%=$(BUILD)/man/%.8)
+RST2MAN ?= rst2man
+
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all module tools plain-path demo test fuzz lint clean help
+.PHONY: all module tools man doc plain-path demo test fuzz lint clean help
 
 all: module tools ## the module and the tools, for the running kernel or KDIR, ARCH, CROSS_COMPILE
 
@@ -23,7 +28,7 @@ module: plain-path ## build/module/f011fd.ko
 		echo "No kernel headers in $(KDIR): install them, or set KDIR." >&2; exit 2; }
 	@mkdir -p $(BUILD)/module
 	@find $(BUILD)/module -type l -delete
-	@find Kbuild driver \( -name Kbuild -o -name Makefile -o -name '*.[ch]' \) \
+	@find Kbuild driver \( -name Kbuild -o -name Kconfig -o -name Makefile -o -name '*.[ch]' \) \
 		! -name '*.mod.c' | while read -r file; do \
 		mkdir -p $(BUILD)/module/$$(dirname $$file) && \
 		ln -s $(CURDIR)/$$file $(BUILD)/module/$$file || exit; done
@@ -32,6 +37,19 @@ module: plain-path ## build/module/f011fd.ko
 tools: plain-path ## the programs, in build/tools; LIBDSK=0 builds without libdsk
 	@mkdir -p $(BUILD)/tools
 	$(MAKE) -C tools O=$(BUILD)/tools CC='$(TOOLS_CC)'
+
+man: $(MAN_PAGES) ## the man pages, in build/man
+
+# Tables lose their vertical rules, which groff cannot draw across a page break.
+$(BUILD)/man/%.8: Documentation/%.rst
+	@mkdir -p $(@D)
+	$(RST2MAN) $< $@.raw
+	@sed -e '/^|[l|]*|\.$$/s/|/ /g' -e '/^\.TH /s/"" ""/"" "f011fd $(VERSION)"/' $@.raw >$@
+	@rm $@.raw
+
+doc: ## the manual, in build/html
+	@command -v sphinx-build >/dev/null || tests/rig/install python3-sphinx
+	sphinx-build -q -W --keep-going -d $(BUILD)/doctrees Documentation $(BUILD)/html
 
 plain-path:
 	@case "$(CURDIR)" in *[\ ,:]*) \
@@ -47,7 +65,7 @@ test: ## all tests, or TESTS='name ...'; tests/run --list names them
 fuzz: ## ten minutes of libFuzzer on each of the tools' parsers
 	@tests/fuzz/run
 
-lint: ## checkpatch, sparse, cppcheck and shellcheck
+lint: ## check the code, the bindings, the man pages and the manual
 	@tests/lint
 
 clean: ## remove build/; the rig's cache, in ~/.cache/f011fd, stays
