@@ -8,8 +8,6 @@
 /* The spindle is trusted to keep its speed to one part in this many, for this long. */
 #define DRIFT_PARTS		2048
 #define PHASE_LIFE_US		10000000
-/* A track is learned afresh only from sectors seen within this many revolutions. */
-#define LESSON_REVOLUTIONS	16
 #define PERIOD_TOLERANCE_PARTS	12
 
 static u32 wrap(s32 value, u32 modulus)
@@ -130,6 +128,8 @@ static int observe_shift(struct rotation *rotation, struct rotation_track track,
 
 static void collect(struct rotation *rotation, unsigned int sector, u32 end_us)
 {
+	/* One pass takes no longer, in any order. Older sightings have drifted. */
+	u32 pass_us = (rotation->sectors + 1) * rotation->period_us;
 	unsigned int other;
 
 	rotation->seen |= BIT_ULL(sector);
@@ -137,7 +137,7 @@ static void collect(struct rotation *rotation, unsigned int sector, u32 end_us)
 	if (rotation->seen != U64_MAX >> (F011FD_MAX_SECTORS - rotation->sectors))
 		return;
 	for (other = 0; other < rotation->sectors; other++)
-		if (end_us - rotation->seen_us[other] > LESSON_REVOLUTIONS * rotation->period_us)
+		if (end_us - rotation->seen_us[other] > pass_us)
 			return;
 	rotation_learn(rotation, rotation->track, rotation->seen, rotation->seen_us);
 }
