@@ -100,15 +100,14 @@ static void angle_command(struct command *command)
 		drive_set_angle(drive, angle);
 }
 
-static void open_journal(struct command *command, const char *name)
+static void open_record(struct command *command, FILE **file, const char *name)
 {
-	struct rig *rig = command->rig;
-	char *path = rig_path(rig, name);
+	char *path = rig_path(command->rig, name);
 
-	if (rig->journal)
-		fclose(rig->journal);
-	rig->journal = *name ? fopen(path, "a") : NULL;
-	if (*name && !rig->journal)
+	if (*file)
+		fclose(*file);
+	*file = *name ? fopen(path, "a") : NULL;
+	if (*name && !*file)
 		command_fail(command, COMMAND_FAILED, "%s: %s", name, strerror(errno));
 	free(path);
 }
@@ -131,12 +130,15 @@ static void set_command(struct command *command)
 	struct rig *rig = command->rig;
 	int controller = option_integer(command, "controller", 0, RIG_CONTROLLERS - 1, 0);
 	const char *journal = option_text(command, "journal");
+	const char *cells = option_text(command, "cells");
 	char *word;
 
 	rig->untimed = option_choice(command, "untimed", off_on, rig->untimed);
 	rig->seed = option_integer(command, "seed", 0, INT64_MAX, rig->seed);
 	if (journal)
-		open_journal(command, journal);
+		open_record(command, &rig->journal, journal);
+	if (cells)
+		open_record(command, &rig->cells, cells);
 	while (!command->status && (word = command_word(command, NULL)))
 		set_property(command, rig->controllers[controller], word);
 }
@@ -184,7 +186,8 @@ static const struct {
 	{ "protect", protect_command, "N on|off" },
 	{ "sectors", sectors_command, "N [cylinder=C] [head=H]" },
 	{ "set", set_command,
-	  "[seed=S] [journal=FILE] [untimed=on|off] [controller=N] [PROPERTY=VALUE]..." },
+	  "[seed=S] [journal=FILE [cells=FILE]] [untimed=on|off] [controller=N]\n"
+	  "\t[PROPERTY=VALUE]..." },
 	{ "stats", stats_command, "[NAME|reset]" },
 };
 

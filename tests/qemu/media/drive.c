@@ -235,6 +235,7 @@ const char *drive_eject(struct drive *drive)
 	if (error || !disk)
 		return error;
 	drive->disk_in_edges += drive_disk_in(drive);
+	rig_detail(drive->rig, "eject", "drive=%u", drive->number);
 	drive->disk = NULL;
 	drive->change_line = true;
 	drive_refresh(drive);
@@ -258,6 +259,8 @@ const char *drive_insert(struct drive *drive, const char *path, bool protected)
 	}
 	disk->protected = protected || disk->captured;
 	drive->disk = disk;
+	rig_detail(drive->rig, "insert", "drive=%u file=%s", drive->number,
+		   rig_short_name(drive->rig, path));
 	/* A disk that is there at power-on is no change. */
 	drive->disk_in_edges += drive->rig->started && drive_disk_in(drive);
 	drive_refresh(drive);

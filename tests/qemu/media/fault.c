@@ -122,8 +122,10 @@ static void retire(struct fault *fault)
 static void count_firing(struct fault *fault)
 {
 	rig_count(fault->rig, "faults", fault_names[fault->kind], 1);
-	if (!fault->fired)
+	if (!fault->fired) {
 		rig_log(fault->rig, "fault: %s", fault_names[fault->kind]);
+		rig_detail(fault->rig, "fault", "kind=%s", fault_names[fault->kind]);
+	}
 	fault->fired = true;
 }
 

@@ -68,6 +68,8 @@ void rig_release(struct rig *rig)
 		free(rig->counters[--rig->counter_count].name);
 	if (rig->journal)
 		fclose(rig->journal);
+	if (rig->cells)
+		fclose(rig->cells);
 	free(rig->directory);
 }
 
@@ -219,6 +221,20 @@ void rig_log(struct rig *rig, const char *format, ...)
 	va_end(args);
 	fprintf(rig->log, " (at %.6f s)\n", (double)(rig->now + rig->held_ns) / SECOND);
 	fflush(rig->log);
+}
+
+void rig_detail(struct rig *rig, const char *event, const char *format, ...)
+{
+	va_list args;
+
+	if (!rig->journal || !rig->cells)
+		return;
+	fprintf(rig->journal, "%s time=%lld ", event, (long long)rig->now);
+	va_start(args, format);
+	vfprintf(rig->journal, format, args);
+	va_end(args);
+	fputc('\n', rig->journal);
+	fflush(rig->journal);
 }
 
 void rig_violation(struct rig *rig, enum rule rule, const char *excuse, const char *format, ...)

@@ -91,6 +91,7 @@ struct rig {
 	char *directory;
 	FILE *log;
 	FILE *journal;
+	FILE *cells;		/* each track as a write left it */
 };
 
 void rig_init(struct rig *rig, const struct rig_host *host);
@@ -126,6 +127,9 @@ const char *rig_short_name(const struct rig *rig, const char *path);
 uint64_t *rig_counter(struct rig *rig, const char *name);
 void rig_count(struct rig *rig, const char *group, const char *name, uint64_t amount);
 void rig_log(struct rig *rig, const char *format, ...) __attribute__((format(printf, 2, 3)));
+/* A line that the journal has only while cells are kept too. */
+void rig_detail(struct rig *rig, const char *event, const char *format, ...)
+	__attribute__((format(printf, 3, 4)));
 /* Logs a broken rule, and blames the driver unless there is an @excuse. */
 void rig_violation(struct rig *rig, enum rule rule, const char *excuse, const char *format, ...)
 	__attribute__((format(printf, 4, 5)));

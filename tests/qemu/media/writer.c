@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <inttypes.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "mfm.h"
@@ -88,6 +89,20 @@ static void lay_cells(struct writer *writer, double angle, uint32_t count)
 	}
 }
 
+static void keep_cells(struct rig *rig, const struct track *track)
+{
+	size_t bytes = (track->length + 7) / 8;
+	uint8_t *packed = rig_alloc(bytes);
+
+	for (uint32_t i = 0; i < track->length; i++)
+		packed[i / 8] |= track->cells[i] << (7 - i % 8);
+	fwrite(packed, 1, bytes, rig->cells);
+	fflush(rig->cells);
+	rig_detail(rig, "track", "offset=%ld cells=%u", ftell(rig->cells) - (long)bytes,
+		   track->length);
+	free(packed);
+}
+
 void writer_commit(struct writer *writer)
 {
 	struct drive *drive = writer->drive;
@@ -102,6 +117,8 @@ void writer_commit(struct writer *writer)
 		      !takes ? "none" : writer->garbled ? "garbled" : "written");
 	if (takes)
 		lay_cells(writer, turns - floor(turns), count);
+	if (takes && drive->rig->cells)
+		keep_cells(drive->rig, drive->view.track);
 	writer->start_ns += count * writer->cell_ns;
 	writer->count -= count;
 	memmove(writer->cells, writer->cells + count, writer->count);

@@ -190,6 +190,16 @@ static void test_journal(void)
 		  strstr(text, " drive=0 cylinder=0 head=0 first=2016 cells=8496 effect=written "),
 		  "the journal says what each write covered");
 	free(text);
+	bench_do("set cells=cells; fault no-write");
+	write_sector(2);
+	write_sector(3);
+	bench_do("eject 0");
+	text = (char *)bench_load("journal", &size);
+	tap_check(strstr(text, " kind=no-write\n") && strstr(text, "\neject time=") &&
+		  strstr(text, " offset=0 cells=100000\n"), "and, with cells, much else");
+	free(text);
+	free(bench_load("cells", &size));
+	tap_equal(size, 12500, "a track is kept for each write that takes");
 }
 
 static void test_mistakes(void)
