@@ -18,7 +18,7 @@ RST2MAN ?= rst2man
 
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all module tools man doc plain-path demo test fuzz lint clean help
+.PHONY: all module tools man doc plain-path demo test soak fuzz lint clean help
 
 all: module tools ## the module and the tools, for the running kernel or KDIR, ARCH, CROSS_COMPILE
 
@@ -61,6 +61,9 @@ demo: ## under QEMU: format a disk, write a D81 (or IMAGE=file), read it back
 
 test: ## all tests, or TESTS='name ...'; tests/run --list names them
 	@tests/run $(TESTS)
+
+soak: ## the long campaign of faults; it resumes, and takes SOAK='--jobs 2 ...'
+	@tests/campaign/run --soak $(BUILD)/soak $(SOAK)
 
 fuzz: ## ten minutes of libFuzzer on each of the tools' parsers
 	@tests/fuzz/run

@@ -1,0 +1,57 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The F011, for "--controller f011". A file in this folder defines the names in __all__."""
+
+from random import Random
+
+from disks import SWAPPED, ZERO, Geometry, Layout
+from faults import (DISK_FAULTS, DRIVE_FAULTS, INTERRUPT_FAULTS, SECTOR_KINDS, STALLS, Aim, Fault,
+                    Remedy, few_times, lasting_for)
+from mfm import decode, encode
+
+__all__ = ["decode", "encode", "geometry", "board", "LAYOUTS", "FAULTS", "SWITCHES", "KINDS",
+           "FORMAT_FILL"]
+
+# From the numbers that the guest reports.
+geometry = Geometry
+
+FORMAT_FILL = 0xf6
+
+CBM = Geometry(80, 2, 10, 512, sides=SWAPPED)
+LAYOUTS = [
+    Layout("cbm1581", CBM, 35, lead_in=32),
+    Layout("c65", CBM, 24, interleave=3, lead_in=32, id_gap=26),
+    Layout("pc720", Geometry(80, 2, 9, 512), 84),
+    Layout("pc360", Geometry(40, 2, 9, 512, double_step=1), 84),
+    Layout("st800", Geometry(80, 2, 10, 512), 30, skew=4),
+    Layout("adfs640", Geometry(80, 2, 16, 256, first_sector=0), 57),
+    Layout("akai800", Geometry(80, 2, 5, 1024), 116),
+    Layout("trdos", Geometry(80, 2, 16, 256, sides=ZERO), 54),
+]
+
+# Each switch, and the part of the time for which it is on.
+SWITCHES = {"verify": 0.25, "unbuffered": 0.06, "accelerate": 0.85, "buffered_format": 0.4}
+
+# What the controller offers beyond reads and writes of blocks.
+KINDS = {"raw-read", "format", "geometry", "detect"}
+
+
+def bad_bit(aim: Aim) -> str:
+    draw = aim.random.randrange
+    return f"address={draw(1, 256)} line={draw(8)} value={draw(2)}"
+
+
+FAULTS = DISK_FAULTS + DRIVE_FAULTS + INTERRUPT_FAULTS + STALLS + [
+    Fault("stuck-busy", 8, lambda aim: f"command={aim.random.randint(1, 8)}"),
+    Fault("no-drq", 6, few_times),
+    Fault("ram", 4, bad_bit, SECTOR_KINDS, remedy=Remedy.REOPEN),
+    Fault("dead", 8, lasting_for(20, 3000), remedy=Remedy.REOPEN),
+]
+
+
+def board(seed: int, random: Random) -> tuple[list[str], dict[int, str]]:
+    """Options for tests/vm, and the drives with the keys of each."""
+    options = ["--chip", ("datasheet", "c65")[seed % 2], "--revision", random.choice("abcdddd")]
+    drives = {0: "", 1: random.choice(("", "", ",pc"))}
+    if random.random() < 0.3:
+        drives[random.randrange(2, 8)] = ""
+    return options, drives

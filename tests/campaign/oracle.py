@@ -1,0 +1,375 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Compare what the guest was told with the cells that were on the disks at the time."""
+
+import errno
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from itertools import product
+from pathlib import Path
+from typing import Iterator, Optional
+from zlib import crc32
+
+from disks import BLOCK_BYTES, ZERO, Geometry, Id, Piece, Place, Track, hfe_cells
+from faults import WRITES, stuck_bit
+from history import KILLED, Gate, History, Outcome
+from plan import FILE_CYLINDERS, NEAR_CYLINDERS, OPERATIONS
+
+# Of guest time, with the waits behind other processes.
+LONGEST_STEP_S = 120
+LONGEST_KILL_S = 2
+# These set the drive's geometry for the steps that follow.
+DESCRIBING = ("open", "geometry", "detect")
+# These wait in the block layer, where no signal reaches.
+UNKILLABLE = ("read", "write")
+
+
+@dataclass
+class Request:
+    """An operation, with the disk and the geometries that its caller was told of."""
+    outcome: Outcome
+    disk: Optional[str]
+    geometries: set[Geometry]
+    gates: list[Gate] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.step = self.outcome.step
+        self.switches = self.step.round.switches[self.step.drive]
+        self.window = self.outcome.begin, self.outcome.end
+
+    def blocks(self) -> range:
+        first, count = self.step.arguments[:2]
+        return range(first, first + count)
+
+    def pieces(self, geometry: Geometry) -> list[Piece]:
+        return [piece for block in self.blocks() for piece in geometry.pieces(block)]
+
+
+def good_data(track: Track, sector_id: Id) -> list[bytes]:
+    return [sector.data for sector in track if sector.id == sector_id and sector.good]
+
+
+def with_bit(data: bytes, bit: tuple[int, int, int]) -> bytes:
+    address, line, value = bit
+    return data[:address] + bytes([data[address] & ~(1 << line) | value << line]) + \
+        data[address + 1:]
+
+
+class Oracle:
+    def __init__(self, history: History) -> None:
+        self.history, self.plan = history, history.plan
+        self.broken: list[str] = []
+        self.counts: dict[str, Counter] = defaultdict(Counter)
+        self.longest_s = self.longest_kill_s = 0.0
+        self.fired = defaultdict(list)
+        for moment, kind, its_round in history.fired:
+            self.fired[id(its_round)].append((moment, kind))
+            self.counts["faults"][kind] += 1
+        self.requests = list(self.list_requests())
+        self.judge_gates()
+        for request in self.requests:
+            self.judge(request)
+
+    def list_requests(self) -> Iterator[Request]:
+        disks: dict[int, Optional[str]] = {}
+        geometries: dict[int, set[Geometry]] = {}
+        for outcome in self.history.outcomes.values():
+            step, told = outcome.step, {outcome.geometry} - {None}
+            # A file that was opened on an empty drive is for the next disk.
+            disk = next(filter(None, self.history.inserted[step.drive].during(outcome.end, 1e99)),
+                        None)
+            if step.kind == "open":
+                disks[step.drive] = disk
+            if step.kind in DESCRIBING and outcome.error not in (KILLED, None):
+                geometries[step.drive] = set()
+            if step.kind not in OPERATIONS:
+                continue
+            geometries.setdefault(step.drive, set()).update(told)
+            if step.kind in ("cached-read", "synced-write"):
+                yield Request(outcome, self.history.inserted[step.drive].at(outcome.begin) or disk,
+                              told or geometries[step.drive])
+            else:
+                yield Request(outcome, disks[step.drive], geometries[step.drive])
+
+    def faults_of(self, request: Request) -> set[str]:
+        return {kind for moment, kind in self.fired[id(request.step.round)]
+                if moment < request.outcome.end}
+
+    def bad_bit(self, request: Request) -> Optional[tuple[int, int, int]]:
+        if "ram" not in self.faults_of(request):
+            return None
+        return stuck_bit(request.step.round.faults["ram"][1])
+
+    def break_promise(self, promise: int, request: Request, what: str) -> None:
+        step = request.step
+        faults = [f"{kind} {step.round.faults[kind][1]}" for kind in self.faults_of(request)]
+        self.broken.append(
+            f"promise {promise}: {what}: step \"{step}\" at {request.outcome.begin_ns / 1e9:.3f} s"
+            f" on {step.round.layouts[step.drive].name},"
+            f" switches {[name for name, on in request.switches.items() if on]}, faults {faults}")
+
+    def blame(self, promise: int, request: Request, what: str, excuse: Optional[str]) -> None:
+        if excuse:
+            self.counts["no evidence"][excuse] += 1
+        else:
+            self.break_promise(promise, request, what)
+
+    def sides_alike(self, request: Request) -> Optional[str]:
+        """Only the side in an ID can show a stuck side line."""
+        alike = request.step.round.layouts[request.step.drive].geometry.sides == ZERO
+        return "stuck-side" if alike and "stuck-side" in self.faults_of(request) else None
+
+    def lost_write(self, request: Request) -> Optional[str]:
+        if "no-write" in self.faults_of(request) and not request.switches.get("verify") and \
+                any(gate.effect == "none" for gate in request.gates):
+            return "no-write"
+        return self.sides_alike(request)
+
+    def judge(self, request: Request) -> None:
+        step, error = request.step, request.outcome.error
+        if error is None:
+            return
+        self.counts["operations"][step.kind] += 1
+        self.counts["switches"].update(name for name, on in request.switches.items() if on)
+        self.counts["ends"]["killed" if error == KILLED else errno.errorcode.get(error, "done")] += 1
+        self.judge_time(request)
+        if error:
+            self.judge_failure(request)
+        elif step.kind in WRITES:
+            self.judge_write(request)
+            self.judge_other_halves(request)
+        elif step.kind == "format":
+            self.judge_format(request)
+        elif step.kind == "raw-read":
+            self.judge_raw_read(request)
+        elif step.kind in DESCRIBING:
+            self.judge_geometry(request)
+        else:
+            self.judge_read(request)
+
+    # Promise 1: a write reported as done is on the disk.
+
+    def holds(self, request: Request, geometry: Geometry, bit: Optional[tuple]) -> bool:
+        offset = request.step.arguments[2]
+        for piece in request.pieces(geometry):
+            wanted = self.plan.pool[offset:offset + piece.end - piece.start]
+            offset += len(wanted)
+            track = self.history.track(request.disk, piece.place).at(request.outcome.end)
+            found = {data[piece.start:piece.end] for data in good_data(track, piece.id)}
+            if not found or found - {wanted, with_bit(wanted, bit) if bit else wanted}:
+                return False
+        return True
+
+    def judge_write(self, request: Request) -> None:
+        def held(bit: Optional[tuple]) -> bool:
+            return any(self.holds(request, geometry, bit) for geometry in request.geometries)
+
+        if not held(None):
+            bit = None if request.switches.get("verify") else self.bad_bit(request)
+            self.blame(1, request, "the write is not on the disk",
+                       "ram" if bit and held(bit) else self.lost_write(request))
+
+    def judge_format(self, request: Request) -> None:
+        for geometry in request.geometries:
+            place = geometry.place(*request.step.arguments)
+            fill = bytes([self.plan.controller.FORMAT_FILL]) * geometry.sector_bytes
+            track = self.history.track(request.disk, place).at(request.outcome.end)
+            wanted = [(sector_id, fill, True) for sector_id in geometry.ids(*request.step.arguments)]
+            if sorted(track, key=lambda sector: sector.id) == wanted:
+                return
+        self.blame(1, request, "the track is not as formatted", self.lost_write(request))
+
+    # Promise 2: data reported as good is what the disk holds.
+
+    def versions(self, request: Request, piece: Piece, bit: Optional[tuple]) -> set[bytes]:
+        found = {data[piece.start:piece.end]
+                 for disk in self.history.inserted[request.step.drive].during(*request.window)
+                 if disk for track in self.history.track(disk, piece.place).during(*request.window)
+                 for data in good_data(track, piece.id)}
+        return found | {with_bit(data, bit) for data in found if bit}
+
+    def matches(self, request: Request, checksum: int, pieces: list[Piece],
+                bit: Optional[tuple]) -> bool:
+        versions = (self.versions(request, piece, bit) for piece in pieces)
+        return any(crc32(b"".join(parts)) == checksum for parts in product(*versions))
+
+    def judge_data(self, request: Request, readings: list[list[list[Piece]]]) -> None:
+        """A reading is one way to take the request: the pieces under each checksum."""
+        def right(bit: Optional[tuple]) -> bool:
+            return any(all(self.matches(request, checksum, pieces, bit) for checksum, pieces
+                           in zip(request.outcome.checksums, reading, strict=True))
+                       for reading in readings)
+
+        if not right(None):
+            bit = self.bad_bit(request)
+            self.blame(2, request, "the data is not the disk's",
+                       "ram" if bit and right(bit) else self.sides_alike(request))
+
+    def judge_read(self, request: Request) -> None:
+        self.judge_data(request, [[geometry.pieces(block) for block in request.blocks()]
+                                  for geometry in request.geometries])
+
+    def judge_raw_read(self, request: Request) -> None:
+        """The size that was asked for is only a guess."""
+        place, address = request.step.arguments[:2], request.step.arguments[2:5]
+        self.judge_data(request, [
+            [[Piece(place, (*address, size_code), start, start + BLOCK_BYTES)
+              for start in range(0, 128 << size_code, BLOCK_BYTES)]] for size_code in range(4)])
+
+    # Promise 3: nothing is written but what was asked for, on the disk that it was meant for.
+
+    def judge_gates(self) -> None:
+        writers = [request for request in self.requests if request.step.kind in (*WRITES, "format")]
+        running: list[Request] = []
+        writers.reverse()
+        for gate in self.history.gates:
+            while writers and writers[-1].outcome.begin < gate.moment:
+                running.append(writers.pop())
+            running = [request for request in running
+                       if request.outcome.end_ns + LONGEST_STEP_S * 1e9 > gate.opened_ns]
+            self.judge_gate(gate, [
+                request for request in running if request.step.drive == gate.drive and
+                request.outcome.begin_ns <= gate.opened_ns <= request.outcome.end_ns])
+
+    def judge_gate(self, gate: Gate, suspects: list[Request]) -> None:
+        what = (f"a write at {gate.opened_ns / 1e9:.3f} s to {gate.disk or 'no disk'}, cylinder"
+                f" {gate.place[0]} head {gate.place[1]},")
+        if not suspects:
+            self.broken.append(f"promise 3: {what} was not asked for")
+            return
+        for request in suspects:
+            request.gates.append(gate)
+        if suspects[0].switches.get("read_only"):
+            self.break_promise(3, suspects[0], f"{what} passed the read_only switch")
+        elif gate.effect != "none" and not any(self.asked(request, gate) for request in suspects):
+            self.blame(3, suspects[0], f"{what} changed what was not asked for",
+                       self.sides_alike(suspects[0]))
+
+    def asked(self, request: Request, gate: Gate) -> bool:
+        if gate.disk != request.disk:
+            return False
+        if request.step.kind == "format":
+            return any(geometry.place(*request.step.arguments) == gate.place
+                       for geometry in request.geometries)
+        return any(self.keeps_to(request, gate, [piece for piece in request.pieces(geometry)
+                                                 if piece.place == gate.place])
+                   for geometry in request.geometries)
+
+    def keeps_to(self, request: Request, gate: Gate, pieces: list[Piece]) -> bool:
+        """Every ID stays, and so does every sector but those that hold @pieces."""
+        def outside(track: Track) -> Counter:
+            return Counter(sector.id if sector.id in ids else sector for sector in track)
+
+        ids = {piece.id for piece in pieces}
+        return bool(ids) and outside(gate.before) == outside(gate.after)
+
+    def judge_other_halves(self, request: Request) -> None:
+        """A write of half a sector, once done, has left the other half as it was."""
+        for geometry in request.geometries if len(request.geometries) == 1 else ():
+            pieces = request.pieces(geometry)
+            for piece in pieces if geometry.sector_bytes > BLOCK_BYTES else ():
+                start = piece.start ^ BLOCK_BYTES
+                other = piece._replace(start=start, end=start + BLOCK_BYTES)
+                timeline = self.history.track(request.disk, piece.place)
+                before, after = ([data[other.start:other.end]
+                                  for data in good_data(timeline.at(moment), piece.id)]
+                                 for moment in request.window)
+                if other not in pieces and after and before != after:
+                    bit = self.bad_bit(request)
+                    self.blame(3, request, "the other half of the sector has changed",
+                               "ram" if bit and [with_bit(data, bit) for data in before] == after
+                               else None)
+
+    # Promise 4: every request ends, the driver's waits can be killed, and the drive works after.
+
+    def judge_time(self, request: Request) -> None:
+        step = request.step
+        seconds = (request.outcome.end_ns - request.outcome.begin_ns) / 1e9
+        self.longest_s = max(self.longest_s, seconds)
+        if seconds > LONGEST_STEP_S:
+            self.break_promise(4, request, f"it took {seconds:.0f} s")
+        if step.kill_after_us and step.kind not in UNKILLABLE:
+            seconds -= step.kill_after_us / 1e6
+            self.longest_kill_s = max(self.longest_kill_s, seconds)
+            if seconds > LONGEST_KILL_S:
+                self.break_promise(4, request, f"it outlived a kill by {seconds:.1f} s")
+
+    def is_troubled(self, request: Request) -> bool:
+        """Only blocks are tried again through a fault that passes."""
+        its_round, retried = request.step.round, request.step.kind in ("read", *WRITES)
+        return its_round.lenient or request.step.kill_after_us or any(
+            not (retried and its_round.faults[kind][0].passing) for kind in self.faults_of(request))
+
+    def is_whole(self, request: Request, place: Place, ids: list[Id], readable: list[Id]) -> bool:
+        return all(sorted(sector.id for sector in track) == ids and
+                   all(good_data(track, sector_id) for sector_id in readable)
+                   for track in self.history.track(request.disk, place).during(*request.window))
+
+    def is_possible(self, request: Request) -> bool:
+        step = request.step
+        geometry = step.round.layouts[step.drive].geometry
+        if step.kind in DESCRIBING:
+            return True
+        if request.geometries != {geometry}:
+            return False
+        if step.kind == "format":
+            return request.outcome.error != errno.ENOSPC
+        if step.kind == "raw-read":
+            sector_id = step.arguments[2:]
+            return all(good_data(track, sector_id) for track in
+                       self.history.track(request.disk, step.arguments[:2]).during(*request.window))
+        pieces = request.pieces(geometry)
+        ids = geometry.ids(pieces[0].id[0], pieces[0].place[1] ^ geometry.place(0, 0)[1])
+        reads = step.kind not in WRITES or geometry.sector_bytes > BLOCK_BYTES
+        return self.is_whole(request, pieces[0].place, ids, [p.id for p in pieces if reads])
+
+    def judge_failure(self, request: Request) -> None:
+        if not self.is_troubled(request) and self.is_possible(request):
+            self.break_promise(4, request, f"{errno.errorcode[request.outcome.error]} for no cause")
+
+    def judge_geometry(self, request: Request) -> None:
+        geometry = request.step.round.layouts[request.step.drive].geometry
+        tracks = product(range(NEAR_CYLINDERS), range(geometry.heads))
+        if request.outcome.geometry != geometry and not self.is_troubled(request) and all(
+                self.is_whole(request, geometry.place(*track), geometry.ids(*track), [])
+                for track in tracks):
+            self.break_promise(4, request, f"the disk is taken for {request.outcome.geometry}")
+
+    # The disks as they were left
+
+    def judge_files(self, folder: Path) -> None:
+        """The journal must tell the whole story."""
+        for disk, first in self.history.images.items():
+            image = (folder / disk).read_bytes()
+            for place in product(range(FILE_CYLINDERS), (0, 1)) if image != first else ():
+                cells = hfe_cells(image, place)
+                written = any(gate.disk == disk and gate.place == place
+                              for gate in self.history.gates)
+                if (written or cells != hfe_cells(first, place)) and \
+                        Counter(self.plan.controller.decode(cells)) != \
+                        Counter(self.history.track(disk, place).values[-1]):
+                    self.broken.append(f"promise 3: {disk} differs from the journal at {place}")
+
+    def judge_power_loss(self) -> None:
+        """Of what was under way, one sector or track may be neither old nor new."""
+        damaged = set()
+        for request in self.requests:
+            if request.outcome.error is not None:
+                continue
+            if request.step.kind == "format" and request.gates:
+                damaged.add(request.gates[0].place)
+            for geometry in request.geometries if request.step.kind in WRITES else ():
+                damaged.update(self.damaged_sectors(request, geometry))
+        self.counts["power losses"][f"{len(damaged)} damaged"] += 1
+        if len(damaged) > 1:
+            self.broken.append(f"promise 3: the power loss has damaged {damaged}")
+
+    def damaged_sectors(self, request: Request, geometry: Geometry) -> Iterator[tuple]:
+        offset = request.step.arguments[2]
+        for piece in request.pieces(geometry):
+            new = self.plan.pool[offset:offset + piece.end - piece.start]
+            offset += len(new)
+            old, now = ([data[piece.start:piece.end] for data in good_data(
+                self.history.track(request.disk, piece.place).at(moment), piece.id)]
+                for moment in request.window)
+            if now not in (old, [new]):
+                yield piece.place, piece.id

@@ -1,0 +1,340 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""
+A seed's workload, as the steps that the guest is to take.
+
+It goes in rounds. In each, up to three processes work on a few cylinders, under
+the same switches and faults. Then the faults are cleared, and the next round
+must find the drives working.
+"""
+
+from dataclasses import dataclass, field
+from random import Random
+from types import ModuleType
+from typing import Optional
+
+from disks import BLOCK_BYTES, Layout, Place, Sector, hfe_image
+from faults import POWER_LOSS, SLOWEST_SWAP_MS, WRITES, Aim, Fault, Remedy
+
+POOL_BYTES = 1 << 20
+PAGE_BLOCKS = 8
+FILE_CYLINDERS = 80
+# Seeks cost host time, so most work is near the edge. Detection looks at neither of the last two.
+NEAR_CYLINDERS = 10
+FLAWED_CYLINDER = 9
+REFORMATTED_CYLINDER = 15
+
+MIX = {"read": 560, "write": 370, "raw-read": 60, "cached-read": 5, "synced-write": 5}
+ROUNDS = {"calm": 300, "faulty": 600, "killing": 30, "formatting": 8, "changing": 8,
+          "forbidden": 12, "misdescribed": 4, "reformatting": 3, "resting": 20}
+THEMES = {"mixed": list(ROUNDS), "faults": [name for name in ROUNDS if name != "calm"],
+          "stalls": ["faulty"], "power": ["calm"]}
+# The steps that count as operations.
+OPERATIONS = (*MIX, "format", "open", "geometry", "detect")
+
+
+@dataclass
+class Round:
+    """Unless it is @lenient, only a fault or a flaw in the disk excuses a failure."""
+    layouts: dict[int, Layout]
+    switches: dict[int, dict[str, bool]]
+    lenient: bool = False
+    faults: dict[str, tuple[Fault, str]] = field(default_factory=dict)
+
+
+@dataclass
+class Step:
+    number: int
+    process: int
+    kind: str
+    drive: int
+    arguments: tuple
+    round: Round
+    kill_after_us: int = 0
+
+    def __str__(self) -> str:
+        return " ".join(map(str, (self.number, self.process, self.kill_after_us, self.kind,
+                                  self.drive, *self.arguments)))
+
+
+@dataclass
+class Drive:
+    number: int
+    disks: dict[str, Layout]
+    disk: str
+    layout: Layout
+    switches: dict[str, bool]
+    cylinders: range = range(3)
+
+
+class Plan:
+    """@theme is one of THEMES, or kinds of fault joined by commas, for those alone."""
+
+    def __init__(self, controller: ModuleType, seed: int, operations: int, theme: str) -> None:
+        self.controller, self.seed, self.wanted = controller, seed, operations
+        self.random = Random(f"{theme} {seed}")
+        kinds = ["stall"] if theme == "stalls" else theme.split(",")
+        self.faults = [fault for fault in controller.FAULTS if fault.kind in kinds] or \
+            controller.FAULTS
+        self.pool = self.random.randbytes(POOL_BYTES)
+        self.steps: list[Step] = []
+        self.operations = 0
+        self.options, keys = controller.board(seed, self.random)
+        self.drives = [self.fit_drive(number, keys[number], theme)
+                       for number in list(keys)[:1 if theme == "power" else None]]
+        self.begin_round()
+        for drive in self.drives:
+            self.add(0, "open", drive)
+        names = list(filter(self.can_play, THEMES.get(theme, ["faulty"])))
+        while self.operations < operations:
+            drive = self.random.choice(self.drives)
+            self.prepare(drive)
+            name = self.random.choices(names, [ROUNDS[name] for name in names])[0]
+            getattr(self, name)(drive)
+        if theme == "power":
+            self.lose_power(self.drives[0])
+
+    def can_play(self, name: str) -> bool:
+        needs = {"formatting": {"format"}, "misdescribed": {"geometry"},
+                 "reformatting": {"format", "geometry"}}
+        return needs.get(name, set()) <= self.controller.KINDS
+
+    def offers(self, kind: str) -> bool:
+        return kind in self.controller.KINDS or kind not in ("raw-read", "format", "detect")
+
+    def fit_drive(self, number: int, keys: str, theme: str) -> Drive:
+        # A write that goes astray does most harm on a disk with the same IDs.
+        first, other = self.random.choices(self.controller.LAYOUTS, k=2)
+        disks = {f"{number}a.hfe": first, f"{number}b.hfe": first, f"{number}c.hfe": other}
+        if theme in ("stalls", "power"):
+            disks = {f"{number}a.hfe": first}
+        speeds = (0.98, 1.02) if theme == "stalls" else (0.98, 1, 1, 1.02)
+        rpm = first.rpm * speeds[(self.seed // 2 + number) % len(speeds)]
+        self.options += ["--drive", f"{number}=empty{keys},model:rpm={rpm:g}"]
+        return Drive(number, disks, f"{number}a.hfe", first, {})
+
+    def disk_image(self, name: str, layout: Layout) -> bytes:
+        random, shape = Random(f"{self.seed} {name}"), layout.geometry
+        tracks = {shape.place(cylinder, side): (cylinder, side)
+                  for cylinder in range(shape.cylinders) for side in range(shape.heads)}
+
+        def cells(place: Place) -> bytes:
+            if place not in tracks:
+                return b""
+            sectors = [Sector(sector_id, random.randbytes(shape.sector_bytes))
+                       for sector_id in layout.in_slots(*tracks[place])]
+            if tracks[place][0] == FLAWED_CYLINDER:
+                unmarked, bad = random.sample(range(len(sectors)), 2)
+                sectors[unmarked] = sectors[unmarked]._replace(data=None)
+                sectors[bad] = sectors[bad]._replace(good=False)
+            return self.controller.encode(layout, sectors)
+
+        return hfe_image(FILE_CYLINDERS, layout.rate_kbps, cells)
+
+    # Steps
+
+    def begin_round(self, lenient: bool = False) -> None:
+        self.round = Round({drive.number: drive.layout for drive in self.drives},
+                           {drive.number: dict(drive.switches) for drive in self.drives}, lenient)
+
+    def add(self, process: int, kind: str, drive: Drive, *arguments: object) -> Step:
+        self.steps.append(Step(len(self.steps), process, kind, drive.number, arguments, self.round))
+        self.operations += kind in OPERATIONS
+        return self.steps[-1]
+
+    def switch(self, drive: Drive, name: str, on: bool) -> None:
+        if drive.switches.get(name) != on:
+            drive.switches[name] = on
+            self.add(0, "switch", drive, name, int(on))
+
+    def describe(self, drive: Drive, layout: Layout) -> None:
+        drive.layout = layout
+        self.begin_round()
+        self.add(0, "geometry", drive, *layout.fields())
+
+    def pick_track(self, drive: Drive, process: int, processes: int) -> tuple[int, int]:
+        """No two processes write one track, so that each write has one right outcome."""
+        tracks = [(cylinder, side) for cylinder in drive.cylinders
+                  for side in range(drive.layout.geometry.heads)]
+        return self.random.choice(tracks[process % processes::processes])
+
+    def pick_blocks(self, blocks: range, whole_page: bool) -> Optional[tuple[int, int]]:
+        if whole_page:
+            pages = [block for block in blocks[:1 - PAGE_BLOCKS] if not block % PAGE_BLOCKS]
+            return (pages[0], PAGE_BLOCKS) if pages else None
+        count = self.random.choices((1, 2, 3, len(blocks)), (940, 40, 12, 8))[0]
+        return self.random.choice(blocks[:len(blocks) + 1 - count]), count
+
+    def operate(self, kind: str, drive: Drive, process: int = 0, processes: int = 1) -> Step:
+        shape = drive.layout.geometry
+        track = self.pick_track(drive, process, 1 if kind in ("read", "raw-read") else processes)
+        if kind == "detect":
+            return self.add(process, kind, drive)
+        if kind == "format":
+            return self.add(process, kind, drive, *track)
+        if kind == "raw-read":
+            return self.add(process, kind, drive, *shape.place(*track),
+                            *self.random.choice(shape.ids(*track)))
+        blocks = self.pick_blocks(shape.blocks(*track), kind not in ("read", "write"))
+        if not blocks:
+            return self.operate(kind.split("-")[1], drive, process, processes)
+        if kind in WRITES:
+            blocks += (self.random.randrange(POOL_BYTES - blocks[1] * BLOCK_BYTES),)
+        return self.add(process, kind, drive, *blocks)
+
+    def work(self, drive: Drive, count: int, process: int = 0, processes: int = 1) -> None:
+        kinds = [kind for kind in MIX if self.offers(kind)]
+        for kind in self.random.choices(kinds, [MIX[kind] for kind in kinds], k=count):
+            self.operate(kind, drive, process, processes)
+
+    def format(self, drive: Drive, track: tuple[int, ...]) -> None:
+        self.add(0, "format", drive, *track)
+        self.add(0, "flush", drive)
+
+    def arm(self, fault: Fault, kind: str, drive: Drive, process: int) -> None:
+        spares = [name for name in drive.disks if name != drive.disk] or [""]
+        details = fault.details(Aim(self.random, kind, self.random.choice(spares),
+                                    self.operations > 0.9 * self.wanted))
+        self.round.faults[fault.kind] = fault, details
+        self.add(process, "rig", drive, f"fault {fault.kind} drive={drive.number} {details}")
+
+    def insert(self, drive: Drive, disk: str) -> None:
+        self.add(0, "rig", drive, f"eject {drive.number}")
+        self.add(0, "rig", drive, f"insert {drive.number} {disk}")
+        drive.disk = disk
+
+    def reopen(self, drive: Drive) -> None:
+        drive.layout = drive.disks[drive.disk]
+        self.begin_round()
+        self.add(0, "open", drive)
+
+    # Rounds
+
+    def prepare(self, drive: Drive) -> None:
+        if self.random.random() < 0.3 or not drive.switches:
+            for name, share in self.controller.SWITCHES.items():
+                self.switch(drive, name, self.random.random() < share)
+        first = self.random.randrange(NEAR_CYLINDERS - 2)
+        if self.random.random() < 0.02:
+            first = drive.layout.geometry.cylinders - 3
+        drive.cylinders = range(first, first + 3)
+        self.begin_round()
+
+    def calm(self, drive: Drive) -> None:
+        processes = self.random.randint(1, 3)
+        for process in range(1, processes + 1):
+            if self.random.random() < 0.1:
+                self.add(process, "alarms", drive)
+            self.work(self.random.choice((drive, drive, *self.drives)),
+                      min(self.wanted, 60) // processes, process, processes)
+
+    def faulty(self, drive: Drive) -> None:
+        fault, second = self.random.choices(self.faults, [f.weight for f in self.faults], k=2)
+        kind = self.random.choice([kind for kind in fault.meets if self.offers(kind)] or ["write"])
+        if fault.kind == "no-track0":
+            drive.cylinders = range(2)
+        if second.passing and second.kind != fault.kind and self.random.random() < 0.4:
+            self.arm(second, kind, drive, 0)
+        # A formatter must be alone.
+        process = int(kind not in ("format", "detect") and self.random.random() < 0.3)
+        self.arm(fault, kind, drive, process)
+        target = self.operate(kind, drive, process, 1 + process)
+        if kind == "format":
+            self.add(0, "flush", drive)
+        self.work(drive, 3 if fault.passing else 2, process, 1 + process)
+        if process:
+            self.work(self.random.choice(self.drives), 3, 2, 2)
+        if fault.kind == "swap":
+            self.add(0, "sleep", drive, SLOWEST_SWAP_MS * 1000)
+            self.write_to_old_disk(drive)
+        self.add(0, "rig", drive, "fault clear")
+        self.recover(drive, fault, target)
+
+    def recover(self, drive: Drive, fault: Fault, target: Step) -> None:
+        self.begin_round()
+        if fault.remedy == Remedy.REINSERT:
+            self.insert(drive, self.random.choice(list(drive.disks)))
+            self.reopen(drive)
+        elif fault.remedy == Remedy.REOPEN:
+            for each in self.drives:
+                self.reopen(each)
+        if target.kind == "detect" and fault.remedy != Remedy.REINSERT:
+            self.add(0, "detect", drive)
+        if target.kind == "format" and fault.remedy != Remedy.REINSERT and not fault.passing:
+            self.format(drive, target.arguments)
+        self.operate("write", drive)
+        self.operate("read", drive)
+
+    def write_to_old_disk(self, drive: Drive) -> None:
+        """Before and after another program has accepted the new one."""
+        self.operate("write", drive)
+        self.add(0, "cached-read", drive, 0, PAGE_BLOCKS)
+        for kind in filter(self.offers, ("write", "read", "format")):
+            self.operate(kind, drive)
+        self.add(0, "flush", drive)
+
+    def changing(self, drive: Drive) -> None:
+        self.begin_round(lenient=True)
+        self.insert(drive, self.random.choice(list(drive.disks)))
+        self.write_to_old_disk(drive)
+        self.reopen(drive)
+
+    def killing(self, drive: Drive) -> None:
+        kinds = ("read", "write", "write", "raw-read", "raw-read", "format", "detect")
+        step = self.operate(self.random.choice(list(filter(self.offers, kinds))), drive)
+        step.kill_after_us = self.random.randrange(1, 600000)
+        self.add(0, "flush", drive)
+        if step.kind == "format":
+            self.format(drive, step.arguments)
+        self.work(drive, 4)
+
+    def formatting(self, drive: Drive) -> None:
+        self.operate("format", drive, 1)
+        self.add(1, "flush", drive)
+        others = [other for other in self.drives if other is not drive]
+        if others:
+            self.work(others[0], 6, 2)
+
+    def forbidden(self, drive: Drive) -> None:
+        by_tab = self.random.random() < 0.5
+        self.switch(drive, "read_only", not by_tab)
+        self.begin_round(lenient=True)
+        self.add(0, "rig", drive, f"protect {drive.number} {'on' if by_tab else 'off'}")
+        for kind in filter(self.offers, ("write", "read", "synced-write", "format")):
+            self.operate(kind, drive)
+        self.add(0, "rig", drive, f"protect {drive.number} off")
+        self.switch(drive, "read_only", False)
+        self.reopen(drive)
+
+    def misdescribed(self, drive: Drive) -> None:
+        self.describe(drive, self.random.choice(self.controller.LAYOUTS))
+        self.round.lenient = True
+        drive.cylinders = range(1, 3)
+        self.work(drive, 4)
+        self.describe(drive, drive.disks[drive.disk])
+
+    def reformatting(self, drive: Drive) -> None:
+        """One cylinder takes another format."""
+        others = [layout for layout in self.controller.LAYOUTS if not layout.geometry.double_step]
+        self.describe(drive, self.random.choice(others))
+        drive.cylinders = range(REFORMATTED_CYLINDER, REFORMATTED_CYLINDER + 1)
+        for side in range(drive.layout.geometry.heads):
+            self.format(drive, (REFORMATTED_CYLINDER, side))
+        self.work(drive, 12)
+        self.describe(drive, drive.disks[drive.disk])
+        drive.cylinders = range(3)
+        self.work(drive, 4)
+
+    def resting(self, drive: Drive) -> None:
+        """Until the motors are about to stop, or have."""
+        self.add(0, "sleep", drive, self.random.randrange(2900000, 3300000))
+        self.work(drive, 4)
+
+    def lose_power(self, drive: Drive) -> None:
+        kind = self.random.choice(list(filter(self.offers, POWER_LOSS.meets)))
+        self.begin_round()
+        self.arm(POWER_LOSS, kind, drive, 0)
+        for _ in range(8):
+            self.operate(kind, drive, 1, 2)
+            if kind != "format":
+                self.work(drive, 1, 2, 2)
+        self.add(0, "sleep", drive, 1000000)
