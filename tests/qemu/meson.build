@@ -7,7 +7,12 @@ system_ss.add(files(
   'f011/transfer.c',
   'hw/device.c',
   'hw/f011.c',
+  'hw/mcs3201.c',
   'hw/port.c',
+  'mcs3201/chip.c',
+  'mcs3201/commands.c',
+  'mcs3201/record.c',
+  'mcs3201/transfer.c',
   'media/command.c',
   'media/control.c',
   'media/damage.c',
@@ -25,3 +30,4 @@ system_ss.add(files(
   'media/track.c',
   'media/writer.c',
 ))
+system_ss.add(when: 'CONFIG_I8257', if_true: files('hw/mcs3201-isa.c'))

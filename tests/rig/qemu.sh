@@ -12,6 +12,7 @@ QEMU_PACKAGES=(gcc libc6-dev make ninja-build pkgconf python3 python3-venv dpkg-
 qemu_devices() {
 	case $1 in
 	aarch64) printf 'CONFIG_%s=y\n' ARM_VIRT VIRTIO_9P OR_IRQ ;;
+	x86_64) printf 'CONFIG_%s=y\n' I440FX VIRTIO_PCI VIRTIO_9P ;;
 	*) die "no list of QEMU devices for $1" ;;
 	esac
 }

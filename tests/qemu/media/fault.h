@@ -77,6 +77,7 @@ enum rule {
 	RULE_MOTOR,
 	RULE_CLOCK,
 	RULE_GATE,
+	RULE_HANDSHAKE,
 	RULES,
 };
 

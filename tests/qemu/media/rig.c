@@ -21,6 +21,7 @@ static const char *const rule_names[RULES] = {
 	[RULE_MOTOR] = "motor",
 	[RULE_CLOCK] = "clock",
 	[RULE_GATE] = "gate",
+	[RULE_HANDSHAKE] = "handshake",
 };
 
 void rig_init(struct rig *rig, const struct rig_host *host)
