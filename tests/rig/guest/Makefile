@@ -23,7 +23,7 @@ vpath %.sh $(guest)
 install: $(programs)
 	install -t $(DESTDIR)/usr/bin $^
 	install init $(DESTDIR)
-	install -m 644 $(top)/tests/lib/checks.sh $(DESTDIR)/usr/lib/rig
+	install -m 644 $(top)/tests/lib/*.sh $(DESTDIR)/usr/lib/rig
 
 $(O)/%: %.c
 	$(CC) $(flags) -o $@ $< -lm
