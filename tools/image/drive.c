@@ -222,6 +222,7 @@ int drive_read_raw(struct drive *drive, struct visit visit, u8 *bytes, size_t *l
 
 int drive_time_spindle(struct drive *drive, struct visit visit, struct f011fd_id id)
 {
+	struct f011fd_read_sectors request = request_for(drive, visit);
 	struct attempt attempt;
 	u64 elapsed_ns;
 	int status;
@@ -231,7 +232,8 @@ int drive_time_spindle(struct drive *drive, struct visit visit, struct f011fd_id
 		return TOOL_OK;
 	attempt.sectors[0] = (struct sector){ .id = id };
 	attempt.sectors[1] = attempt.sectors[0];
-	status = read_run(drive, request_for(drive, visit), &attempt, 0, 2);
+	request.flags = F011FD_READ_UNPROVEN;
+	status = read_run(drive, request, &attempt, 0, 2);
 	elapsed_ns = attempt.sectors[1].end_ns - attempt.sectors[0].end_ns;
 	if (attempt.sectors[0].end_ns && elapsed_ns > NOMINAL_REVOLUTION_NS * 3 / 4 &&
 	    elapsed_ns < NOMINAL_REVOLUTION_NS * 5 / 4)

@@ -20,14 +20,28 @@ static bool is_worth_a_round(const struct track *track, unsigned int round)
 	       (round < ARRAY_SIZE(approaches) || track_count(track, SECTOR_NO_DATA));
 }
 
-static int try_separator(struct reader *reader, struct visit visit)
+/* Each ID that is not there costs a revolution, so the first rounds share them out. */
+static int try_share(struct reader *reader, struct visit visit, unsigned int round)
+{
+	const struct track *track = reader_track(reader, visit);
+	size_t shares = min_t(size_t, ARRAY_SIZE(approaches), reader->options->retries);
+	struct id_list list = { 0 };
+
+	for (size_t i = round; i < track->count; i += shares)
+		id_list_add(&list, track->sectors[i].id);
+	return reader_try(reader, visit, &list);
+}
+
+static int try_separator(struct reader *reader, struct visit visit, unsigned int round)
 {
 	const struct track *track = reader_track(reader, visit);
 	struct id_list found;
 	int status;
 
-	if (track_count(track, SECTOR_NO_DATA) || reader->raw != RAW_WORK)
+	if (track_count(track, SECTOR_NO_DATA))
 		return reader_try_track(reader, visit, SECTOR_GOOD);
+	if (reader->raw != RAW_WORK)
+		return try_share(reader, visit, round);
 	/* One raw track costs less than a search for each sector. */
 	status = survey_raw(reader, visit, &found);
 	if (status || !found.count)
@@ -37,14 +51,14 @@ static int try_separator(struct reader *reader, struct visit visit)
 			       survey_track(reader, visit);
 }
 
-static int rescue_track(struct reader *reader, struct visit visit)
+static int rescue_track(struct reader *reader, struct visit visit, unsigned int round)
 {
 	enum f011fd_separator first = drive_next_separator(&reader->drive, reader->separator);
 	int status;
 
 	visit.separator = first;
 	do {
-		status = tool_interrupted() ? TOOL_FAILED : try_separator(reader, visit);
+		status = tool_interrupted() ? TOOL_FAILED : try_separator(reader, visit, round);
 		visit.approach = APPROACH_DIRECT;
 		visit.separator = drive_next_separator(&reader->drive, visit.separator);
 	} while (!status && visit.separator != first);
@@ -87,7 +101,7 @@ int reader_rescue(struct reader *reader)
 		if (!reader->options->quiet)
 			progress_start(verb, count, "tracks");
 		for (unsigned int i = 0; !status && i < count; i++) {
-			status = rescue_track(reader, visits[i]);
+			status = rescue_track(reader, visits[i], round);
 			progress_update(i + 1);
 			reader->checkpoint(reader->context);
 		}

@@ -101,8 +101,13 @@ static int guess_first_sector(struct reader *reader, struct visit visit)
 {
 	static const u8 usual[] = { 0x01, 0x02, 0x41, 0xc1, 0x11 };
 	const struct track *track = reader_track(reader, visit);
+	struct visit before = visit;
 	int status = TOOL_OK;
 
+	/* In a stretch of blank tracks, guessing was tried at its start. */
+	if (before.cylinder-- && !track_count(reader_track(reader, before), SECTOR_NO_DATA) &&
+	    !reader->options->thorough)
+		return TOOL_OK;
 	for (size_t i = 0; !status && i <= ARRAY_SIZE(usual); i++) {
 		struct id_list one = { 1, { { visit.cylinder, visit.head, 1, 0 } } };
 
