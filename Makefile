@@ -16,6 +16,9 @@ PROGRAMS := $(patsubst tools/%/main.c,f011-%,$(wildcard tools/*/main.c))
 MAN_PAGES := $(PROGRAMS:%=$(BUILD)/man/%.8)
 RST2MAN ?= rst2man
 
+# Distributions' kernels ask for type information, which is optional and needs pahole.
+WITHOUT_BTF := $(if $(shell command -v pahole),,CONFIG_DEBUG_INFO_BTF_MODULES=)
+
 MAKEFLAGS += --no-print-directory
 
 .PHONY: all module tools man doc plain-path demo test soak fuzz lint clean help
@@ -32,7 +35,7 @@ module: plain-path ## build/module/f011fd.ko
 		! -name '*.mod.c' | while read -r file; do \
 		mkdir -p $(BUILD)/module/$$(dirname $$file) && \
 		ln -s $(CURDIR)/$$file $(BUILD)/module/$$file || exit; done
-	$(MAKE) -C '$(KDIR)' M=$(BUILD)/module modules
+	$(MAKE) -C '$(KDIR)' M=$(BUILD)/module $(WITHOUT_BTF) modules
 
 tools: plain-path ## the programs, in build/tools; LIBDSK=0 builds without libdsk
 	@mkdir -p $(BUILD)/tools

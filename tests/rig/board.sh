@@ -151,6 +151,9 @@ device_tree() {
 	compile_overlay "$TOP/$CONTROLLER_OVERLAY" "$RUN/shipped.dtbo"
 	compile_overlay "$RUN/options.dtso" "$RUN/options.dtbo" "the --property and --drive options"
 	fdtoverlay -i "$1" -o "$out" "$RUN/shipped.dtbo" "$RUN/options.dtbo"
+	# QEMU's 32 virtio slots fill from the top, and probing the empty ones takes time.
+	fdtget -l "$out" / | grep '^virtio_mmio' | sort | head -n -2 | sed 's|^|/|' |
+		xargs fdtput -r "$out"
 	# An overlay cannot take anything away.
 	[[ -v DRIVE_FILE[0] ]] || fdtput -r "$out" "/$(controller_node 0)/drive@0"
 	for controller in $(controllers); do

@@ -10,7 +10,7 @@ GRACE_SECONDS=10
 
 KERNEL_ARGUMENTS=(console=ttyAMA0 loglevel=5 panic=-1 panic_on_warn=1 oops=panic
 	sysctl.kernel.hung_task_panic=1 nokaslr norandmaps mitigations=off audit=0
-	cryptomgr.notests printk.devkmsg=on)
+	cryptomgr.notests printk.devkmsg=on pty.legacy_count=0)
 # Self-tests of cryptography, which take a quarter of the boot.
 KERNEL_ARGUMENTS+=("initcall_blacklist=jent_mod_init,init_encrypted")
 KERNEL_TROUBLE='WARNING:|BUG:|Oops|Kernel panic|UBSAN:|INFO: task|detected stall|kmemleak: [0-9]+ new'

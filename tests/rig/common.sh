@@ -7,6 +7,7 @@
 CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/f011fd
 RIG=$TOP/tests/rig
 JOBS=$(nproc)
+SLOWDOWN=${F011_SLOWDOWN:-1}
 PATH=$PATH:/usr/sbin:/sbin
 
 # A calling make must not steer the builds of other people's trees.
@@ -20,6 +21,8 @@ die() {
 	say "$@"
 	exit 2
 }
+
+[[ $SLOWDOWN =~ ^[1-9][0-9]*$ ]] || die "F011_SLOWDOWN must be a positive whole number"
 
 # digest: a short hash of standard input.
 digest() {

@@ -70,13 +70,11 @@ build_module() {
 	still_current "$out" "$(module_digest)"
 	mkdir -p "$out/root"
 	cp -r "$KERNEL/guest" "$out/root/usr"
-	if [[ -e $work/Kbuild ]]; then
-		kbuild "$work" "${@:3}" modules
-		cp "$(find "$work" -name f011fd.ko)" "$out"
-		(cd "$work" && find driver -name '*.gcno' -exec cp --parents -t "$out" {} +)
-		aarch64-linux-gnu-strip --strip-debug "$out/f011fd.ko" \
-			-o "$out/root/usr/lib/modules/$release/f011fd.ko"
-	fi
+	kbuild "$work" "${@:3}" modules
+	cp "$(find "$work" -name f011fd.ko)" "$out"
+	(cd "$work" && find driver -name '*.gcno' -exec cp --parents -t "$out" {} +)
+	aarch64-linux-gnu-strip --strip-debug "$out/f011fd.ko" \
+		-o "$out/root/usr/lib/modules/$release/f011fd.ko"
 	depmod -b "$out/root/usr" "$release"
 }
 
