@@ -26,7 +26,7 @@ MAKEFLAGS += --no-print-directory
 all: module tools ## the module and the tools, for the running kernel or KDIR, ARCH, CROSS_COMPILE
 
 # Before Linux 6.13 kbuild builds only beside the sources, so it is given links to them.
-module: plain-path ## build/module/f011fd.ko
+module: plain-path ## build/module/driver/f011fd.ko
 	@test -e '$(KDIR)/Makefile' || { \
 		echo "No kernel headers in $(KDIR): install them, or set KDIR." >&2; exit 2; }
 	@mkdir -p $(BUILD)/module

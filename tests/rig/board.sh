@@ -150,6 +150,10 @@ device_tree() {
 	options_dts >"$RUN/options.dtso"
 	compile_overlay "$TOP/$CONTROLLER_OVERLAY" "$RUN/shipped.dtbo"
 	compile_overlay "$RUN/options.dtso" "$RUN/options.dtbo" "the --property and --drive options"
+	# Disks are numbered in the tree's order, and each new node is put first.
+	for controller in $(controllers | tac); do
+		fdtput -c "$1" "/$(controller_node "$controller")"
+	done
 	fdtoverlay -i "$1" -o "$out" "$RUN/shipped.dtbo" "$RUN/options.dtbo"
 	# QEMU's 32 virtio slots fill from the top, and probing the empty ones takes time.
 	fdtget -l "$out" / | grep '^virtio_mmio' | sort | head -n -2 | sed 's|^|/|' |

@@ -19,7 +19,10 @@ expect_error "a kernel warning gives 125" 125 'kernel reported' \
 	vm --no-module -- 'echo "<4>WARNING: CPU: 0 PID: 1 at test" >/dev/kmsg'
 expect_error "a violation gives 125" 125 '^violation: .*illegal' \
 	vm --no-module -- 'devmem 0x0c010001 8 0xff'
-expect_error "a bad line for the models gives 2" 2 'nonsense' vm --rig nonsense -- true
+expect_error "a bad line for the models gives 2" 2 'nonsense' \
+	vm --rig nonsense --drive 0=empty --drive 8=empty --keep . -- true
+expect_output "controllers are in the tree in order" $'c010000\nc020000' \
+	eval 'fdtget -l board.dtb / | sed -n "s/^floppy-controller@//p"'
 expect_error "a hang gives 125" 125 'hung' vm --no-module --timeout 1 -- 'sleep infinity'
 
 head -c 819200 /dev/zero >image.d81
