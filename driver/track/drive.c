@@ -108,6 +108,16 @@ static enum f011fd_cause move_head(struct f011fd_drive *drive, int cylinder)
 	return F011FD_OFF_CYLINDER;
 }
 
+/* Go back to track 0, and tell whether it took as many steps as it should. */
+bool track_retrace(struct f011fd_drive *drive)
+{
+	const struct track_chip_ops *chip = track_chip(drive);
+
+	if (drive->cylinder < 1 || (drive->cylinder > 1 && step(drive, 1 - drive->cylinder)))
+		return false;
+	return !chip->at_track_0(drive) && !step(drive, -1) && chip->at_track_0(drive);
+}
+
 /* On success the disk is turning and the head is ready to write. */
 enum f011fd_cause track_seek(struct f011fd_drive *drive, unsigned int cylinder, unsigned int head)
 {

@@ -145,6 +145,17 @@ static enum f011fd_cause check_cylinder(struct f011fd_drive *drive, int cylinder
 	return F011FD_OK;
 }
 
+/*
+ * A track may carry the IDs of the cylinder before it, if it was double-stepped
+ * or misplaced. That looks like a lost step, but the way home is not a step short.
+ */
+static bool repeats_last_cylinder(struct f011fd_drive *drive, int cylinder, unsigned int head)
+{
+	return drive->cylinder == cylinder && !look_at(drive, cylinder, cylinder - 1, head) &&
+	       track_retrace(drive) && !track_seek(drive, cylinder, head) &&
+	       !look_at(drive, cylinder, cylinder - 1, head);
+}
+
 /* Two tracks that carry the same IDs say nothing about the side line. */
 static enum f011fd_cause check_head(struct f011fd_drive *drive, int cylinder, unsigned int head)
 {
@@ -171,6 +182,8 @@ enum f011fd_cause track_seek_surely(struct f011fd_drive *drive, unsigned int cyl
 		if (!cause && !track->on_cylinder)
 			cause = check_cylinder(drive, cylinder, head, attempt);
 	}
+	if (cause == F011FD_OFF_CYLINDER && repeats_last_cylinder(drive, cylinder, head))
+		cause = F011FD_OK;
 	if (cause)
 		return cause;
 	track->on_cylinder = true;

@@ -188,6 +188,7 @@ u32 track_rate_kbps(const struct f011fd_drive *drive, const struct f011fd_format
 u32 track_bytes_us(u32 bytes, u32 rate_kbps);
 enum f011fd_cause track_seek(struct f011fd_drive *drive, unsigned int cylinder, unsigned int head);
 void track_lose_position(struct f011fd_drive *drive);
+bool track_retrace(struct f011fd_drive *drive);
 void track_drop_cache(struct f011fd_drive *drive);
 enum f011fd_cause track_distrust(struct f011fd_drive *drive, enum f011fd_cause cause);
 
