@@ -6,6 +6,8 @@
  * only cuts that sleep short. So one that is lost, late or stray costs time at
  * worst, and polling is the same code with shorter sleeps.
  */
+#include <linux/delay.h>
+
 #include "../trace.h"
 #include "f011.h"
 
@@ -17,6 +19,7 @@
 #define SILENT_COMMANDS		8
 /* The C65 ROM leaves this much between DATA accesses. The datasheet omits it. */
 #define DATA_REST_NS		3300
+#define LATE_CLOCK_US		6
 /* No device that could share this line interrupts so often for so long. */
 #define STORM_INTERRUPTS	2000
 #define STORM_SPACING_US	200
@@ -312,6 +315,8 @@ void f011_put_with_clock(struct f011 *chip, u8 byte, u8 clock)
 	ktime_t before = await_data(chip);
 
 	f011_out(chip, F011_DATA, byte);
+	if (IS_ENABLED(CONFIG_F011FD_DEBUGFS) && chip->late_clock)
+		udelay(LATE_CLOCK_US);
 	f011_out(chip, F011_CLOCK, clock);
 	rest_data(chip, before);
 }

@@ -123,6 +123,7 @@ struct f011 {
 	enum f011_trust late_fill;
 	unsigned int slow_fills;	/* in a row */
 	enum f011_trust buffered_track;
+	bool late_clock;		/* for one track, as a measurement */
 	ktime_t index_at;		/* the end of the last track write */
 	u32 index_period_us;		/* that write's length; 0 if there was none */
 	unsigned int index_unit;

@@ -8,7 +8,7 @@
 #include <linux/module.h>
 #include <linux/regulator/consumer.h>
 
-#include "f011.h"
+#include "bus.h"
 
 #define DEFAULT_DATA_SPACING_NS	4000
 #define RESET_US		100	/* the datasheet gives no figure */
@@ -90,43 +90,6 @@ static int request_interrupt(struct platform_device *pdev, struct f011 *chip)
 	return err ? dev_err_probe(dev, err, "cannot use \"interrupts\"\n") : 0;
 }
 
-/* Each register holds another bit, so address lines are tried along with data lines. */
-static bool registers_work(struct f011 *chip)
-{
-	static const u8 registers[] = { F011_TRACK, F011_SECTOR, F011_SIDE, F011_CLOCK, F011_STEP };
-	unsigned int bit, i;
-	bool good = true;
-
-	for (bit = 0; bit < BITS_PER_BYTE && good; bit++) {
-		for (i = 0; i < ARRAY_SIZE(registers); i++)
-			f011_out(chip, registers[i], rol8(1, bit + i));
-		for (i = 0; i < ARRAY_SIZE(registers); i++)
-			good &= f011_in(chip, registers[i]) == rol8(1, bit + i);
-	}
-	f011_out(chip, F011_CLOCK, MFM_CLOCK_NORMAL);
-	return good;
-}
-
-static u8 ram_pattern(unsigned int address, u8 invert)
-{
-	return (address + (address >> BITS_PER_BYTE) * 0x5b) ^ invert;
-}
-
-/* The chip's CRC is made on the disk's side of the buffer, and would hide a bad cell. */
-static bool ram_holds(struct f011 *chip, u8 invert)
-{
-	unsigned int address;
-	bool good = true;
-
-	f011_clear_pointers(chip);
-	f011_out(chip, F011_COMMAND, F011_CAN);
-	for (address = 0; address < F011_BUFFER_BYTES; address++)
-		f011_put(chip, ram_pattern(address, invert));
-	for (address = 0; address < F011_BUFFER_BYTES; address++)
-		good &= f011_take(chip) == ram_pattern(address, invert);
-	return good;
-}
-
 /* Enough commands for an interrupt that never fires to be noticed now. */
 static bool commands_end(struct f011 *chip)
 {
@@ -143,6 +106,21 @@ static void give_up_on(struct f011 *chip, const char *what)
 {
 	chip->host->broken = true;
 	dev_err(chip->host->dev, "%s; no disk will be touched. Try f011-ctl selftest\n", what);
+}
+
+static void test_wiring(struct f011 *chip)
+{
+	struct f011_bus bus;
+	struct f011_ram ram;
+
+	f011_measure_bus(chip, &bus);
+	if (bus.stage != F011_BUS_GOOD) {
+		give_up_on(chip, "the registers do not answer as they should");
+		return;
+	}
+	f011_measure_ram(chip, &ram);
+	if (ram.bad_bytes)
+		give_up_on(chip, "the buffer RAM is faulty");
 }
 
 static int f011_probe(struct platform_device *pdev)
@@ -164,20 +142,19 @@ static int f011_probe(struct platform_device *pdev)
 	if (err)
 		return err;
 
-	/* CONTROL is not reset, and may be enabling the interrupt. */
-	f011_cancel(chip);
-	f011_set_control(chip, 0);
-	err = request_interrupt(pdev, chip);
-	if (err)
-		return err;
-
-	if (!registers_work(chip))
-		give_up_on(chip, "the registers do not hold their values");
-	else if (!ram_holds(chip, 0) || !ram_holds(chip, U8_MAX))
-		give_up_on(chip, "the buffer RAM is faulty");
-	else if (!commands_end(chip))
-		give_up_on(chip, "commands do not end");
-	return f011fd_host_add(chip->host, F011FD_UNITS);
+	test_wiring(chip);
+	/* Through a bad bus there is no telling what the handler's writes would do. */
+	if (!chip->host->broken) {
+		err = request_interrupt(pdev, chip);
+		if (err)
+			return err;
+		if (!commands_end(chip))
+			give_up_on(chip, "commands do not end");
+	}
+	err = f011fd_host_add(chip->host, F011FD_UNITS);
+	if (!err)
+		f011_add_debugfs(chip);
+	return err;
 }
 
 static const struct f011_revision revision_a = {

@@ -314,6 +314,8 @@ enum f011fd_cause f011_write_track(struct f011fd_drive *drive, const struct mfm_
 	enum f011fd_cause cause = record(&recording, buffered);
 
 	*started = recording.started;
+	if (length > 1)
+		chip->late_clock = false;
 	if (buffered && chip->buffered_track == F011_UNTRIED)
 		return try_out_buffering(&recording, cause);
 	return cause;
@@ -342,6 +344,6 @@ enum f011fd_cause f011_time_index(struct f011fd_drive *drive, u32 *period_ns)
 	ktime_t first = await_index_edge(chip);
 	ktime_t second = first ? await_index_edge(chip) : 0;
 
-	*period_ns = ktime_sub(second, first);
+	*period_ns = second ? ktime_sub(second, first) : 0;
 	return f011_check_disk(drive, false) ?: second ? F011FD_OK : F011FD_NO_INDEX;
 }

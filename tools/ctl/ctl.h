@@ -9,6 +9,7 @@
 #define OPTION_JSON	(1U << 0)
 #define OPTION_DETECT	(1U << 1)
 #define OPTION_FORMAT	(1U << 2)
+#define OPTION_WRITE	(1U << 3)
 
 /* A command line that suits its command's row in main.c. */
 struct invocation {
@@ -24,12 +25,17 @@ int ctl_status(const struct invocation *call);
 int ctl_geometry(const struct invocation *call);
 int ctl_blink(const struct invocation *call);
 int ctl_set(const struct invocation *call);
+int ctl_selftest(const struct invocation *call);
 
 /* geometry.c: "source" and "format", as members of an open object, or as a line's end. */
 void geometry_json(struct json *json, const struct f011fd_status *status);
 void geometry_print(const struct f011fd_status *status);
 
-/* switches.c: those that the drive has, as members of an open object, or as words. */
+/* switches.c. Reading is false if this controller has no such switch. */
+bool switch_read(const struct device *device, const char *name, bool *on);
+int switch_write(const struct device *device, const char *name, bool on);
+
+/* Those that the drive has, as members of an open object, or as words. */
 void switches_json(struct json *json, const struct device *device);
 void switches_print(const struct device *device, const char *before_each, const char *after_each);
 

@@ -17,13 +17,16 @@ static const char help[] =
 "  blink DEVICE [SECONDS]         blink the drive's LED (default 5; 0 stops it)\n"
 "  set DEVICE [SWITCH=on|off]...  show or set verify, read_only, unbuffered,\n"
 "                                 accelerate and buffered_format\n"
+"  selftest DEVICE [--json]       test a new board's wiring, and measure the chip\n"
+"  selftest DEVICE --write        test writing too; this ruins the disk's last cylinder\n"
 "  -h, --help                     print this\n"
 "  -V, --version                  print the version\n"
 "\n"
 "FORMAT is a name, a description or a file, as for f011-fdformat, and may also be\n"
-"given with --format. No command here writes to the disk.\n"
+"given with --format. Only selftest --write writes to the disk.\n"
 "\n"
-"Exit status: 0 done, 2 bad usage, 3 no disk, 5 any other error.\n";
+"Exit status: 0 done, 2 bad usage, 3 no disk, 4 write-protected, 5 a failed\n"
+"selftest or any other error.\n";
 
 static const struct command {
 	const char *name;
@@ -35,6 +38,7 @@ static const struct command {
 	{ "geometry", ctl_geometry, OPTION_JSON | OPTION_DETECT | OPTION_FORMAT, 1 },
 	{ "blink", ctl_blink, 0, 1 },
 	{ "set", ctl_set, 0, UINT_MAX },
+	{ "selftest", ctl_selftest, OPTION_JSON | OPTION_WRITE, 0 },
 };
 
 /* getopt_long() gives an OPTION_* bit moved up, clear of any letter. */
@@ -44,6 +48,7 @@ static const struct option long_options[] = {
 	{ "json", no_argument, NULL, OPTION_JSON << OPTION_SHIFT },
 	{ "detect", no_argument, NULL, OPTION_DETECT << OPTION_SHIFT },
 	{ "format", required_argument, NULL, OPTION_FORMAT << OPTION_SHIFT },
+	{ "write", no_argument, NULL, OPTION_WRITE << OPTION_SHIFT },
 	{ "help", no_argument, NULL, 'h' },
 	{ "version", no_argument, NULL, 'V' },
 	{ }

@@ -28,8 +28,7 @@ static int open_switch(const struct device *device, const char *name, int mode)
 	return open(path, mode | O_CLOEXEC);
 }
 
-/* False if this controller has no such switch. */
-static bool read_switch(const struct device *device, const char *name, bool *on)
+bool switch_read(const struct device *device, const char *name, bool *on)
 {
 	int fd = open_switch(device, name, O_RDONLY);
 	char digit = 0;
@@ -43,7 +42,7 @@ static bool read_switch(const struct device *device, const char *name, bool *on)
 	return known;
 }
 
-static int write_switch(const struct device *device, const char *name, bool on)
+int switch_write(const struct device *device, const char *name, bool on)
 {
 	int fd = open_switch(device, name, O_WRONLY);
 	int error = fd < 0 || write(fd, on ? "1" : "0", 1) != 1 ? errno : 0;
@@ -62,7 +61,7 @@ void switches_json(struct json *json, const struct device *device)
 	bool on;
 
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
-		if (read_switch(device, names[i], &on))
+		if (switch_read(device, names[i], &on))
 			json_bool(json, names[i], on);
 }
 
@@ -71,7 +70,7 @@ void switches_print(const struct device *device, const char *before_each, const 
 	bool on;
 
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
-		if (read_switch(device, names[i], &on))
+		if (switch_read(device, names[i], &on))
 			printf("%s%s=%s%s", before_each, names[i], on ? "on" : "off", after_each);
 }
 
@@ -109,7 +108,7 @@ int ctl_set(const struct invocation *call)
 
 	for (size_t i = 0; i < ARRAY_SIZE(names) && !status; i++)
 		if (settings[i] != UNTOUCHED)
-			status = write_switch(&device, names[i], settings[i] == ON);
+			status = switch_write(&device, names[i], settings[i] == ON);
 	if (!call->count)
 		switches_print(&device, "", "\n");
 	device_close(&device);

@@ -1,0 +1,200 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The stages that need no disk. Pin numbers are the datasheet's. */
+#include <stdlib.h>
+
+#include "selftest.h"
+
+#define D0_PIN			15
+#define A0_PIN			9
+#define RD0_PIN			45	/* and down from there */
+#define DATA_LINES		8
+#define ADDRESS_LINES		4
+#define REGISTERS		11
+#define BUSY_LINE		7
+/* The driver writes each bit alone, then these. */
+#define ECHO_OF_ZEROS		8
+#define ECHO_OF_ONES		9
+#define ALL_TICKS_US		(255 * 62.5)
+#define CRYSTAL_MHZ		8.0
+/* The C65 ROM's gaps allow for 2% in all, and the spindle needs most of that. */
+#define CRYSTAL_TOLERANCE	0.01
+
+static unsigned int wrong_bits(const struct selftest *test, const char *echo)
+{
+	unsigned int wrong = measured(test, echo, ECHO_OF_ZEROS) |
+			     (measured(test, echo, ECHO_OF_ONES) ^ 0xff);
+
+	for (unsigned int line = 0; line < DATA_LINES; line++)
+		wrong |= measured(test, echo, line) ^ BIT(line);
+	return wrong;
+}
+
+enum verdict test_data_lines(struct selftest *test)
+{
+	unsigned int wrong, line;
+	bool at_zero, at_one;
+
+	if (!measure(test, "bus"))
+		return FAILED;
+	wrong = wrong_bits(test, "track-echo");
+	if (!wrong || !wrong_bits(test, "clock-echo"))
+		return conclude(test, PASSED, "D0 to D7 carry every value");
+	if (__builtin_popcount(wrong) > DATA_LINES / 2)
+		return conclude(test, FAILED,
+				"the chip does not answer: check CS (pin 35), PH0 (58), RW (7), A4 (52), RES (60), power, and \"reg\" and \"reg-shift\" in the device tree");
+
+	line = __builtin_ctz(wrong);
+	at_zero = measured(test, "track-echo", ECHO_OF_ZEROS) & BIT(line);
+	at_one = measured(test, "track-echo", ECHO_OF_ONES) & BIT(line);
+	if (at_zero == at_one)
+		return conclude(test, FAILED, "data line D%u is stuck at %d: check pin %u", line,
+				at_one, D0_PIN + line);
+	return conclude(test, FAILED, "data line D%u follows another: check pin %u for a short",
+			line, D0_PIN + line);
+}
+
+/* Two registers that are one differ, as addresses, in the line that is stuck. */
+enum verdict test_address_lines(struct selftest *test)
+{
+	bool aliased = false;
+
+	for (unsigned int reg = 0; reg < REGISTERS; reg++) {
+		unsigned long aliases = measured(test, "aliases", reg);
+
+		aliased |= aliases;
+		for (unsigned int line = 0; line < ADDRESS_LINES; line++)
+			if (aliases & BIT(reg ^ BIT(line)))
+				return conclude(test, FAILED,
+						"address line A%u is stuck: check pin %u, and \"reg-shift\"",
+						line, A0_PIN + line);
+	}
+	if (aliased)
+		return conclude(test, FAILED, "address lines are shorted: check pins 9 to 12");
+	return conclude(test, PASSED, "A0 to A3 reach each register");
+}
+
+static enum verdict swapped(struct selftest *test, unsigned int low, unsigned int high)
+{
+	return conclude(test, FAILED, "data lines D%u and D%u are swapped: check pins %u and %u",
+			low, high, D0_PIN + low, D0_PIN + high);
+}
+
+/* Which bit of STEP a data line really reaches: each weighs twice the one below. */
+static unsigned int rank_of(const struct selftest *test, unsigned int line)
+{
+	unsigned int rank = 0;
+
+	for (unsigned int other = 0; other < DATA_LINES; other++)
+		rank += measured(test, "weight-us", other) < measured(test, "weight-us", line);
+	return rank;
+}
+
+static long all_weights_us(const struct selftest *test)
+{
+	long sum = 0;
+
+	for (unsigned int line = 0; line < DATA_LINES; line++)
+		sum += measured(test, "weight-us", line);
+	return sum;
+}
+
+enum verdict test_bit_order(struct selftest *test)
+{
+	long busy_bits = measured(test, "busy-bits", 0);
+	bool clears = measured(test, "clears", 0) > 0;
+
+	if (__builtin_popcountl(busy_bits) == 1 && busy_bits != BIT(BUSY_LINE))
+		return swapped(test, __builtin_ctzl(busy_bits), BUSY_LINE);
+	if (measured(test, "round-trip-us", 0) <= 0)
+		return conclude(test, FAILED,
+				"BUSY does not rise and fall: check the crystal (pins 61 and 62), RES (60), and that TSTCLK (50) is grounded");
+	if (all_weights_us(test) < ALL_TICKS_US / 8)
+		return conclude(test, FAILED,
+				"the TIME command, 0x14, does not arrive: data line D2 or D4 is swapped with another; check pins 17 and 19");
+
+	/* D0 and D1 weigh too little to be sure of, but CLB, 0x01, tells them apart. */
+	for (unsigned int line = DATA_LINES - 1; line >= (clears ? 2 : 1); line--)
+		if (rank_of(test, line) < line)
+			return swapped(test, rank_of(test, line), line);
+	if (!clears)
+		return conclude(test, FAILED,
+				"the buffer pointers do not clear: check D0 (pin 15) and D5 (20)");
+	record(test, "round-trip", "%ld", measured(test, "round-trip-us", 0));
+	return conclude(test, PASSED, "commands and status mean what they should");
+}
+
+enum verdict test_ram(struct selftest *test)
+{
+	long bytes = measured(test, "ram-bad-bytes", 0), bits = measured(test, "ram-bad-bits", 0);
+
+	if (bytes < 0)
+		return conclude(test, FAILED, "the bus is not steady enough to test the buffer RAM");
+	if (!bytes)
+		return conclude(test, PASSED, "all 512 bytes hold their values");
+	if (__builtin_popcountl(bits) == 1)
+		return conclude(test, FAILED,
+				"the buffer RAM is bad in bit %d, %ld times from address %ld: check the RAM chip, and RD%d (pin %d)",
+				__builtin_ctzl(bits), bytes, measured(test, "ram-first-address", 0),
+				__builtin_ctzl(bits), RD0_PIN - __builtin_ctzl(bits));
+	return conclude(test, FAILED,
+			"the buffer RAM is bad in %ld of 1024 tries: check RA0 to RA8 (pins 34 to 26), RRW (36), RCS (37), and \"commodore,data-spacing-ns\"",
+			bytes);
+}
+
+enum verdict test_crystal(struct selftest *test)
+{
+	double speed = ALL_TICKS_US / all_weights_us(test);
+
+	if (speed < 1 - CRYSTAL_TOLERANCE || speed > 1 + CRYSTAL_TOLERANCE)
+		return conclude(test, FAILED,
+				"the crystal runs at %.2f MHz, not 8.00: check XTAL1 and XTAL2 (pins 61 and 62)",
+				speed * CRYSTAL_MHZ);
+	return conclude(test, PASSED, "%.2f MHz", speed * CRYSTAL_MHZ);
+}
+
+static void record_if_measured(struct selftest *test, const char *name)
+{
+	if (measured(test, name, 0) >= 0)
+		record_switch(test, name, measured(test, name, 0));
+}
+
+/* The driver works without it, so the stages go on. */
+enum verdict test_interrupt(struct selftest *test)
+{
+	if (!measure(test, "chip"))
+		return FAILED;
+	record_if_measured(test, "interrupt");
+	record_if_measured(test, "pointer-reset");
+	record_if_measured(test, "nobuf-ram");
+	record_if_measured(test, "absent-track0");
+	test->simulator_ns = measured(test, "idle-index-ns", 0);
+	record(test, "index", "%s", test->simulator_ns ? "simulated" : "drive");
+
+	if (measured(test, "interrupt", 0) < 0)
+		return conclude(test, SKIPPED, "the driver was told to poll");
+	if (!measured(test, "interrupt", 0))
+		return conclude(test, WARNED,
+				"no interrupt, so the driver polls: check IRQ (pin 23), its pull-up, and \"interrupts\" in the device tree");
+	return conclude(test, PASSED, "it fires");
+}
+
+enum verdict test_stepping(struct selftest *test)
+{
+	long last = max_t(long, test->device.caps.cylinders - 1, 1);
+
+	if (!measure(test, "steps"))
+		return FAILED;
+	if (measured(test, "in-to-track0", 0) >= 0 || measured(test, "out-from-track0", 0) >= 0)
+		return conclude(test, FAILED, "the step direction is reversed: check DIR (pin 56)");
+	if (measured(test, "out-to-track0", 0) < 0)
+		return conclude(test, FAILED,
+				"no track 0: if the head moved, check TK0 (pin 5); if not, STEP (57), DR0 (53), LOCAL (49) and the drive's power");
+	if (measured(test, "in-from-track0", 0) < 0)
+		return conclude(test, FAILED,
+				"track 0 is never left: check STEP (pin 57), DIR (56) and TK0 (5), and that there is a drive");
+	if (measured(test, "back-from-last", 0) != last)
+		return conclude(test, FAILED,
+				"%ld steps in and %ld back: check \"step-time-us\" and \"cylinders\" in the device tree",
+				last, measured(test, "back-from-last", 0));
+	return conclude(test, PASSED, "%ld steps in, and as many back to track 0", last);
+}

@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Running the self-test's stages, and its report. */
+#include <errno.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
+#include "lib/tool.h"
+#include "selftest.h"
+
+#define DEBUGFS	"/sys/kernel/debug"
+
+static const struct stage {
+	const char *name;
+	enum verdict (*run)(struct selftest *test);
+} stages[] = {
+	{ "data-lines", test_data_lines },
+	{ "address-lines", test_address_lines },
+	{ "bit-order", test_bit_order },
+	{ "ram", test_ram },
+	{ "crystal", test_crystal },
+	{ "interrupt", test_interrupt },
+	{ "stepping", test_stepping },
+	{ "index", test_index },
+	{ "side-line", test_side_line },
+	{ "reading", test_reading },
+	{ "writing", test_writing },
+};
+
+static const char *const verdict_names[] = {
+	[PASSED] = "ok", [SKIPPED] = "skipped", [WARNED] = "warning", [FAILED] = "failed",
+};
+
+enum verdict conclude(struct selftest *test, enum verdict verdict, const char *text, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, text);
+	vsnprintf(test->detail, sizeof(test->detail), text, arguments);
+	va_end(arguments);
+	return verdict;
+}
+
+void record(struct selftest *test, const char *name, const char *value, ...)
+{
+	struct finding *finding = &test->findings[test->finding_count++];
+	va_list arguments;
+
+	finding->name = name;
+	va_start(arguments, value);
+	vsnprintf(finding->value, sizeof(finding->value), value, arguments);
+	va_end(arguments);
+}
+
+void record_switch(struct selftest *test, const char *name, bool on)
+{
+	record(test, name, "%s", on ? "on" : "off");
+}
+
+/* By way of sysfs, as the path may be a link or a node with any name. */
+static FILE *open_measurement(const struct selftest *test, const char *name)
+{
+	char link[64], target[PATH_MAX], *disk, path[PATH_MAX + 64];
+	struct stat node;
+
+	if (fstat(test->device.fd, &node))
+		return NULL;
+	snprintf(link, sizeof(link), "/sys/dev/block/%u:%u", major(node.st_rdev),
+		 minor(node.st_rdev));
+	disk = realpath(link, target) ? strrchr(target, '/') : NULL;
+	if (!disk)
+		return NULL;
+	snprintf(path, sizeof(path), DEBUGFS "%s/%s", disk, name);
+	return fopen(path, "r");
+}
+
+static const char *way_out(int error)
+{
+	switch (error) {
+	case ENOENT:
+		return "; it needs an F011, CONFIG_F011FD_DEBUGFS, and debugfs mounted on " DEBUGFS;
+	case EACCES:
+		return "; run this as root";
+	case EBUSY:
+		return "; close and unmount every drive on this controller";
+	case EIO:
+		return "; if the wiring was mended after the module was loaded, load it again";
+	default:
+		return "";
+	}
+}
+
+bool measure(struct selftest *test, const char *name)
+{
+	FILE *file = open_measurement(test, name);
+	int error = errno;
+
+	memset(test->measured, 0, sizeof(test->measured));
+	if (file) {
+		test->measured[0] = '\n';
+		errno = 0;
+		error = !fread(test->measured + 1, 1, sizeof(test->measured) - 2, file) &&
+			ferror(file) ? errno : 0;
+		fclose(file);
+	}
+	if (error)
+		conclude(test, FAILED, "cannot measure: %s%s", strerror(error), way_out(error));
+	return !error;
+}
+
+long measured(const struct selftest *test, const char *name, unsigned int index)
+{
+	char key[40], *at;
+	long value;
+
+	snprintf(key, sizeof(key), "\n%s ", name);
+	at = strstr(test->measured, key);
+	if (!at)
+		return -1;
+	at += strlen(key);
+	do {
+		value = strtol(at, &at, 10);
+	} while (index--);
+	return value;
+}
+
+bool reopen(struct selftest *test, unsigned int how)
+{
+	device_close(&test->device);
+	test->status = device_open(&test->device, test->path, how);
+	if (test->status)
+		conclude(test, FAILED, "cannot open the device");
+	return !test->status;
+}
+
+static void report_stage(struct json *json, const struct selftest *test, const char *name,
+			 enum verdict verdict)
+{
+	if (!json) {
+		printf("%-14s %-8s %s\n", name, verdict_names[verdict], test->detail);
+		fflush(stdout);
+		return;
+	}
+	json_begin_object(json, NULL);
+	json_string(json, "name", name);
+	json_string(json, "result", verdict_names[verdict]);
+	json_string(json, "detail", test->detail);
+	json_end_object(json);
+}
+
+static bool run_stages(struct selftest *test, struct json *json)
+{
+	enum verdict verdict = PASSED;
+	bool passed = true;
+
+	for (size_t i = 0; i < ARRAY_SIZE(stages) && verdict != FAILED; i++) {
+		verdict = stages[i].run(test);
+		report_stage(json, test, stages[i].name, verdict);
+		passed &= verdict == PASSED || verdict == SKIPPED;
+	}
+	return passed;
+}
+
+static bool run_with_text(struct selftest *test)
+{
+	bool passed;
+
+	printf("%s: %s, unit %u\n", test->path, test->device.caps.controller,
+	       test->device.caps.unit);
+	passed = run_stages(test, NULL);
+	if (test->finding_count)
+		puts("\nFindings about the chip, named as the model's properties:");
+	for (unsigned int i = 0; i < test->finding_count; i++)
+		printf("  %s=%s\n", test->findings[i].name, test->findings[i].value);
+	return passed;
+}
+
+static bool run_with_json(struct selftest *test)
+{
+	struct json json = { .out = stdout };
+	bool passed;
+
+	json_begin_object(&json, NULL);
+	json_string(&json, "device", test->path);
+	json_string(&json, "controller", test->device.caps.controller);
+	json_begin_array(&json, "stages");
+	passed = run_stages(test, &json);
+	json_end_array(&json);
+	json_bool(&json, "passed", passed);
+	json_begin_object(&json, "findings");
+	for (unsigned int i = 0; i < test->finding_count; i++)
+		json_string(&json, test->findings[i].name, test->findings[i].value);
+	json_end_object(&json);
+	json_end_object(&json);
+	return passed;
+}
+
+int ctl_selftest(const struct invocation *call)
+{
+	struct selftest test = { .path = call->device, .may_write = call->options & OPTION_WRITE };
+	int status = device_open(&test.device, test.path, 0);
+	bool passed;
+
+	if (status)
+		return status;
+	if (test.may_write && !tool_confirm("Overwrite the last cylinder of the disk in %s?",
+					    test.path)) {
+		device_close(&test.device);
+		return tool_fail(TOOL_USAGE, "nothing was tested; leave out --write to only read");
+	}
+	passed = call->options & OPTION_JSON ? run_with_json(&test) : run_with_text(&test);
+	if (!test.status)
+		device_close(&test.device);
+	return test.status ?: passed ? TOOL_OK : TOOL_FAILED;
+}
