@@ -13,9 +13,10 @@ tr A B <a.img >b.img
 
 for chip in datasheet ${F011_TEST_ALL:+c65}; do
 	rm -f ./*.hfe ./*.map out*
-	LABEL=$chip guest --chip "$chip" --drive 0=a.hfe,cylinders=35 --drive 1=b.hfe,cylinders=35 <<'END'
+	LABEL=$chip guest --chip "$chip" --drive 0=a.hfe,cylinders=4 --drive 1=b.hfe,cylinders=4 <<'END'
 A=/dev/f011fd0 B=/dev/f011fd1 small=pc800,cylinders=4
 sector() { dd if="$1" bs=512 skip="$2" count=1 status=none; }
+# Detection needs more cylinders than these disks have.
 insert() { rig insert "$1" "$2" && f011-ctl geometry "/dev/f011fd$1" $small >/dev/null; }
 reads() { rig stats commands.read; }
 
@@ -99,8 +100,6 @@ expect_match "an image's bad sectors are written as bad" 'marks as bad: 3' f011-
 expect_error "and read so" 1 '77 of 80' f011-image read -r 0 $B out9.img
 check "unless the user wants them good" eval 'f011-image write -i out8.imd $B && cat $B >/dev/null'
 
-rig eject 1 && rig insert 1 b.hfe && rig fault stuck-side drive=1 value=0
-expect_error "a stuck side line is named" 5 'side-select' f011-image read $B out10.img
 END
 	for kind in imd:imd dsk:edsk; do
 		dsktrans -itype "${kind#*:}" -format pcw800 -last 3 -stubborn -otype raw \
@@ -121,6 +120,9 @@ expect_output "and gets error bytes, on both halves" '1563 5 1 1564 5 1' \
 	eval 'echo $(cmp -l <(tail -c +819201 out.D81) <(head -c 3200 /dev/zero | tr "\0" "\1"))'
 f011-image read -q -r 0 -E --map d81.map /dev/f011fd0 out.D81 >/dev/null
 expect_output "which an option leaves out" 819200 stat -c %s out.D81
+
+rig eject 0 && rig insert 0 cbm1581.hfe ro && rig fault stuck-side value=0
+expect_error "a stuck side line is named" 5 'side-select' f011-image read /dev/f011fd0 stuck.d81
 END
 
 finish

@@ -188,7 +188,7 @@ static int look_at_second_side(struct reader *reader, bool include)
 		return status;
 	if (!include) {
 		disk_note(disk,
-			  "the second side has IDs of another format, and is left out (--thorough reads it too)");
+			  "the second side is not blank, but is no part of this format and is left out (--thorough reads it too)");
 		return TOOL_OK;
 	}
 	for (unsigned int i = 0; !status && i <= visit.cylinder; i++)

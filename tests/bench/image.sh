@@ -1,0 +1,35 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# f011-image on good disks.
+
+. "$(dirname "$0")/lib.bash"
+
+need_hfe_dump
+media made/{cbm1581,c65}.{hfe,d81} made/pc720.{hfe,img}
+
+measure --drive 0=pc720.hfe <<'END'
+image_read() {
+	f011-image read --quiet $DEVICE - >/tmp/read 2>/dev/null
+}
+image_write() {
+	timed f011-image write --quiet /tmp/new.d81 $DEVICE
+	FIGURE=$MS
+}
+BASELINE=0
+for image in cbm1581.d81 c65.d81 pc720.img; do
+	swap_in "${image%.*}.hfe"
+	read_row "f011-image read, ${image%.*}" 110 80 $image image_read
+done
+cp cbm1581.d81 /tmp/new.d81
+image_write
+row 'f011-image write, a D81 with verify' s "$FIGURE" 85000
+END
+holds in-drive.hfe cbm1581.d81
+
+measure --chip c65 --drive 0=cbm1581.hfe <<'END'
+BASELINE=0
+read_row 'f011-image read, cbm1581 (c65)' 110 80 cbm1581.d81 \
+	eval 'f011-image read --quiet $DEVICE - >/tmp/read'
+END
+finish
