@@ -2,6 +2,7 @@
 /* A controller's life, and the thread that owns it. */
 #include <linux/idr.h>
 #include <linux/kthread.h>
+#include <linux/of.h>
 #include <linux/sched.h>
 #include <linux/slab.h>
 
@@ -251,6 +252,17 @@ static void release_host(void *data)
 	f011fd_host_put(host);
 }
 
+/* Controllers are probed in no fixed order, so the alias floppyN reserves number N. */
+static int alloc_host_number(struct device *dev)
+{
+	int alias = of_alias_get_id(dev->of_node, "floppy");
+	int highest = of_alias_get_highest_id("floppy");
+
+	if (alias >= 0)
+		return ida_alloc_range(&host_numbers, alias, alias, GFP_KERNEL);
+	return ida_alloc_min(&host_numbers, highest < 0 ? 0 : highest + 1, GFP_KERNEL);
+}
+
 /* The device holds the returned reference, and has the host as its driver data. */
 struct f011fd_host *f011fd_host_alloc(struct device *dev, const struct f011fd_ops *ops,
 				      void *priv)
@@ -266,7 +278,7 @@ struct f011fd_host *f011fd_host_alloc(struct device *dev, const struct f011fd_op
 	host->dev = dev;
 	host->ops = ops;
 	host->priv = priv;
-	host->number = ida_alloc(&host_numbers, GFP_KERNEL);
+	host->number = alloc_host_number(dev);
 	host->batch_data = kzalloc(F011FD_BATCH_BLOCKS * SECTOR_SIZE, GFP_KERNEL);
 	if (devm_add_action_or_reset(dev, release_host, host))
 		return NULL;

@@ -133,6 +133,8 @@ options_dts() {
 	echo '&{/chosen} { rng-seed = "A fixed seed of sixty-four bytes, so that every boot is alike."; };'
 	for controller in $(controllers); do
 		echo "&{/} { $(controller_dts "$controller") };"
+		[[ $(controllers) == 0 ]] ||
+			echo "&{/} { aliases { floppy$controller = \"/$(controller_node "$controller")\"; }; };"
 		for property in "${PROPERTIES[@]}"; do
 			echo "&{/} { $(controller_node "$controller") { $(dts_property "$property") }; };"
 		done

@@ -29,9 +29,13 @@ silent() {
 
 # compile_tree SOURCE OUT [DTC-OPTION]...
 compile_tree() {
+	local board
+
+	# A board's file may use dtc's own /include/, relative to itself.
+	board=$(sed -n 's|^#include "\(.*\)/.*|\1|p' "$1")
 	cpp -nostdinc -undef -D__DTS__ -x assembler-with-cpp -I "$TREES/include" \
 		-I "$TREES/arch/arm/boot/dts" -o "$2.source" "$1" &&
-		dtc -I dts -O dtb -o "$2" "${@:3}" "$2.source"
+		dtc -I dts -O dtb -i "$TREES/arch/arm/boot/dts/$board" -o "$2" "${@:3}" "$2.source"
 }
 
 # compile_example FILE OUT: an overlay goes onto what it needs of QEMU's machine.
@@ -75,7 +79,7 @@ check_bindings() {
 
 	# A fault is planted, because dt-validate passes what no schema selects.
 	cp "$work"/{qemu-virt.dtso,canary}.dtb
-	fdtput "$work/canary.dtb" /floppy-controller@c010000/drive@0 cylinders 1
+	fdtput "$work/canary.dtb" /floppy-controller@c010000/drive@0 cylinders 999
 	validate_trees "$work/schema.json" "$work"/*.dtb >"$work/faults" || { cat "$work/faults"; return 1; }
 	grep -q 'canary.*cylinders' "$work/faults" || { echo 'a planted fault was missed'; return 1; }
 	! grep -v canary.dtb "$work/faults"

@@ -13,7 +13,7 @@ description:
   The CSG 4165, or F011, is the MFM floppy disk controller of the Commodore 65.
   It has eleven 8-bit registers on a 6502-style bus and a 512-byte buffer in an
   external RAM. Drive 0 is wired to the chip, and drives 1 to 7 to its serial
-  expansion port.
+  expansion port. Aliases floppy0, floppy1 and so on number the controllers.
 
 properties:
   compatible:

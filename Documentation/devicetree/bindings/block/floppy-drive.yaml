@@ -25,7 +25,7 @@ properties:
     description:
       How many cylinders the head can reach without hitting its stop. Most
       drives reach two or three more than the 40 or 80 for which they are sold.
-    minimum: 35
+    minimum: 1
     maximum: 84
     default: 80
 
