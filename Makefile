@@ -15,26 +15,27 @@ VERSION := $(shell sed -n 's/^VERSION := //p' tools/Makefile)
 PROGRAMS := $(patsubst tools/%/main.c,f011-%,$(wildcard tools/*/main.c))
 MAN_PAGES := $(PROGRAMS:%=$(BUILD)/man/%.8)
 RST2MAN ?= rst2man
+HAVE_RST2MAN := $(shell command -v $(firstword $(RST2MAN)))
+MODULE_SOURCES = $(shell find Kbuild driver ! -name '*.mod.c' \
+	\( -name Kbuild -o -name Kconfig -o -name Makefile -o -name '*.[ch]' \))
 
 # Distributions' kernels ask for type information, which is optional and needs pahole.
 WITHOUT_BTF := $(if $(shell command -v pahole),,CONFIG_DEBUG_INFO_BTF_MODULES=)
 
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all module tools man doc plain-path demo test soak fuzz lint clean help
+.PHONY: all module tools man man-if-possible doc plain-path clean help
+.PHONY: demo test test-all soak fuzz lint
 
-all: module tools ## the module and the tools, for the running kernel or KDIR, ARCH, CROSS_COMPILE
+all: module tools man-if-possible ## the module and the tools, for the running kernel or KDIR, ARCH, CROSS_COMPILE
 
 # Before Linux 6.13 kbuild builds only beside the sources, so it is given links to them.
 module: plain-path ## build/module/driver/f011fd.ko
 	@test -e '$(KDIR)/Makefile' || { \
 		echo "No kernel headers in $(KDIR): install them, or set KDIR." >&2; exit 2; }
-	@mkdir -p $(BUILD)/module
+	@mkdir -p $(addprefix $(BUILD)/module/,$(sort $(dir $(MODULE_SOURCES))))
 	@find $(BUILD)/module -type l -delete
-	@find Kbuild driver \( -name Kbuild -o -name Kconfig -o -name Makefile -o -name '*.[ch]' \) \
-		! -name '*.mod.c' | while read -r file; do \
-		mkdir -p $(BUILD)/module/$$(dirname $$file) && \
-		ln -s $(CURDIR)/$$file $(BUILD)/module/$$file || exit; done
+	@for file in $(MODULE_SOURCES); do ln -s $(CURDIR)/$$file $(BUILD)/module/$$file || exit; done
 	$(MAKE) -C '$(KDIR)' M=$(BUILD)/module $(WITHOUT_BTF) modules
 
 tools: plain-path ## the programs, in build/tools; LIBDSK=0 builds without libdsk
@@ -42,6 +43,9 @@ tools: plain-path ## the programs, in build/tools; LIBDSK=0 builds without libds
 	$(MAKE) -C tools O=$(BUILD)/tools CC='$(TOOLS_CC)'
 
 man: $(MAN_PAGES) ## the man pages, in build/man
+
+man-if-possible: $(if $(HAVE_RST2MAN),man)
+	@$(if $(HAVE_RST2MAN),,echo "No man pages: they need rst2man, from python3-docutils." >&2)
 
 # Tables lose their vertical rules, which groff cannot draw across a page break.
 $(BUILD)/man/%.8: Documentation/%.rst
@@ -68,17 +72,22 @@ test: ## all tests, or TESTS='name ...'; tests/run --list names them
 soak: ## the long campaign of faults; it resumes, and takes SOAK='--jobs 2 ...'
 	@tests/campaign/run --soak $(BUILD)/soak $(SOAK)
 
+test-all: ## every kernel, architecture and package, or PARTS='name ...'; see tests/all --help
+	@tests/all $(PARTS)
+
 fuzz: ## ten minutes of libFuzzer on each of the tools' parsers
 	@tests/fuzz/run
 
 lint: ## check the code, the bindings, the man pages and the manual
 	@tests/lint
 
+include packaging/install.mk
+
 clean: ## remove build/; the rig's cache, in ~/.cache/f011fd, stays
 	rm -rf build
 
 help: ## this list
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-10s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-10s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 .PHONY: bench
 bench: ## measure speed, CPU use and memory on the model, against the targets
