@@ -1,0 +1,105 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck disable=SC2317 # the checks call its functions
+#
+# Both ways to install, each into a clean arm64 Debian, which then drives a disk.
+# It tests what is committed, because it starts from "git clone".
+# seconds: 600
+# timeout: 7200
+# packages: git build-essential debhelper dh-dkms libdsk4-dev python3-docutils lintian
+
+. "$(dirname "$0")/../lib.sh"
+. "$TOP/tests/rig/common.sh"
+. "$TOP/tests/rig/debian.sh"
+. "$TOP/tests/rig/kernel.sh"
+. "$TOP/tests/rig/root.sh"
+. "$TOP/tests/rig/arm64-root.sh"
+
+# A cross build, without arm64 packages on the host: it links against the rig's
+# sysroot, and dpkg-shlibdeps finds the libraries' versions in debian/*/DEBIAN.
+build_packages() (
+	set -e
+	open_archive "$SCRATCH/apt" "$HOST_SUITE" arm64
+	mkdir libraries && cd libraries
+	archive get download libc6 "$(dependency libdsk4-dev '^libdsk')"
+	for deb in *.deb; do
+		dpkg-deb --raw-extract "$deb" "../clone/debian/${deb%%_*}"
+	done
+	DEB_CFLAGS_APPEND=--sysroot=$ROOT/sysroot DEB_CPPFLAGS_APPEND=--sysroot=$ROOT/sysroot \
+		make -C ../clone deb DEB_OPTIONS='--host-arch arm64 --no-check-builddeps'
+)
+
+fresh_system() {
+	rm -rf system
+	cp -a "$ARM64_ROOT" system && lend_compiler system
+}
+
+inside() {
+	in_arm64_root "$SCRATCH/system" "$@"
+}
+
+# The host's apt fetches what the packages ask for, and the system's dpkg installs it.
+install_debs() {
+	ARCHIVE=$SCRATCH/apt
+	cp system/var/lib/dpkg/status apt/status &&
+		archive get install -y --download-only ./clone/build/deb/*.deb &&
+		cp apt/cache/archives/*.deb clone/build/deb/*.deb system/tmp &&
+		inside sh -c 'dpkg --force-unsafe-io --install /tmp/*.deb'
+}
+
+# use_system BINDIR MODULEDIR: boot the kernel, and leave the rest to the system's udev.
+use_system() {
+	head -c $((4 * 2 * 10 * 512)) /dev/urandom >system/root/written.img
+	rm -f disk.hfe
+	guest --kernel "$kernel" --no-module --timeout 1800 --dir system \
+		--drive 0=disk.hfe,cylinders=4 <<END
+for folder in dev proc sys; do mount --rbind /\$folder /host/\$folder; done
+mount -t tmpfs run /host/run
+system() { chroot /host /usr/bin/env -C /root PATH=$1:/usr/bin:/usr/sbin "\$@"; }
+export SYSTEMD_IGNORE_CHROOT=1
+format=--format=cbm1581,cylinders=4
+
+check "the module is not loaded yet" test ! -e /sys/module/f011fd
+system /lib/systemd/systemd-udevd --daemon 2>/dev/null
+system udevadm trigger --action=add --subsystem-match=platform
+system udevadm settle
+check "udev loads it by its alias" test -b /dev/f011fd0
+expect_match "from the installed file" '/$2/f011fd.ko' system modinfo -n f011fd
+expect_output "the drive is the floppy group's" 'floppy 660' system stat -c '%G %a' /dev/f011fd0
+expect_match "desktops are told to leave it alone" UDISKS_AUTO=0 system udevadm info /dev/f011fd0
+expect_output "nothing has probed it" 0 rig stats commands.read
+check "f011-fdformat formats" system $1/f011-fdformat \$format /dev/f011fd0
+check "f011-image writes" system $1/f011-image write \$format written.img /dev/f011fd0
+check "f011-image reads" system $1/f011-image read \$format /dev/f011fd0 read.img
+END
+	check "$LABEL: the disk reads as it was written" cmp system/root/{written,read}.img
+}
+
+((EUID == 0)) || skip_rest "only root can make a Debian system"
+kernel=6.12
+[[ $HOST_SUITE != bookworm ]] || kernel=6.1
+(set -e && need_kernel $kernel && need_root && need_arm64_root) || exit
+need_kernel $kernel && need_root && need_arm64_root
+
+git clone -q "file://$TOP" clone
+check "make deb succeeds" build_packages || finish
+expect_output "lintian has nothing to say" '' eval \
+	'lintian --allow-root --display-info --fail-on error,warning,info clone/build/deb/*.changes'
+
+fresh_system
+check "the packages install" install_debs
+expect_match "DKMS has built the module" "$(<"$KERNEL/release").*installed" inside dkms status
+LABEL=packages use_system /usr/bin updates/dkms
+check "the packages purge" inside dpkg --purge f011fd-dkms f011-tools
+expect_output "and leave nothing" '' find system/{usr,etc,var/lib/dkms} -name '*f011*'
+
+fresh_system
+git clone -q "file://$TOP" system/root/f011fd
+check "make and make install succeed" inside sh -c 'cd /root/f011fd && make && make install'
+mv system/root/f011fd built
+LABEL='make install' use_system /usr/local/bin updates
+mv built system/root/f011fd
+check "make uninstall succeeds" inside make -C /root/f011fd uninstall
+expect_output "and leaves nothing" '' find system/{usr,etc} -name '*f011*'
+
+finish
