@@ -106,6 +106,19 @@ void f011_issue(struct f011 *chip, u8 command, bool interrupt)
 	raw_spin_unlock_irqrestore(&chip->lock, flags);
 }
 
+/*
+ * A dead chip or bus reads as all ones or all zeros, and may come back in time
+ * to vouch for bytes that were read meanwhile. STEP never holds zero.
+ */
+u8 f011_stat_a(struct f011 *chip)
+{
+	u8 stat_a = f011_in(chip, F011_STAT_A);
+
+	if (stat_a == U8_MAX || (!stat_a && !f011_in(chip, F011_STEP)))
+		chip->needs_reset = true;
+	return stat_a;
+}
+
 static bool spin_until_idle(struct f011 *chip, u32 limit_us)
 {
 	ktime_t deadline = f011_from_now(limit_us);
@@ -113,7 +126,7 @@ static bool spin_until_idle(struct f011 *chip, u32 limit_us)
 
 	do {
 		expired = f011_past(deadline);
-		if (!(f011_in(chip, F011_STAT_A) & F011_A_BUSY))
+		if (!(f011_stat_a(chip) & F011_A_BUSY))
 			return true;
 	} while (!expired);
 	return false;
@@ -134,7 +147,7 @@ u8 f011_await_byte(struct f011 *chip, u8 mask, u32 limit_us)
 
 		/* The clock may be slower to read than the chip, and there are 32 us in all. */
 		for (reads = 0; reads < READS_BETWEEN_CLOCKS; reads++) {
-			stat_a = f011_in(chip, F011_STAT_A);
+			stat_a = f011_stat_a(chip);
 			if ((stat_a & mask) == mask || !(stat_a & F011_A_BUSY))
 				return stat_a;
 		}
@@ -199,7 +212,9 @@ enum f011fd_cause f011_failed(struct f011 *chip)
 /* Wait out a round trip, after which the drive's lines are valid. */
 enum f011fd_cause f011_wait_idle(struct f011 *chip)
 {
-	return spin_until_idle(chip, IDLE_LIMIT_US) ? F011FD_OK : f011_failed(chip);
+	if (!spin_until_idle(chip, IDLE_LIMIT_US) || chip->needs_reset)
+		return f011_failed(chip);
+	return F011FD_OK;
 }
 
 /* Cancel unless a write is under way or about to be. */
@@ -247,7 +262,7 @@ enum f011fd_cause f011_run_timed(struct f011 *chip, u8 command, u32 us)
 	for (;;) {
 		bool expired = f011_past(deadline);
 
-		if (!(f011_in(chip, F011_STAT_A) & F011_A_BUSY))
+		if (!(f011_stat_a(chip) & F011_A_BUSY))
 			break;
 		if (expired)
 			return f011_failed(chip);

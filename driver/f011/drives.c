@@ -27,14 +27,13 @@ bool f011_disk_gone(const struct f011fd_drive *drive, u8 stat_b)
 	       (chip->changed & BIT(drive->caps.unit));
 }
 
-/* A dead chip or bus reads as all ones, which is BUSY for ever, or as all zeros. */
 static enum f011fd_cause read_status(struct f011 *chip, u8 *stat_a, u8 *stat_b)
 {
 	if (f011_wait_idle(chip))
 		return F011FD_CONTROLLER;
-	*stat_a = f011_in(chip, F011_STAT_A);
+	*stat_a = f011_stat_a(chip);
 	*stat_b = f011_in(chip, F011_STAT_B);
-	if ((*stat_a & F011_A_BUSY) || (*stat_b & F011_B_WGATE) ||
+	if (chip->needs_reset || (*stat_a & F011_A_BUSY) || (*stat_b & F011_B_WGATE) ||
 	    f011_in(chip, F011_CLOCK) != MFM_CLOCK_NORMAL)
 		return f011_failed(chip);
 	return F011FD_OK;
@@ -152,8 +151,9 @@ static enum f011fd_cause reset_if_needed(struct f011 *chip)
 {
 	if (!chip->needs_reset)
 		return F011FD_OK;
-	chip->needs_reset = false;
 	f011_cancel(chip);
+	chip->needs_reset = false;
+	f011_out(chip, F011_STEP, U8_MAX);
 	f011_out(chip, F011_CLOCK, MFM_CLOCK_NORMAL);
 	f011_set_control(chip, READ_ONCE(chip->control));
 	return f011_wait_idle(chip);
@@ -207,7 +207,9 @@ static enum f011fd_cause f011_sense(struct f011fd_drive *drive, struct f011fd_li
 
 static bool f011_at_track_0(struct f011fd_drive *drive)
 {
-	return f011_in(f011_of(drive), F011_STAT_A) & F011_A_TK0;
+	struct f011 *chip = f011_of(drive);
+
+	return (f011_stat_a(chip) & F011_A_TK0) && !chip->needs_reset;
 }
 
 static enum f011fd_cause f011_step(struct f011fd_drive *drive, int cylinders)

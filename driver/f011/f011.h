@@ -176,6 +176,7 @@ static inline ktime_t f011_after_bytes(ktime_t time, s32 bytes)
 irqreturn_t f011_interrupt(int irq, void *data);
 void f011_set_control(struct f011 *chip, u8 control);
 void f011_issue(struct f011 *chip, u8 command, bool interrupt);
+u8 f011_stat_a(struct f011 *chip);
 u8 f011_await_byte(struct f011 *chip, u8 mask, u32 limit_us);
 void f011_sleep(struct f011 *chip, ktime_t until);
 void f011_finish(struct f011 *chip);

@@ -118,6 +118,8 @@ static void test_wiring(struct f011 *chip)
 		give_up_on(chip, "the registers do not answer as they should");
 		return;
 	}
+	/* The measuring writes zero to STEP. */
+	chip->needs_reset = false;
 	f011_measure_ram(chip, &ram);
 	if (ram.bad_bytes)
 		give_up_on(chip, "the buffer RAM is faulty");

@@ -51,7 +51,7 @@ static void take_byte(struct reading *reading)
 static void drain(struct reading *reading)
 {
 	while (!reading->overrun) {
-		u8 stat_a = f011_in(reading->chip, F011_STAT_A);
+		u8 stat_a = f011_stat_a(reading->chip);
 
 		reading->stat_a = stat_a;
 		if ((stat_a & F011_A_EQ) &&
@@ -117,7 +117,7 @@ static bool await_sector(struct reading *reading, ktime_t give_up)
 		expired = f011_past(give_up);
 		if (f011_in(chip, F011_STAT_B) & F011_B_RDREQ)
 			return true;
-		if ((!chip->armed || expired) && !(f011_in(chip, F011_STAT_A) & F011_A_BUSY))
+		if ((!chip->armed || expired) && !(f011_stat_a(chip) & F011_A_BUSY))
 			return true;
 		if (expired)
 			return false;
@@ -145,7 +145,7 @@ static enum f011fd_cause follow_sector(struct reading *reading)
 		if (early)
 			drain(reading);
 		else
-			reading->stat_a = f011_in(chip, F011_STAT_A);
+			reading->stat_a = f011_stat_a(chip);
 		if (!(reading->stat_a & F011_A_BUSY))
 			break;
 		if (expired || reading->overrun)
@@ -187,7 +187,7 @@ static bool catch_bytes(struct reading *reading)
 	bool near = f011_in(chip, F011_STAT_B) & (F011_B_RUN | F011_B_RDREQ);
 
 	reading->stat_a = near ? f011_await_byte(chip, F011_A_DRQ, F011_ID_TO_DATA_US) :
-				 f011_in(chip, F011_STAT_A);
+				 f011_stat_a(chip);
 	while ((reading->stat_a & F011_A_DRQ) && !reading->overrun) {
 		take_byte(reading);
 		reading->stat_a = f011_await_byte(chip, F011_A_DRQ, F011_NEXT_BYTE_LIMIT_US);
@@ -230,7 +230,7 @@ static enum f011fd_cause find_id(struct reading *reading, u8 command)
 
 	f011_issue(chip, command, false);
 	found = await_sector(reading, f011_from_now(reading->attempt->search_us)) &&
-		!(f011_in(chip, F011_STAT_A) & F011_A_RNF);
+		!(f011_stat_a(chip) & F011_A_RNF);
 	return f011_cancel(chip) ?: found ? F011FD_OK : F011FD_NO_ID;
 }
 
@@ -288,7 +288,7 @@ enum f011fd_cause f011_read_track(struct f011fd_drive *drive, enum f011fd_separa
 	f011_clear_pointers(chip);
 	f011_issue(chip, read_command(F011_RDT, separator), false);
 	while (count < length && !(stat_a & F011_A_LOST) && !f011_past(deadline)) {
-		stat_a = f011_in(chip, F011_STAT_A);
+		stat_a = f011_stat_a(chip);
 		if (stat_a & F011_A_EQ)
 			track_sleep_until(f011_from_now(F011_BUFFER_BYTES / 4 * F011_BYTE_US));
 		else

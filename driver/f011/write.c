@@ -54,7 +54,7 @@ static bool still_searching(struct writing *writing, u8 *stat_b)
 	ktime_t now = ktime_get();
 
 	*stat_b = f011_in(writing->chip, F011_STAT_B);
-	writing->stat_a = f011_in(writing->chip, F011_STAT_A);
+	writing->stat_a = f011_stat_a(writing->chip);
 	if (!(writing->stat_a & F011_A_BUSY) || READ_ONCE(writing->chip->fired))
 		return false;
 	writing->busy_at = now;
@@ -125,7 +125,7 @@ static enum f011fd_cause await_id(struct writing *writing, u32 poll_us)
 static void top_up(struct writing *writing)
 {
 	while (writing->fed < writing->bytes &&
-	       (f011_in(writing->chip, F011_STAT_A) & (F011_A_BUSY | F011_A_EQ)) == F011_A_BUSY)
+	       (f011_stat_a(writing->chip) & (F011_A_BUSY | F011_A_EQ)) == F011_A_BUSY)
 		feed_byte(writing);
 }
 
@@ -155,7 +155,7 @@ static enum f011fd_cause await_end(struct writing *writing)
 
 		top_up(writing);
 		now = ktime_get();
-		writing->stat_a = f011_in(chip, F011_STAT_A);
+		writing->stat_a = f011_stat_a(chip);
 		if (!(writing->stat_a & F011_A_BUSY))
 			break;
 		if (f011_in(chip, F011_STAT_B) & F011_B_WGATE)

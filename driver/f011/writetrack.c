@@ -24,7 +24,8 @@ struct recording {
 	u32 length;
 	u32 fed;
 	u8 command;
-	ktime_t started;
+	ktime_t started;	/* the gate had not opened */
+	ktime_t open_by;	/* it had, or never would */
 };
 
 static void feed_with_clock(struct recording *recording)
@@ -68,16 +69,23 @@ static bool gate_opened(struct recording *recording, ktime_t deadline, enum f011
 	u8 stat_b = f011_in(recording->chip, F011_STAT_B);
 
 	*cause = F011FD_OK;
+	recording->open_by = ktime_get();
 	if (stat_b & F011_B_WGATE)
 		return true;
 	recording->started = now;
 	if (f011_disk_gone(recording->drive, stat_b))
 		*cause = F011FD_DISK_GONE;
-	else if (!(f011_in(recording->chip, F011_STAT_A) & F011_A_BUSY))
+	else if (!(f011_stat_a(recording->chip) & F011_A_BUSY))
 		*cause = F011FD_LATE;
 	else if (ktime_after(now, deadline))
 		*cause = F011FD_NO_INDEX;
 	return false;
+}
+
+static bool start_is_known(const struct recording *recording)
+{
+	return ktime_us_delta(recording->open_by, recording->started) <
+	       (F011_BUFFER_BYTES - HIGH_WATER_BYTES) * F011_BYTE_US;
 }
 
 static enum f011fd_cause sleep_until_gate(struct recording *recording)
@@ -165,7 +173,8 @@ static enum f011fd_cause feed_closely(struct recording *recording)
 
 static enum f011fd_cause feed_buffered(struct recording *recording)
 {
-	enum f011fd_cause cause = F011FD_OK;
+	/* A clock that is out would have the buffer overfilled, which LOST does not show. */
+	enum f011fd_cause cause = start_is_known(recording) ? F011FD_OK : F011FD_LATE;
 
 	while (!cause && recording->fed < recording->length) {
 		s32 ahead = bytes_ahead(recording);
@@ -196,7 +205,7 @@ static enum f011fd_cause pad_buffered(struct recording *recording)
 
 	for (;;) {
 		ktime_t now = ktime_get();
-		u8 stat_a = f011_in(chip, F011_STAT_A);
+		u8 stat_a = f011_stat_a(chip);
 
 		if (stat_a & F011_A_LOST)
 			return F011FD_LATE;
@@ -227,14 +236,14 @@ static enum f011fd_cause record_buffered(struct recording *recording)
 /* The first sector may follow within a millisecond, and its reader is waiting. */
 static enum f011fd_cause await_index(struct recording *recording)
 {
-	ktime_t deadline = ktime_add_us(recording->started, F011_REVOLUTION_LIMIT_US);
+	ktime_t deadline = ktime_add_us(recording->open_by, F011_REVOLUTION_LIMIT_US);
 	struct f011 *chip = recording->chip;
 	ktime_t now, busy_at = 0;
 
 	track_sleep_until(ktime_add_us(recording->started, F011_REVOLUTION_LIMIT_US * 9 / 10));
 	for (;;) {
 		now = ktime_get();
-		if (!(f011_in(chip, F011_STAT_A) & F011_A_BUSY))
+		if (!(f011_stat_a(chip) & F011_A_BUSY))
 			break;
 		if (ktime_after(now, deadline)) {
 			bool writing = f011_in(chip, F011_STAT_B) & F011_B_WGATE;
@@ -247,7 +256,8 @@ static enum f011fd_cause await_index(struct recording *recording)
 	}
 	chip->index_at = now;
 	chip->index_unit = recording->drive->caps.unit;
-	if (busy_at && ktime_us_delta(now, busy_at) < 2 * END_POLL_US)
+	if (busy_at && ktime_us_delta(now, busy_at) < 2 * END_POLL_US &&
+	    start_is_known(recording))
 		chip->index_period_us = ktime_us_delta(now, recording->started);
 	return F011FD_OK;
 }
