@@ -52,29 +52,23 @@ static enum f011fd_cause read_back_sector(struct f011fd_drive *drive,
 
 	if (!data)
 		return track_find(drive, id);
+	attempt.timing_only = !READ_ONCE(drive->switches.verify);
 	cause = track_read(drive, &attempt);
 	if (!cause && (attempt.length != bytes || memcmp(attempt.data, data, bytes)))
 		return F011FD_MISMATCH;
 	return cause;
 }
 
-/* Every sound sector of the stream, or only the last, which shows that the disk kept turning. */
-static enum f011fd_cause read_back(struct f011fd_drive *drive, const struct mfm_stream *stream,
-				   bool every_sector)
+/* A disk that stopped for a moment lacks sectors anywhere, and all take but one revolution. */
+static enum f011fd_cause read_back(struct f011fd_drive *drive, const struct mfm_stream *stream)
 {
 	enum f011fd_cause cause = F011FD_OK;
-	u32 offset = 0, last_offset = 0;
-	struct f011fd_id id, last_id;
+	struct f011fd_id id;
+	u32 offset = 0;
 
-	while (!cause && mfm_next_id(stream, &offset, &id)) {
-		last_offset = offset;
-		last_id = id;
-		if (every_sector)
-			cause = read_back_sector(drive, stream, offset, id);
-	}
-	if (every_sector || !last_offset)
-		return cause;
-	return track_find(drive, last_id);
+	while (!cause && mfm_next_id(stream, &offset, &id))
+		cause = read_back_sector(drive, stream, offset, id);
+	return cause;
 }
 
 /* An ID from mid-track comes round after the next seek and before the next index. */
@@ -122,10 +116,13 @@ static enum f011fd_cause write_once(struct f011fd_drive *drive, const struct mfm
 static enum f011fd_cause wipe_if_needed(struct f011fd_drive *drive,
 					const struct mfm_stream *stream)
 {
+	enum f011fd_cause cause = drive->caps.flags & F011FD_CAP_INDEX ? F011FD_OK : F011FD_LATE;
+	unsigned int attempt;
 	ktime_t started;
 
-	return drive->caps.flags & F011FD_CAP_INDEX ? F011FD_OK :
-						      write_once(drive, stream, 1, &started);
+	for (attempt = 0; attempt < TRACK_ATTEMPTS && cause == F011FD_LATE; attempt++)
+		cause = write_once(drive, stream, 1, &started);
+	return cause;
 }
 
 static bool worth_rewriting(enum f011fd_cause cause)
@@ -150,7 +147,7 @@ static enum f011fd_cause write_and_check(struct f011fd_drive *drive,
 		keep_witness(drive, stream, started);
 		/* A caller that writes whole cylinders reads them back itself, at once. */
 		if (verify || !streaming)
-			cause = read_back(drive, stream, verify);
+			cause = read_back(drive, stream);
 	}
 	return cause;
 }

@@ -7,6 +7,8 @@
 
 /* Every third attempt starts from track 0, so each separator has a turn between. */
 #define RECALIBRATE_EVERY	3
+/* How well the time of the next sector is known, and so the shortest stop that shows. */
+#define ON_TIME_US		1500
 
 /* The work on one cylinder. Masks are by side, with a bit for each sector. */
 struct work {
@@ -167,7 +169,7 @@ static enum f011fd_cause read_sector(struct work *work, unsigned int side, unsig
 
 /*
  * A controller goes on writing when the disk stops under it. The next ID shows
- * that it did not; where none follows, the sector is read back.
+ * that it did not by coming on time; where none does, the sector is read back.
  */
 static void settle_last_write(struct work *work, bool id_followed)
 {
@@ -176,18 +178,41 @@ static void settle_last_write(struct work *work, bool id_followed)
 	work->last_side = -1;
 }
 
+/* Did @attempt end between @most_us and @least_us before its sector was due to? */
+static bool came_on_time(const struct track_attempt *attempt, s32 most_us, s32 least_us)
+{
+	s64 early_us = ktime_us_delta(attempt->due, attempt->ended);
+
+	return attempt->due && early_us < most_us + ON_TIME_US && early_us > least_us - ON_TIME_US;
+}
+
+static bool next_id_is_on_time(struct work *work, unsigned int side)
+{
+	struct f011fd_drive *drive = work->drive;
+	unsigned int sector = rotation_next(&track_drive_of(drive)->rotation, track_of(work, side),
+					    track_all_sectors(&drive->format),
+					    track_us(ktime_get()));
+	struct track_attempt attempt = track_attempt_at(drive, id_of(work, side, sector));
+	u32 data_us = track_bytes_us(drive->format.sector_bytes, attempt.rate_kbps);
+
+	track_predict(drive, &attempt, sector);
+	attempt.id_only = true;
+	return !track_read(drive, &attempt) &&
+	       came_on_time(&attempt, track_drive_of(drive)->rotation.sector_us, data_us);
+}
+
 static enum f011fd_cause write_sector(struct work *work, unsigned int side, unsigned int sector)
 {
 	struct f011fd_drive *drive = work->drive;
 	struct track_attempt attempt = track_attempt_at(drive, id_of(work, side, sector));
-	u64 late = drive->counters.late;
 	/* A write cannot be called off safely, so it takes six revolutions to miss an ID. */
 	enum f011fd_cause cause = work->missed_id ? track_find(drive, attempt.id) : F011FD_OK;
 
 	attempt.data = cached_sector(work, side, sector);
+	track_predict(drive, &attempt, sector);
 	cause = cause ?: track_write(drive, &attempt);
 	note_outcome(work, side, sector, &attempt, cause);
-	settle_last_write(work, !cause && late == drive->counters.late);
+	settle_last_write(work, !cause && came_on_time(&attempt, 0, 0));
 	if (cause)
 		return cause;
 
@@ -310,14 +335,11 @@ static enum f011fd_cause read_back(struct work *work, unsigned int side, unsigne
 /* Whatever cannot be shown to be on the disk becomes pending again. */
 static enum f011fd_cause check_writes(struct work *work, enum f011fd_cause cause)
 {
-	u64 all = track_all_sectors(&work->drive->format);
 	int side = work->last_side;
 
-	if (side >= 0) {
-		struct f011fd_id id = id_of(work, side, next_sector(work, side, all));
-
-		settle_last_write(work, !cause && !seek(work, side) && !track_find(work->drive, id));
-	}
+	if (side >= 0)
+		settle_last_write(work, !cause && !seek(work, side) &&
+					next_id_is_on_time(work, side));
 	for (side = 0; side < 2; side++) {
 		while (work->unsure[side]) {
 			unsigned int sector = next_sector(work, side, work->unsure[side]);
