@@ -212,6 +212,17 @@ static struct sample sample_until_agreed(struct detection *detection)
 	return head_1;
 }
 
+/* Cylinder 0 is found wherever the head was, and cylinder 1 passes for a double-stepped 2. */
+static bool head_may_be_astray(const struct detection *detection)
+{
+	unsigned int i, witnesses = 0;
+
+	for (i = 0; i < detection->count; i++)
+		witnesses += detection->samples[i].cylinder &&
+			     alike(&detection->samples[i], leader(detection));
+	return !detection->failure && detection->count && witnesses < 2;
+}
+
 /* Head 1 is in use if one track there is like @best, and is not if two agree otherwise. */
 static bool sample_head_1(struct detection *detection, const struct sample *best,
 			  struct sample *head_1)
@@ -354,6 +365,11 @@ enum f011fd_cause track_identify(struct f011fd_drive *drive, struct f011fd_forma
 	drive->side_stuck = false;
 	track->surveyed = false;
 	head_1 = sample_until_agreed(&detection);
+	if (head_may_be_astray(&detection)) {
+		track_lose_position(drive);
+		detection = (struct detection){ .drive = drive };
+		head_1 = sample_until_agreed(&detection);
+	}
 	if (detection.failure || !detection.count)
 		return detection.failure ?: give_default(drive, format);
 

@@ -121,28 +121,48 @@ static enum f011fd_cause look_at(struct f011fd_drive *drive, int cylinder, int s
 	return track_seek(drive, cylinder, telling) ?: look_for(drive, suspect, telling);
 }
 
+/*
+ * A long seek can be out by any number of cylinders, and a step by one. So go to
+ * a neighbour that can be recognised. Sets how far out the way back may end.
+ */
+static enum f011fd_cause find_neighbour(struct f011fd_drive *drive, int cylinder,
+					unsigned int head, int *doubt)
+{
+	static const int offsets[] = { -1, 1, -2, 2 };
+	enum f011fd_cause cause = F011FD_NO_ID;
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(offsets) && cause == F011FD_NO_ID; i++) {
+		int neighbour = cylinder + offsets[i];
+
+		if (neighbour < (int)drive->caps.cylinders)
+			cause = look_at(drive, neighbour, neighbour, head);
+		*doubt = cause ? drive->caps.cylinders : abs(offsets[i]);
+	}
+	return cause == F011FD_NO_ID ? F011FD_OK : cause;
+}
+
 /* F011FD_OFF_CYLINDER asks for another seek, from track 0. */
 static enum f011fd_cause check_cylinder(struct f011fd_drive *drive, int cylinder,
 					unsigned int head, bool recalibrated)
 {
 	enum f011fd_cause cause;
-	int offset;
+	int tries, doubt = 1;
 
 	/* The seek has checked the track 0 line. */
 	if (!cylinder)
 		return F011FD_OK;
 	cause = look_at(drive, cylinder, cylinder, head);
-	if (cause != F011FD_NO_ID)
-		return cause;
-	if (!recalibrated && telling_head(drive, cylinder, head) >= 0)
-		return F011FD_OFF_CYLINDER;
+	if (cause == F011FD_NO_ID && telling_head(drive, cylinder, head) >= 0)
+		cause = !recalibrated ? F011FD_OFF_CYLINDER :
+			find_neighbour(drive, cylinder, head, &doubt) ?:
+			look_at(drive, cylinder, cylinder, head);
 
-	for (offset = -1; offset <= 1; offset += 2) {
-		cause = look_at(drive, cylinder, cylinder + offset, head);
-		if (cause != F011FD_NO_ID)
-			return cause ?: F011FD_OFF_CYLINDER;
-	}
-	return F011FD_OK;
+	/* The nearest first: one before, one after, two before. */
+	for (tries = 2; cause == F011FD_NO_ID && tries / 2 <= doubt; tries++)
+		cause = look_at(drive, cylinder, cylinder + (tries % 2 ? tries : -tries) / 2,
+				head) ?: F011FD_OFF_CYLINDER;
+	return cause == F011FD_NO_ID ? F011FD_OK : cause;
 }
 
 /*
@@ -156,15 +176,21 @@ static bool repeats_last_cylinder(struct f011fd_drive *drive, int cylinder, unsi
 	       !look_at(drive, cylinder, cylinder - 1, head);
 }
 
-/* Two tracks that carry the same IDs say nothing about the side line. */
+/*
+ * Two tracks that carry the same IDs say nothing about the side line. Nor does a
+ * track with its other head's IDs, unless that head shows them too: it may have
+ * been made with the sides swapped.
+ */
 static enum f011fd_cause check_head(struct f011fd_drive *drive, int cylinder, unsigned int head)
 {
 	enum f011fd_cause cause = look_for(drive, cylinder, head);
 
 	if (cause != F011FD_NO_ID)
 		return cause;
-	cause = look_for(drive, cylinder, head ^ 1);
-	return cause == F011FD_NO_ID ? F011FD_OK : cause ?: F011FD_SIDE_STUCK;
+	cause = look_for(drive, cylinder, head ^ 1) ?: track_seek(drive, cylinder, head ^ 1) ?:
+		look_for(drive, cylinder, head ^ 1);
+	return cause == F011FD_NO_ID ? track_seek(drive, cylinder, head) :
+				       cause ?: F011FD_SIDE_STUCK;
 }
 
 /* As track_seek(), but fails where the disk shows that the head is somewhere else. */
