@@ -6,7 +6,7 @@ from enum import Enum, auto
 from random import Random
 from typing import Callable
 
-READS = ("read", "raw-read", "cached-read")
+READS = ("read", "read", "raw-read", "cached-read", "track-read")
 WRITES = ("write", "synced-write")
 SECTOR_KINDS = ("read", "read", "raw-read", "write", "write")
 ANY_KIND = SECTOR_KINDS + ("read", "write", "write", "format", "detect")
@@ -54,10 +54,16 @@ class Fault:
     meets: tuple[str, ...] = ANY_KIND
     passing: bool = False
     remedy: Remedy = Remedy.NONE
+    switches: tuple[tuple[str, bool], ...] = ()
 
 
 def lasting_for(least_ms: float, most_ms: float) -> Callable[[Aim], str]:
     return lambda aim: f"{aim.moment()} for={aim.time(least_ms, most_ms)}"
+
+
+def between(words: str, least_ms: float, most_ms: float) -> Callable[[Aim], str]:
+    """@words, and a delay in that range."""
+    return lambda aim: f"{words} after={round(aim.random.uniform(least_ms, most_ms) * 1000)}us"
 
 
 def nothing(aim: Aim) -> str:
@@ -91,7 +97,8 @@ def stuck_bit(details: str) -> tuple[int, int, int]:
     return int(named["address"]), int(named["line"]), int(named["value"])
 
 
-STEPPING = ("read", "write", "format")
+STEPPING = ("read", "read", "write", "write", "format", "detect")
+UNVERIFIED = (("verify", False),)
 STALLS = [
     Fault("stall", 24, Aim.moment, passing=True),
     Fault("stall", 12, repeated_stalls, passing=True),
@@ -112,10 +119,11 @@ DRIVE_FAULTS = [
     Fault("lost-step", 2, lambda aim: f"count={aim.random.randint(2, 5)}", STEPPING),
     Fault("double-step", 8, nothing, STEPPING, passing=True),
     Fault("double-step", 2, lambda aim: f"count={aim.random.randint(2, 5)}", STEPPING),
+    Fault("double-step", 1, for_good, STEPPING),
     Fault("stuck-side", 3, nothing),
     Fault("no-track0", 2, nothing),
     Fault("no-index", 3, lambda aim: aim.random.choice(("", aim.moment())), ("format",)),
-    Fault("stop", 8, lasting_for(20, 3000)),
+    Fault("stop", 8, lasting_for(5, 3000)),
     Fault("eject", 3, Aim.moment, remedy=Remedy.REINSERT),
     Fault("swap", 4, swap, remedy=Remedy.REINSERT),
     Fault("protect", 5, lasting_for(20, 3000), WRITES * 4 + ("format",), remedy=Remedy.REOPEN),
@@ -126,4 +134,15 @@ INTERRUPT_FAULTS = [
     Fault("double-irq", 8, few_times, passing=True),
     Fault("stray-irq", 8, lambda aim: f"{aim.moment()} every=5ms count=20", passing=True),
     Fault("irq-storm", 4, storm, passing=True),
+]
+
+# Moments that chance seldom finds. Here a weight is the number of tries.
+DRIVE_TRIALS = [
+    Fault("stop", 3, between("gate for=30ms", 1, 8), ("write",), switches=UNVERIFIED),
+    Fault("stop", 1, between("on=write-track command=2 gate for=40ms", 20, 100), ("format",),
+          switches=UNVERIFIED),
+    Fault("double-step", 2, for_good, ("format",)),
+    Fault("lost-step", 1, nothing, ("detect",), passing=True),
+    Fault("no-write", 1, few_times, ("format",), switches=UNVERIFIED),
+    Fault("no-write", 1, nothing, ("write",), passing=True, switches=(("verify", True),)),
 ]

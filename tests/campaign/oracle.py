@@ -176,7 +176,7 @@ class Oracle:
             wanted = [(sector_id, fill, True) for sector_id in geometry.ids(*request.step.arguments)]
             if sorted(track, key=lambda sector: sector.id) == wanted:
                 return
-        self.blame(1, request, "the track is not as formatted", self.lost_write(request))
+        self.blame(1, request, "the track is not as formatted", self.sides_alike(request))
 
     # Promise 2: data reported as good is what the disk holds.
 
@@ -294,8 +294,8 @@ class Oracle:
                 self.break_promise(4, request, f"it outlived a kill by {seconds:.1f} s")
 
     def is_troubled(self, request: Request) -> bool:
-        """Only blocks are tried again through a fault that passes."""
-        its_round, retried = request.step.round, request.step.kind in ("read", *WRITES)
+        """Raw reads are not tried again, and tracks only a few times."""
+        its_round, retried = request.step.round, request.step.kind not in ("raw-read", "format")
         return its_round.lenient or request.step.kill_after_us or any(
             not (retried and its_round.faults[kind][0].passing) for kind in self.faults_of(request))
 

@@ -27,7 +27,7 @@ MIX = {"read": 560, "write": 370, "raw-read": 60, "cached-read": 5, "synced-writ
 ROUNDS = {"calm": 300, "faulty": 600, "killing": 30, "formatting": 8, "changing": 8,
           "forbidden": 12, "misdescribed": 4, "reformatting": 3, "resting": 20}
 THEMES = {"mixed": list(ROUNDS), "faults": [name for name in ROUNDS if name != "calm"],
-          "stalls": ["faulty"], "power": ["calm"]}
+          "stalls": ["faulty"], "power": ["calm"], "trials": ["calm"]}
 # The steps that count as operations.
 OPERATIONS = (*MIX, "format", "open", "geometry", "detect")
 
@@ -84,6 +84,8 @@ class Plan:
         self.begin_round()
         for drive in self.drives:
             self.add(0, "open", drive)
+        if theme == "trials":
+            self.try_each(controller.TRIALS)
         names = list(filter(self.can_play, THEMES.get(theme, ["faulty"])))
         while self.operations < operations:
             drive = self.random.choice(self.drives)
@@ -105,7 +107,7 @@ class Plan:
         # A write that goes astray does most harm on a disk with the same IDs.
         first, other = self.random.choices(self.controller.LAYOUTS, k=2)
         disks = {f"{number}a.hfe": first, f"{number}b.hfe": first, f"{number}c.hfe": other}
-        if theme in ("stalls", "power"):
+        if theme in ("stalls", "power", "trials"):
             disks = {f"{number}a.hfe": first}
         speeds = (0.98, 1.02) if theme == "stalls" else (0.98, 1, 1, 1.02)
         rpm = first.rpm * speeds[(self.seed // 2 + number) % len(speeds)]
@@ -171,6 +173,9 @@ class Plan:
             return self.add(process, kind, drive)
         if kind == "format":
             return self.add(process, kind, drive, *track)
+        if kind == "track-read":
+            return self.add(process, "read", drive, shape.blocks(*track)[0],
+                            len(shape.blocks(*track)))
         if kind == "raw-read":
             return self.add(process, kind, drive, *shape.place(*track),
                             *self.random.choice(shape.ids(*track)))
@@ -227,12 +232,25 @@ class Plan:
             self.work(self.random.choice((drive, drive, *self.drives)),
                       min(self.wanted, 60) // processes, process, processes)
 
+    def try_each(self, trials: list[Fault]) -> None:
+        for fault in trials:
+            for _ in range(fault.weight):
+                self.prepare(self.drives[0])
+                self.meet(self.drives[0], fault, None)
+
     def faulty(self, drive: Drive) -> None:
         fault, second = self.random.choices(self.faults, [f.weight for f in self.faults], k=2)
+        both = second.passing and second.kind != fault.kind and self.random.random() < 0.4
+        self.meet(drive, fault, second if both else None)
+
+    def meet(self, drive: Drive, fault: Fault, second: Optional[Fault]) -> None:
         kind = self.random.choice([kind for kind in fault.meets if self.offers(kind)] or ["write"])
+        for name, on in fault.switches:
+            self.switch(drive, name, on)
+        self.begin_round()
         if fault.kind == "no-track0":
             drive.cylinders = range(2)
-        if second.passing and second.kind != fault.kind and self.random.random() < 0.4:
+        if second:
             self.arm(second, kind, drive, 0)
         # A formatter must be alone.
         process = int(kind not in ("format", "detect") and self.random.random() < 0.3)

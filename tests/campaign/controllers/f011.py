@@ -4,12 +4,12 @@
 from random import Random
 
 from disks import SWAPPED, ZERO, Geometry, Layout
-from faults import (DISK_FAULTS, DRIVE_FAULTS, INTERRUPT_FAULTS, SECTOR_KINDS, STALLS, Aim, Fault,
-                    Remedy, few_times, lasting_for)
+from faults import (DISK_FAULTS, DRIVE_FAULTS, DRIVE_TRIALS, INTERRUPT_FAULTS, SECTOR_KINDS, STALLS,
+                    Aim, Fault, Remedy, between, few_times, lasting_for)
 from mfm import decode, encode
 
-__all__ = ["decode", "encode", "geometry", "board", "LAYOUTS", "FAULTS", "SWITCHES", "KINDS",
-           "FORMAT_FILL"]
+__all__ = ["decode", "encode", "geometry", "board", "LAYOUTS", "FAULTS", "TRIALS", "SWITCHES",
+           "KINDS", "FORMAT_FILL"]
 
 # From the numbers that the guest reports.
 geometry = Geometry
@@ -44,7 +44,14 @@ FAULTS = DISK_FAULTS + DRIVE_FAULTS + INTERRUPT_FAULTS + STALLS + [
     Fault("stuck-busy", 8, lambda aim: f"command={aim.random.randint(1, 8)}"),
     Fault("no-drq", 6, few_times),
     Fault("ram", 4, bad_bit, SECTOR_KINDS, remedy=Remedy.REOPEN),
-    Fault("dead", 8, lasting_for(20, 3000), remedy=Remedy.REOPEN),
+    Fault("dead", 8, lasting_for(0.1, 3000), remedy=Remedy.REOPEN),
+]
+
+BUFFERED = (("unbuffered", False), ("accelerate", True), ("buffered_format", True))
+TRIALS = DRIVE_TRIALS + [
+    Fault("stall", 2, between("on=write-track time=150ms", 0, 2), ("format",), switches=BUFFERED),
+    Fault("dead", 6, between("on=read command=4 for=300us", 16, 19), ("track-read",),
+          switches=BUFFERED),
 ]
 
 
