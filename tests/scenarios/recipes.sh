@@ -1,0 +1,32 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# The commands of the manual's recipes, as they stand there.
+# seconds: 70
+
+. "$(dirname "$0")/../lib.sh"
+
+# One file for each section, with the lines of its literal blocks.
+awk '/^=+$/ && title != "" { section++ } { title = $0 }
+	/^    [a-z]/ { print > ("recipe" section) }' "$TOP/Documentation/recipes.rst"
+
+guest --drive 0=disk.hfe <<'END'
+printf '\001\010first' >first.prg
+printf '\001\010hello' >hello.prg
+cbmconvert -D8 game.d81 -n first.prg >/dev/null
+mv first.prg first.expected
+mkdir -p /mnt
+
+check 'a D81 goes onto a disk' sh -e recipe2
+check 'files come off it and go on' sh -e recipe3
+check 'the file that was there is whole' cmp first.prg first.expected
+dd if=/dev/f011fd0 of=after.d81 bs=10k skip=39 count=1 status=none
+expect_match 'the new file is in the directory' HELLO grep -ao HELLO after.d81
+check 'a FAT disk is made and used' sh -e recipe4
+check 'its file is whole' cmp copy.prg hello.prg
+
+rig fault data-crc cylinder=70 head=0 sector=3
+expect_error 'a failing disk is read in two goes' 0 '1 bad' sh recipe5
+expect_match 'the second gets the rest' '^0x0+ +0x0*B4000 +\+' cat old.map
+END
+finish
