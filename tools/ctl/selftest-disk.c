@@ -24,7 +24,7 @@ static bool has_disk(const struct selftest *test)
 
 static double rpm(double period_ns)
 {
-	return 60 * NSEC_PER_SEC / period_ns;
+	return 60LL * NSEC_PER_SEC / period_ns;
 }
 
 enum verdict test_index(struct selftest *test)
