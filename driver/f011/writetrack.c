@@ -295,7 +295,7 @@ static enum f011fd_cause try_out_buffering(struct recording *recording, enum f01
 	struct f011fd_id id;
 	u32 offset = 0;
 
-	if (!cause && !mfm_next_id(recording->stream, &offset, &id))
+	if (!cause && !track_next_findable_id(recording->stream, &offset, &id))
 		return F011FD_OK;
 	cause = cause ?: track_find(recording->drive, id);
 	if (!cause)

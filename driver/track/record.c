@@ -24,21 +24,40 @@ static u32 length_to_feed(const struct mfm_stream *stream)
 	return length;
 }
 
-/* The bytes of the sound data field that follows an ID ending at @offset, or NULL. */
-static const u8 *data_after(const struct mfm_stream *stream, u32 offset, u32 bytes)
+/* Where the data mark starts that follows an ID ending at @offset, or 0. */
+static u32 mark_after(const struct mfm_stream *stream, u32 offset)
 {
-	u32 field_bytes = MARK_BYTES + bytes + CRC_BYTES;
 	u32 at;
 
 	for (at = offset; at <= offset + DATA_MARK_WITHIN_BYTES; at++) {
-		if (at + field_bytes > stream->length)
+		if (at + MARK_BYTES > stream->length)
 			break;
 		if (!memchr(stream->clock + at, MFM_CLOCK_NORMAL, MARK_BYTES - 1) &&
-		    stream->data[at + MARK_BYTES - 1] == DATA_MARK &&
-		    !mfm_crc(MFM_CRC_START, stream->data + at, field_bytes))
-			return stream->data + at + MARK_BYTES;
+		    stream->data[at + MARK_BYTES - 1] == DATA_MARK)
+			return at;
 	}
-	return NULL;
+	return 0;
+}
+
+/* As mfm_next_id(), but a controller may never report an ID that has no data mark. */
+bool track_next_findable_id(const struct mfm_stream *stream, u32 *offset, struct f011fd_id *id)
+{
+	while (mfm_next_id(stream, offset, id))
+		if (mark_after(stream, *offset))
+			return true;
+	return false;
+}
+
+/* The bytes of the data field of a findable ID that ends at @offset, or NULL if unsound. */
+static const u8 *data_after(const struct mfm_stream *stream, u32 offset, u32 bytes)
+{
+	u32 field_bytes = MARK_BYTES + bytes + CRC_BYTES;
+	u32 at = mark_after(stream, offset);
+
+	if (at + field_bytes > stream->length ||
+	    mfm_crc(MFM_CRC_START, stream->data + at, field_bytes))
+		return NULL;
+	return stream->data + at + MARK_BYTES;
 }
 
 static enum f011fd_cause read_back_sector(struct f011fd_drive *drive,
@@ -66,7 +85,7 @@ static enum f011fd_cause read_back(struct f011fd_drive *drive, const struct mfm_
 	struct f011fd_id id;
 	u32 offset = 0;
 
-	while (!cause && mfm_next_id(stream, &offset, &id))
+	while (!cause && track_next_findable_id(stream, &offset, &id))
 		cause = read_back_sector(drive, stream, offset, id);
 	return cause;
 }
@@ -80,10 +99,10 @@ static void keep_witness(struct f011fd_drive *drive, const struct mfm_stream *st
 	u32 offset = stream->length / 3;
 
 	witness->written = true;
-	witness->has_id = mfm_next_id(stream, &offset, &witness->id);
+	witness->has_id = track_next_findable_id(stream, &offset, &witness->id);
 	if (!witness->has_id) {
 		offset = 0;
-		witness->has_id = mfm_next_id(stream, &offset, &witness->id);
+		witness->has_id = track_next_findable_id(stream, &offset, &witness->id);
 	}
 	if (!witness->has_id)
 		return;

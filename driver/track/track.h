@@ -223,6 +223,7 @@ u32 track_span(const struct f011fd_drive *drive, u32 block, u32 *first);
 void track_transfer(struct f011fd_drive *drive, struct f011fd_batch *batch);
 
 /* record.c */
+bool track_next_findable_id(const struct mfm_stream *stream, u32 *offset, struct f011fd_id *id);
 enum f011fd_cause track_record(struct f011fd_drive *drive, const struct f011fd_write_track *request,
 			       const struct mfm_stream *stream);
 int track_format(struct f011fd_drive *drive, unsigned int cylinder, unsigned int side);
