@@ -3,7 +3,7 @@
 
 import errno
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
 from typing import Iterator, Optional
@@ -73,7 +73,7 @@ class Oracle:
         disks: dict[int, Optional[str]] = {}
         geometries: dict[int, set[Geometry]] = {}
         for outcome in self.history.outcomes.values():
-            step, told = outcome.step, {outcome.geometry} - {None}
+            step, told = outcome.step, self.geometries_told(outcome)
             # A file that was opened on an empty drive is for the next disk.
             disk = next(filter(None, self.history.inserted[step.drive].during(outcome.end, 1e99)),
                         None)
@@ -89,6 +89,14 @@ class Oracle:
                               told or geometries[step.drive])
             else:
                 yield Request(outcome, disks[step.drive], geometries[step.drive])
+
+    def geometries_told(self, outcome: Outcome) -> set[Geometry]:
+        """Through a stuck side line the IDs are still right, though not the head's number."""
+        step, told = outcome.step, outcome.geometry
+        true = step.round.layouts[step.drive].geometry
+        if told and "stuck-side" in step.round.faults and replace(told, sides=true.sides) == true:
+            return {true}
+        return {told} - {None}
 
     def faults_of(self, request: Request) -> set[str]:
         return {kind for moment, kind in self.fired[id(request.step.round)]
@@ -130,7 +138,7 @@ class Oracle:
             return
         self.counts["operations"][step.kind] += 1
         self.counts["switches"].update(name for name, on in request.switches.items() if on)
-        self.counts["ends"]["killed" if error == KILLED else errno.errorcode.get(error, "done")] += 1
+        self.counts["ends"][{0: "done", KILLED: "killed"}.get(error) or errno.errorcode[error]] += 1
         self.judge_time(request)
         if error:
             self.judge_failure(request)
@@ -173,7 +181,7 @@ class Oracle:
             place = geometry.place(*request.step.arguments)
             fill = bytes([self.plan.controller.FORMAT_FILL]) * geometry.sector_bytes
             track = self.history.track(request.disk, place).at(request.outcome.end)
-            wanted = [(sector_id, fill, True) for sector_id in geometry.ids(*request.step.arguments)]
+            wanted = [(each, fill, True) for each in geometry.ids(*request.step.arguments)]
             if sorted(track, key=lambda sector: sector.id) == wanted:
                 return
         self.blame(1, request, "the track is not as formatted", self.sides_alike(request))

@@ -27,47 +27,55 @@ class Part(NamedTuple):
                 f" --seed {self.seed} --operations {self.operations}")
 
 
-def boot(part: Part, plan: Plan, folder: Path, extra: list[str]) -> subprocess.CompletedProcess:
+def boot(part: Part, plan: Plan, folder: Path) -> subprocess.CompletedProcess:
     lines = [f"insert {drive.number} {next(iter(drive.disks))}" for drive in plan.drives]
     lines.append(f"set seed={part.seed} journal=journal cells=cells")
     command = [str(TOP / "tests/vm"), "--controller", part.controller, *plan.options,
                *(word for line in lines for word in ("--rig", line)),
-               "--dir", str(folder), "--timeout", str(300 + part.operations // 2), *extra]
+               "--dir", str(folder), "--keep", str(folder), "--dmesg",
+               "--timeout", str(300 + part.operations // 2)]
     return subprocess.run([*command, "--", "campaign plan pool"], stdin=subprocess.DEVNULL,
                           stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False)
 
 
-def play_in(part: Part, folder: Path, extra: list[str]) -> dict:
-    started = sum(os.times()[:4])
-    plan = Plan(import_module(f"controllers.{part.controller}"), part.seed, part.operations,
-                part.theme)
-    images = {name: plan.disk_image(name, layout)
-              for drive in plan.drives for name, layout in drive.disks.items()}
+def record(part: Part, plan: Plan, images: dict[str, bytes], folder: Path) -> None:
     files = {"plan": "".join(f"{step}\n" for step in plan.steps).encode(), "pool": plan.pool,
              "journal": b"", "cells": b"", **images}
     for name, contents in files.items():
         (folder / name).write_bytes(contents)
-
-    guest = boot(part, plan, folder, extra)
+    started = sum(os.times()[:4])
+    guest = boot(part, plan, folder)
     (folder / "output").write_text(guest.stdout)
-    if guest.returncode == EXIT_USAGE:
-        raise SystemExit(f"the rig did not start:\n{guest.stdout}")
+    if guest.returncode == EXIT_USAGE or guest.returncode < 0:
+        raise SystemExit(f"the rig did not start, or was stopped:\n{guest.stdout}")
+    (folder / "ended").write_text(f"{guest.returncode} {sum(os.times()[:4]) - started:.1f}\n")
+
+
+def judge(part: Part, plan: Plan, images: dict[str, bytes], folder: Path) -> dict:
+    status, host_s = (folder / "ended").read_text().split()
     oracle = Oracle(History(plan, images, folder))
     oracle.judge_files(folder)
     if part.theme == "power":
         oracle.judge_power_loss()
-    if guest.returncode != (EXIT_POWER_LOSS if part.theme == "power" else 0) or \
-            "campaign: " in guest.stdout:
-        trouble = [line for line in guest.stdout.splitlines() if not line.startswith("[")]
-        oracle.broken.append(f"promise 4: the boot ended with status {guest.returncode}:"
-                             f" {' | '.join(trouble[-10:])}")
+    trouble = [line for line in (folder / "output").read_text().splitlines()
+               if line.startswith(("violation: ", "vm: ", "campaign: ")) or "WARNING" in line]
+    if int(status) != (EXIT_POWER_LOSS if part.theme == "power" else 0) or \
+            any(line.startswith("campaign: ") for line in trouble):
+        oracle.broken.append(f"the boot ended with status {status}: {' | '.join(trouble[-10:])}")
     return {"broken": oracle.broken, "counts": oracle.counts, "longest_s": oracle.longest_s,
-            "longest_kill_s": oracle.longest_kill_s, "host_s": sum(os.times()[:4]) - started}
+            "longest_kill_s": oracle.longest_kill_s, "host_s": float(host_s)}
 
 
-def play(part: Part, keep: Optional[Path] = None) -> dict:
-    if keep:
-        keep.mkdir(parents=True, exist_ok=True)
-        return play_in(part, keep, ["--dmesg", "--keep", str(keep)])
-    with tempfile.TemporaryDirectory(prefix="f011-campaign.") as folder:
-        return play_in(part, Path(folder), [])
+def play(part: Part, folder: Optional[Path] = None, resume: bool = False) -> dict:
+    """With @resume, a boot that has ended in @folder is only judged again."""
+    if not folder:
+        with tempfile.TemporaryDirectory(prefix="f011-campaign.") as name:
+            return play(part, Path(name))
+    folder.mkdir(parents=True, exist_ok=True)
+    plan = Plan(import_module(f"controllers.{part.controller}"), part.seed, part.operations,
+                part.theme)
+    images = {name: plan.disk_image(name, layout)
+              for drive in plan.drives for name, layout in drive.disks.items()}
+    if not resume or not (folder / "ended").exists():
+        record(part, plan, images, folder)
+    return judge(part, plan, images, folder)

@@ -23,8 +23,10 @@ NEAR_CYLINDERS = 10
 FLAWED_CYLINDER = 9
 REFORMATTED_CYLINDER = 15
 
-MIX = {"read": 560, "write": 370, "raw-read": 60, "cached-read": 5, "synced-write": 5}
-ROUNDS = {"calm": 300, "faulty": 600, "killing": 30, "formatting": 8, "changing": 8,
+# A reread is of the block last read or written, and so tries the track cache.
+MIX = {"read": 350, "reread": 270, "write": 330, "raw-read": 42, "cached-read": 4,
+       "synced-write": 4}
+ROUNDS = {"calm": 330, "faulty": 600, "killing": 30, "formatting": 8, "changing": 8,
           "forbidden": 12, "misdescribed": 4, "reformatting": 3, "resting": 20}
 THEMES = {"mixed": list(ROUNDS), "faults": [name for name in ROUNDS if name != "calm"],
           "stalls": ["faulty"], "power": ["calm"], "trials": ["calm"]}
@@ -64,6 +66,7 @@ class Drive:
     layout: Layout
     switches: dict[str, bool]
     cylinders: range = range(3)
+    last_block: int = 0
 
 
 class Plan:
@@ -149,7 +152,7 @@ class Plan:
             self.add(0, "switch", drive, name, int(on))
 
     def describe(self, drive: Drive, layout: Layout) -> None:
-        drive.layout = layout
+        drive.layout, drive.last_block = layout, 0
         self.begin_round()
         self.add(0, "geometry", drive, *layout.fields())
 
@@ -182,6 +185,7 @@ class Plan:
         blocks = self.pick_blocks(shape.blocks(*track), kind not in ("read", "write"))
         if not blocks:
             return self.operate(kind.split("-")[1], drive, process, processes)
+        drive.last_block = blocks[0]
         if kind in WRITES:
             blocks += (self.random.randrange(POOL_BYTES - blocks[1] * BLOCK_BYTES),)
         return self.add(process, kind, drive, *blocks)
@@ -189,7 +193,10 @@ class Plan:
     def work(self, drive: Drive, count: int, process: int = 0, processes: int = 1) -> None:
         kinds = [kind for kind in MIX if self.offers(kind)]
         for kind in self.random.choices(kinds, [MIX[kind] for kind in kinds], k=count):
-            self.operate(kind, drive, process, processes)
+            if kind == "reread":
+                self.add(process, "read", drive, drive.last_block, 1)
+            else:
+                self.operate(kind, drive, process, processes)
 
     def format(self, drive: Drive, track: tuple[int, ...]) -> None:
         self.add(0, "format", drive, *track)
@@ -208,7 +215,7 @@ class Plan:
         drive.disk = disk
 
     def reopen(self, drive: Drive) -> None:
-        drive.layout = drive.disks[drive.disk]
+        drive.layout, drive.last_block = drive.disks[drive.disk], 0
         self.begin_round()
         self.add(0, "open", drive)
 
