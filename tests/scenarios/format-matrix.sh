@@ -5,7 +5,8 @@
 # program that is not ours: on blank and used disks, under both profiles,
 # buffered and not. By default each format gets two cylinders in a drive of
 # three, and one of those eight ways. F011_TEST_ALL=1 takes whole disks every
-# way, and F011_FORMATS may name the formats.
+# way. F011_FORMATS may name the formats, and F011_WAYS may be 1, 8, or 2 for a
+# way and its opposite.
 # seconds: 55
 # timeout: 14400
 
@@ -13,9 +14,9 @@
 need_hfe_dump
 
 if [[ ${F011_TEST_ALL-} ]]; then
-	REACH=82 USED=st820 SHORTEN=''
+	REACH=82 USED=st820 SHORTEN='' WAYS=${F011_WAYS:-8}
 else
-	REACH=3 USED=st800,cylinders=3 SHORTEN=,cylinders=2
+	REACH=3 USED=st800,cylinders=3 SHORTEN=,cylinders=2 WAYS=${F011_WAYS:-1}
 fi
 seq 1000000 | gzip -1n >data
 cat >common.sh <<END
@@ -42,7 +43,8 @@ jobs_for() {
 		[[ -z $SHORTEN ]] || cylinders=2
 		sectors=$((cylinders * heads * sectors))
 		for past in 0 1; do
-			[[ -z $SHORTEN ]] || ((row % 8 == past * 4 + $1)) || continue
+			((WAYS == 8 || row % 8 == past * 4 + $1 ||
+			  (WAYS == 2 && 7 - row % 8 == past * 4 + $1))) || continue
 			echo "$name $past $((sectors * size)) $sectors"
 		done
 	done <formats
