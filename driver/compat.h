@@ -64,6 +64,12 @@ static int fn##_compat(struct platform_device *pdev)				\
 #define F011FD_TAG_SET_FLAGS		0
 #endif
 
+#if F011FD_BEFORE(6, 10)
+#define f011fd_mapping(bdev)		((bdev)->bd_inode->i_mapping)
+#else
+#define f011fd_mapping(bdev)		((bdev)->bd_mapping)
+#endif
+
 /* A rotating disk that takes requests of up to @max_sectors. */
 static inline struct gendisk *f011fd_alloc_disk(struct blk_mq_tag_set *set, void *data,
 						unsigned int max_sectors)

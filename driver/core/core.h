@@ -200,6 +200,7 @@ struct f011fd_drive {
 	u32 next_block;			/* after the last batch */
 	unsigned long blink_until;	/* jiffies; if @blinking */
 	bool blinking;
+	bool unwatched;			/* a change of disk may have gone unseen */
 	bool rewritten;			/* raw tracks have replaced the detected format */
 	bool has_fixed_format;
 	struct f011fd_format fixed_format;	/* FDDEFPRM's, for every disk */

@@ -131,6 +131,7 @@ static int create_disk(struct f011fd_drive *drive)
 	disk->events = DISK_EVENT_MEDIA_CHANGE;
 	disk->event_flags = DISK_EVENT_FLAG_POLL | DISK_EVENT_FLAG_UEVENT;
 	drive->disk = disk;
+	f011fd_update_read_only(drive);
 	return 0;
 }
 

@@ -117,6 +117,18 @@ static int clear_parameters(struct f011fd_drive *drive)
 	return err == -ENOMEDIUM ? 0 : err;
 }
 
+/* A disk that has no format yet may turn out to have the track. */
+static bool lacks_track(struct f011fd_drive *drive, const struct format_descr *track)
+{
+	bool lacks;
+
+	spin_lock(&drive->host->lock);
+	lacks = drive->source != F011FD_SOURCE_NONE &&
+		(track->track >= drive->format.cylinders || track->head >= drive->format.heads);
+	spin_unlock(&drive->host->lock);
+	return lacks;
+}
+
 static int format_track_job(struct f011fd_drive *drive, void *arg)
 {
 	const struct format_descr *track = arg;
@@ -124,7 +136,7 @@ static int format_track_job(struct f011fd_drive *drive, void *arg)
 
 	if (err)
 		return err;
-	if (track->track >= drive->format.cylinders || track->head >= drive->format.heads)
+	if (drive->source == F011FD_SOURCE_NONE || lacks_track(drive, track))
 		return -EINVAL;
 	err = drive->host->ops->format_track(drive, track->track, track->head);
 
@@ -143,6 +155,9 @@ static int format_track(struct f011fd_drive *drive, const void __user *arg)
 		return -EOPNOTSUPP;
 	if (copy_from_user(&track, arg, sizeof(track)))
 		return -EFAULT;
+	/* Refuse it before others are locked out. */
+	if (lacks_track(drive, &track))
+		return -EINVAL;
 	return f011fd_begin_formatting(drive) ?: f011fd_call(drive, format_track_job, &track);
 }
 

@@ -417,7 +417,26 @@ static int resume_host(struct device *dev)
 	return 0;
 }
 
-DEFINE_SIMPLE_DEV_PM_OPS(f011fd_pm_ops, suspend_host, resume_host);
+/* The power was off, and another kernel may since have taken the drives' word of a change. */
+static int restore_host(struct device *dev)
+{
+	struct f011fd_host *host = dev_get_drvdata(dev);
+	struct f011fd_drive *drive;
+	unsigned int unit;
+
+	for_each_drive(drive, host, unit)
+		drive->unwatched = true;
+	return resume_host(dev);
+}
+
+const struct dev_pm_ops f011fd_pm_ops = {
+	.suspend	= suspend_host,
+	.resume		= resume_host,
+	.freeze		= suspend_host,
+	.thaw		= resume_host,
+	.poweroff	= suspend_host,
+	.restore	= restore_host,
+};
 
 void f011fd_platform_shutdown(struct platform_device *pdev)
 {

@@ -6,6 +6,8 @@
  * not say who sent them, so writes go on failing until everyone who could write
  * to the old disk has closed.
  */
+#include <linux/pagemap.h>
+
 #include "core.h"
 
 /* The page cache asks twice for a page that failed; say so once. */
@@ -37,7 +39,8 @@ enum f011fd_cause f011fd_sense(struct f011fd_drive *drive)
 	if (cause)
 		return cause;
 
-	changed = lines.changed || lines.disk_in != drive->disk_in;
+	changed = lines.changed || lines.disk_in != drive->disk_in || drive->unwatched;
+	drive->unwatched = false;
 	spin_lock(&host->lock);
 	if (changed)
 		note_change(drive);
@@ -147,7 +150,7 @@ static void use_format(struct f011fd_drive *drive, const struct f011fd_format *f
 		f011fd_log(notice, drive,
 			   "no sector found: the disk may be blank, high-density, not MFM, or not turning\n");
 	else
-		f011fd_log(info, drive, "%s %s, %ux%ux%ux%u%s\n",
+		f011fd_log(info_ratelimited, drive, "%s %s, %ux%ux%ux%u%s\n",
 			   source == F011FD_SOURCE_USER ? "set to" : "detected", format->name,
 			   format->cylinders, format->heads, format->sectors, format->sector_bytes,
 			   format->flags & F011FD_FORMAT_DOUBLE_STEP ? ", double-stepped" : "");
@@ -198,6 +201,13 @@ void f011fd_update_read_only(struct f011fd_drive *drive)
 	set_disk_ro(drive->disk, refuses_writes(drive));
 }
 
+/* invalidate_bdev() alone would keep pages that are mapped or being read. */
+static void drop_page_cache(struct gendisk *disk)
+{
+	invalidate_bdev(disk->part0);
+	invalidate_inode_pages2(f011fd_mapping(disk->part0));
+}
+
 /*
  * Bring the page cache and the capacity up to date. Old dirty pages are written
  * first, so that they fail and fsync() says so: past a smaller capacity they
@@ -216,9 +226,12 @@ static void revalidate(struct f011fd_drive *drive)
 
 	if (epoch != drive->cached_epoch) {
 		sync_blockdev(disk->part0);
-		invalidate_bdev(disk->part0);
+		drop_page_cache(disk);
 		drive->cached_epoch = epoch;
 	}
+	/* A file can outlive the disk, whose capacity must then stay at zero. */
+	if (!disk_live(disk))
+		return;
 	set_capacity(disk, blocks);
 	f011fd_update_read_only(drive);
 }
@@ -409,8 +422,11 @@ int f011fd_begin_formatting(struct f011fd_drive *drive)
 		return err;
 	if (!drive->formatting)
 		err = call_and_revalidate(drive, begin_formatting_job, NULL);
+	/* The block layer holds only requests to BLKROSET. */
+	if (!err && bdev_read_only(drive->disk->part0))
+		err = -EROFS;
 	drive->formatting = !err;
-	invalidate_bdev(drive->disk->part0);
+	drop_page_cache(drive->disk);
 	mutex_unlock(&drive->disk->open_mutex);
 	return err;
 }
@@ -435,7 +451,7 @@ int f011fd_flush(struct f011fd_drive *drive)
 	drive->formatting = false;
 	sync_err = sync_blockdev(disk->part0);
 	err = call_and_revalidate(drive, flush_job, NULL);
-	invalidate_bdev(disk->part0);
+	drop_page_cache(disk);
 	mutex_unlock(&disk->open_mutex);
 	return err ?: sync_err;
 }

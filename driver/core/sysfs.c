@@ -57,6 +57,11 @@ static ssize_t switch_show(struct device *dev, struct device_attribute *attr, ch
 	return sysfs_emit(buf, "%d\n", READ_ONCE(*to_switch(dev, attr)));
 }
 
+static int nothing_job(struct f011fd_drive *drive, void *unused)
+{
+	return 0;
+}
+
 static ssize_t switch_store(struct device *dev, struct device_attribute *attr, const char *buf,
 			    size_t count)
 {
@@ -67,7 +72,8 @@ static ssize_t switch_store(struct device *dev, struct device_attribute *attr, c
 		return err;
 	WRITE_ONCE(*to_switch(dev, attr), on);
 	f011fd_update_read_only(to_drive(dev));
-	return count;
+	/* Wait out whatever began under the old setting, such as a track write. */
+	return f011fd_call(to_drive(dev), nothing_job, NULL) ?: count;
 }
 
 #define SWITCH(name)								\
