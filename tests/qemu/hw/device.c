@@ -42,6 +42,10 @@ static void save_disks(Notifier *notifier, void *data)
 	exiting = true;
 	rig_sync(&the_rig);
 	rig_flush(&the_rig);
+	for (struct drive *drive = the_rig.drives; drive < the_rig.drives + RIG_DRIVES; drive++)
+		if (drive->fitted)
+			rig_log(&the_rig, "at exit: drive=%u motor=%d gate=%d", drive->number,
+				drive->motor, !!drive->writer);
 }
 
 static void stall(int64_t ns)
