@@ -196,6 +196,9 @@ struct f011fd_drive {
 	bool formatting;		/* the only opener keeps others out */
 	u32 cached_epoch;		/* that of the page cache and the capacity */
 
+	/* The event poll's, which the block layer holds off during an open. */
+	bool change_announced;		/* since the last open */
+
 	/* The thread's. */
 	u32 next_block;			/* after the last batch */
 	unsigned long blink_until;	/* jiffies; if @blinking */

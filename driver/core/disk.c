@@ -26,6 +26,7 @@ static int f011fd_open(struct gendisk *disk, blk_mode_t mode)
 		return -EBUSY;
 	err = f011fd_accept(drive, mode);
 	disk_check_media_change(disk);
+	drive->change_announced = false;
 	if (!err)
 		drive->openers++;
 	return err;
@@ -53,6 +54,19 @@ static void f011fd_release(struct gendisk *disk)
 
 F011FD_DEFINE_OPEN(f011fd_open, f011fd_release)
 
+/*
+ * The block layer sends a uevent only for the first change after an open, and
+ * nothing opens a floppy unasked. So the insertion after an eject is ours to tell.
+ */
+static void announce_change(struct f011fd_drive *drive)
+{
+	char *environment[] = { "DISK_MEDIA_CHANGE=1", NULL };
+
+	if (drive->change_announced)
+		kobject_uevent_env(&disk_to_dev(drive->disk)->kobj, KOBJ_CHANGE, environment);
+	drive->change_announced = true;
+}
+
 static unsigned int f011fd_check_events(struct gendisk *disk, unsigned int clearing)
 {
 	struct f011fd_drive *drive = disk->private_data;
@@ -70,7 +84,10 @@ static unsigned int f011fd_check_events(struct gendisk *disk, unsigned int clear
 	changed = drive->change_event;
 	drive->change_event = false;
 	spin_unlock(&host->lock);
-	return changed ? DISK_EVENT_MEDIA_CHANGE : 0;
+	if (!changed)
+		return 0;
+	announce_change(drive);
+	return DISK_EVENT_MEDIA_CHANGE;
 }
 
 static int f011fd_getgeo(struct gendisk *disk, struct hd_geometry *geometry)
