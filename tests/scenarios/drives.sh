@@ -1,0 +1,126 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# seconds: 35
+#
+# Several drives and controllers at once, and what a drive's node sets.
+
+. "$(dirname "$0")/../lib.sh"
+
+need_hfe_dump
+printf '%s\n' cbm1581.d81 c65.d81 {pc720,st360,adfs640,adfs800,ensoniq800,cpc-data}.img \
+	trdos.img >images
+drives=()
+while read -r image; do
+	media "made/${image%.*}.hfe" "made/$image"
+	drives+=(--drive "$((${#drives[@]} / 2))=${image%.*}.hfe")
+	seq -f "$image %g" 60000 >"$image.new"
+done <images
+
+# Drive 8 is the first of a second controller.
+guest "${drives[@]}" --shared-irq <<'END'
+. /usr/lib/rig/floppy.sh
+mapfile -t images <images
+
+work() {
+	reads_as $1 ${images[$1]} 100 20 && round_trip $1 ${images[$1]}.new 10 30 &&
+		reads_as $1 ${images[$1]} 0 10
+}
+
+for drive in {0..8}; do
+	work $drive >/tmp/said$drive 2>&1 &
+	workers[drive]=$!
+done
+for drive in {0..8}; do
+	wait ${workers[drive]}
+	expect_equal "drive $drive reads and writes along with the others" 0 "$?$(</tmp/said$drive)"
+done
+expect_output "the second controller numbers its drives from 8" 0 fact 8 unit
+sleep 4
+expect_output "every motor stops" 0 rig stats motors
+
+# timed_read N BLOCKS: leaves the milliseconds taken in /tmp/tookN.
+timed_read() {
+	local began
+
+	began=$(now_ms)
+	read_blocks $1 200 $2 >/dev/null && echo $(($(now_ms) - began)) >/tmp/took$1
+}
+
+timed_read 0 200 & timed_read 1 200 & timed_read 6 200 & timed_read 8 160 &
+wait
+mapfile -t took < <(sort -n /tmp/took[016])
+expect_between "three drives with equal work end together" 0 1500 $((took[2] - took[0]))
+expect_between "the other controller does not wait for them" 4000 $((took[0] * 2 / 3)) $(</tmp/took8)
+
+read_blocks 0 400 300 >/dev/null &
+sleep 1
+timed_read 1 1
+expect_between "a small read does not wait for a long one" 0 2000 $(</tmp/took1)
+wait
+END
+
+decodes_with_new_blocks() {
+	dd if="$1.new" of="$1" skip=10 seek=10 count=30 conv=notrunc status=none &&
+		hfe_dump "${1%.*}.hfe" --image decoded && cmp decoded "$1"
+}
+
+while read -r image; do
+	check "${image%.*} holds its own new data" decodes_with_new_blocks "$image"
+done <images
+
+# The model counts it as a violation if a drive is hurried.
+slow=step-time-us=20000,settle-time-us=50000,spin-up-time-ms=1500
+slow+=,model:step=20ms,model:settle=50ms,model:spin-up=1500ms
+fast=step-time-us=3000,settle-time-us=15000,spin-up-time-ms=300,precomp-cylinder=43
+fast+=,model:step=3ms,model:settle=15ms,model:spin-up=300ms
+guest --drive 0=pc720.hfe --drive "1=cbm1581.hfe,$slow" --drive "2=c65.hfe,$fast" <<'END'
+. /usr/lib/rig/floppy.sh
+tracing=/sys/kernel/tracing
+echo 1 >$tracing/events/f011fd/f011fd_seek/enable
+
+# seek_ms N BLOCK: write there, and print how long the head took to be ready.
+seek_ms() {
+	: >$tracing/trace
+	round_trip $1 pc720.img.new $2 1 && sed -n '/f011fd_seek/{s/.* us=//; s/...$//p; q}' $tracing/trace
+}
+
+# timing N BLOCKS-A-CYLINDER STEP SETTLE SPIN-UP
+timing() {
+	format_of $1 >/dev/null
+	sleep 4
+	expect_between "drive $1 spins up for $5 ms" $5 $(($5 + 5)) $(seek_ms $1 $((10 * $2)))
+	expect_between "settles for $4 ms" $(($3 + $4)) $(($3 + $4 + 1)) $(seek_ms $1 $((11 * $2)))
+	expect_between "and steps in $3 ms" $((30 * $3 + $4)) $((30 * $3 + $4 + 15)) \
+		$(seek_ms $1 $((41 * $2)))
+}
+
+timing 0 18 6 24 700
+timing 1 20 20 50 1500
+timing 2 20 3 15 300
+
+rig stats reset
+write_blocks 0 pc720.img.new 1400 1
+write_blocks 2 pc720.img.new $((43 * 20 - 1)) 1
+expect_output "no precompensation by default, or before its cylinder" 0 rig stats precompensated
+write_blocks 2 pc720.img.new $((43 * 20)) 1
+expect_output "it starts at the node's cylinder" 1 rig stats precompensated
+f011-fdformat --quiet --from 43 --to 43 /dev/f011fd2
+expect_output "for formatting too" 3 rig stats precompensated
+
+lights() {
+	rig stats | sed -n "s/^drive[0-2]\.$1 //p" | xargs
+}
+
+sleep 4
+expect_output "idle drives are dark" "0 0 0" lights led
+read_blocks 2 0 1 >/dev/null
+expect_output "the LED shows activity" "0 0 1" lights led
+f011-ctl blink /dev/f011fd1 10 >/dev/null
+read_blocks 0 0 1 >/dev/null
+sleep 5
+expect_output "a drive blinks while others are used" "0 1 0" lights blinking
+sleep 6
+expect_output "until its time is up" "0 0 0" lights led
+END
+
+finish
