@@ -4,8 +4,8 @@
 #define F011FD_F011_H
 
 #include <linux/interrupt.h>
-#include <linux/io.h>
 
+#include "../core/board.h"
 #include "../track/track.h"
 
 enum f011_register {
@@ -97,9 +97,7 @@ struct f011 {
 	struct track_host track;
 	struct f011fd_host *host;
 	const struct f011_revision *revision;
-	void __iomem *base;
-	u32 reg_shift;
-	u32 io_width;			/* bytes */
+	struct f011fd_bus bus;
 	u32 data_spacing_ns;
 	bool has_index;
 	int irq;
@@ -138,23 +136,12 @@ static inline struct f011 *f011_of(const struct f011fd_drive *drive)
 
 static inline u8 f011_in(const struct f011 *chip, enum f011_register reg)
 {
-	void __iomem *address = chip->base + (reg << chip->reg_shift);
-
-	if (chip->io_width == 4)
-		return readl_relaxed(address);
-	return chip->io_width == 2 ? readw_relaxed(address) : readb_relaxed(address);
+	return f011fd_bus_in(&chip->bus, reg);
 }
 
 static inline void f011_out(const struct f011 *chip, enum f011_register reg, u8 value)
 {
-	void __iomem *address = chip->base + (reg << chip->reg_shift);
-
-	if (chip->io_width == 4)
-		writel_relaxed(value, address);
-	else if (chip->io_width == 2)
-		writew_relaxed(value, address);
-	else
-		writeb_relaxed(value, address);
+	f011fd_bus_out(&chip->bus, reg, value);
 }
 
 static inline ktime_t f011_from_now(u32 us)

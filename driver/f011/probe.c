@@ -1,17 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Finding an F011 in the device tree, powering it and testing it. */
-#include <linux/clk.h>
-#include <linux/delay.h>
-#include <linux/gpio/consumer.h>
-#include <linux/log2.h>
 #include <linux/mod_devicetable.h>
 #include <linux/module.h>
-#include <linux/regulator/consumer.h>
 
 #include "bus.h"
 
 #define DEFAULT_DATA_SPACING_NS	4000
-#define RESET_US		100	/* the datasheet gives no figure */
 #define TEST_COMMANDS		8
 #define TEST_COMMAND_US		500
 
@@ -19,60 +13,12 @@ static bool polling;
 module_param(polling, bool, 0444);
 MODULE_PARM_DESC(polling, "Leave the interrupt alone, and poll");
 
-static int read_bus_properties(struct device *dev, struct f011 *chip, resource_size_t size)
+static int read_properties(struct device *dev, struct f011 *chip)
 {
-	const struct fwnode_handle *node = dev_fwnode(dev);
-	int err;
-
-	chip->io_width = 1;
 	chip->data_spacing_ns = DEFAULT_DATA_SPACING_NS;
 	chip->has_index = !device_property_present(dev, "commodore,no-index");
-	err = f011fd_property(dev, node, "reg-shift", 0, 8, &chip->reg_shift) ?:
-	      f011fd_property(dev, node, "reg-io-width", 1, 4, &chip->io_width) ?:
-	      f011fd_property(dev, node, "commodore,data-spacing-ns", 3300, 16000,
-			      &chip->data_spacing_ns);
-	if (err)
-		return err;
-	if (!is_power_of_2(chip->io_width) || chip->io_width > BIT(chip->reg_shift))
-		return dev_err_probe(dev, -EINVAL,
-				     "\"reg-io-width\" must be 1, 2 or 4, and fit within \"reg-shift\"\n");
-	if (size < ((F011_REGISTERS - 1) << chip->reg_shift) + chip->io_width)
-		return dev_err_probe(dev, -EINVAL, "\"reg\" is too short for the %d registers\n",
-				     F011_REGISTERS);
-	return 0;
-}
-
-static int map_registers(struct platform_device *pdev, struct f011 *chip)
-{
-	struct resource *resource;
-
-	chip->base = devm_platform_get_and_ioremap_resource(pdev, 0, &resource);
-	if (IS_ERR(chip->base))
-		return dev_err_probe(&pdev->dev, PTR_ERR(chip->base), "cannot map \"reg\"\n");
-	return read_bus_properties(&pdev->dev, chip, resource_size(resource));
-}
-
-static int power_up(struct device *dev)
-{
-	struct gpio_desc *reset;
-	struct clk *clock;
-	int err;
-
-	err = devm_regulator_get_enable_optional(dev, "vcc");
-	if (err && err != -ENODEV)
-		return dev_err_probe(dev, err, "cannot enable \"vcc-supply\"\n");
-	clock = devm_clk_get_optional_enabled(dev, NULL);
-	if (IS_ERR(clock))
-		return dev_err_probe(dev, PTR_ERR(clock), "cannot enable \"clocks\"\n");
-	reset = devm_gpiod_get_optional(dev, "reset", GPIOD_OUT_HIGH);
-	if (IS_ERR(reset))
-		return dev_err_probe(dev, PTR_ERR(reset), "cannot get \"reset-gpios\"\n");
-	if (reset) {
-		fsleep(RESET_US);
-		gpiod_set_value_cansleep(reset, 0);
-		fsleep(RESET_US);
-	}
-	return 0;
+	return f011fd_property(dev, dev_fwnode(dev), "commodore,data-spacing-ns", 3300, 16000,
+			       &chip->data_spacing_ns);
 }
 
 static int request_interrupt(struct platform_device *pdev, struct f011 *chip)
@@ -140,7 +86,10 @@ static int f011_probe(struct platform_device *pdev)
 	chip->host = f011fd_host_alloc(dev, &track_ops, &chip->track);
 	if (!chip->host)
 		return -ENOMEM;
-	err = chip->revision ? map_registers(pdev, chip) ?: power_up(dev) : -ENODEV;
+	if (!chip->revision)
+		return -ENODEV;
+	err = f011fd_map_registers(pdev, &chip->bus, F011_REGISTERS) ?:
+	      read_properties(dev, chip) ?: f011fd_power_up(dev);
 	if (err)
 		return err;
 

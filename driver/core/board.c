@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/clk.h>
+#include <linux/delay.h>
+#include <linux/gpio/consumer.h>
+#include <linux/log2.h>
+#include <linux/regulator/consumer.h>
+
+#include "board.h"
+#include "core.h"
+
+#define RESET_US	100	/* the F011's datasheet gives no figure, and others want less */
+
+int f011fd_map_registers(struct platform_device *pdev, struct f011fd_bus *bus,
+			 unsigned int registers)
+{
+	struct device *dev = &pdev->dev;
+	struct resource *resource;
+	int err;
+
+	bus->base = devm_platform_get_and_ioremap_resource(pdev, 0, &resource);
+	if (IS_ERR(bus->base))
+		return dev_err_probe(dev, PTR_ERR(bus->base), "cannot map \"reg\"\n");
+	bus->io_width = 1;
+	err = f011fd_property(dev, dev_fwnode(dev), "reg-shift", 0, 8, &bus->reg_shift) ?:
+	      f011fd_property(dev, dev_fwnode(dev), "reg-io-width", 1, 4, &bus->io_width);
+	if (err)
+		return err;
+	if (!is_power_of_2(bus->io_width) || bus->io_width > BIT(bus->reg_shift))
+		return dev_err_probe(dev, -EINVAL,
+				     "\"reg-io-width\" must be 1, 2 or 4, and fit within \"reg-shift\"\n");
+	if (resource_size(resource) < ((registers - 1) << bus->reg_shift) + bus->io_width)
+		return dev_err_probe(dev, -EINVAL, "\"reg\" is too short for the %u registers\n",
+				     registers);
+	return 0;
+}
+
+int f011fd_power_up(struct device *dev)
+{
+	struct gpio_desc *reset;
+	struct clk *clock;
+	int err;
+
+	err = devm_regulator_get_enable_optional(dev, "vcc");
+	if (err && err != -ENODEV)
+		return dev_err_probe(dev, err, "cannot enable \"vcc-supply\"\n");
+	clock = devm_clk_get_optional_enabled(dev, NULL);
+	if (IS_ERR(clock))
+		return dev_err_probe(dev, PTR_ERR(clock), "cannot enable \"clocks\"\n");
+	reset = devm_gpiod_get_optional(dev, "reset", GPIOD_OUT_HIGH);
+	if (IS_ERR(reset))
+		return dev_err_probe(dev, PTR_ERR(reset), "cannot get \"reset-gpios\"\n");
+	if (reset) {
+		fsleep(RESET_US);
+		gpiod_set_value_cansleep(reset, 0);
+		fsleep(RESET_US);
+	}
+	return 0;
+}

@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* How a chip with 8-bit registers is wired to a board: its bus, supply, clock and reset. */
+#ifndef F011FD_BOARD_H
+#define F011FD_BOARD_H
+
+#include <linux/io.h>
+#include <linux/platform_device.h>
+
+struct f011fd_bus {
+	void __iomem *base;
+	u32 reg_shift;
+	u32 io_width;			/* bytes */
+};
+
+int f011fd_map_registers(struct platform_device *pdev, struct f011fd_bus *bus,
+			 unsigned int registers);
+int f011fd_power_up(struct device *dev);
+
+static inline u8 f011fd_bus_in(const struct f011fd_bus *bus, unsigned int reg)
+{
+	void __iomem *address = bus->base + (reg << bus->reg_shift);
+
+	if (bus->io_width == 4)
+		return readl_relaxed(address);
+	return bus->io_width == 2 ? readw_relaxed(address) : readb_relaxed(address);
+}
+
+static inline void f011fd_bus_out(const struct f011fd_bus *bus, unsigned int reg, u8 value)
+{
+	void __iomem *address = bus->base + (reg << bus->reg_shift);
+
+	if (bus->io_width == 4)
+		writel_relaxed(value, address);
+	else if (bus->io_width == 2)
+		writew_relaxed(value, address);
+	else
+		writeb_relaxed(value, address);
+}
+
+#endif
