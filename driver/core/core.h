@@ -72,6 +72,7 @@ struct f011fd_batch {
  * @blink: optional
  * @format_track: optional; one track of the drive's format, for FDFMTTRK
  * @write_track: optional, as are the rest; see the ioctls of the same names
+ * @write_ids: for F011FD_FORMAT_TRACK
  * @read_sectors: see above
  * @read_track: see above
  * @time_index: see above
@@ -96,6 +97,9 @@ struct f011fd_ops {
 	enum f011fd_cause (*write_track)(struct f011fd_drive *drive,
 					 const struct f011fd_write_track *request,
 					 const struct mfm_stream *stream);
+	enum f011fd_cause (*write_ids)(struct f011fd_drive *drive,
+				       const struct f011fd_format_track *request,
+				       const struct mfm_sector *sectors);
 	enum f011fd_cause (*read_sectors)(struct f011fd_drive *drive,
 					  const struct f011fd_read_sectors *request,
 					  struct f011fd_sector *sectors, u8 *data);

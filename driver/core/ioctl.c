@@ -97,6 +97,74 @@ static int write_track(struct f011fd_drive *drive, const void __user *arg)
 	return err;
 }
 
+struct track_format {
+	struct f011fd_format_track request;
+	struct mfm_sector sectors[F011FD_MAX_SECTORS];
+	u8 data[][F011FD_MAX_SECTOR_BYTES];
+};
+
+static int format_track_job(struct f011fd_drive *drive, void *arg)
+{
+	const struct track_format *job = arg;
+	int err = f011fd_check_disk(drive, job->request.generation, true);
+
+	if (err)
+		return err;
+	drive->rewritten = true;
+	return f011fd_errno(drive, drive->host->ops->write_ids(drive, &job->request, job->sectors));
+}
+
+static int fetch_new_sector(struct track_format *job, unsigned int slot)
+{
+	const struct f011fd_new_sector __user *entries = u64_to_user_ptr(job->request.sectors);
+	const u8 __user *data = u64_to_user_ptr(job->request.data);
+	struct mfm_sector *sector = &job->sectors[slot];
+	struct f011fd_new_sector entry;
+
+	if (copy_from_user(&entry, entries + slot, sizeof(entry)))
+		return -EFAULT;
+	sector->id = entry.id;
+	if (entry.id.size_code > MFM_MAX_SIZE_CODE ||
+	    entry.id.size_code != job->sectors[0].id.size_code ||
+	    (entry.flags && (entry.flags & ~F011FD_NEW_DELETED) != F011FD_NEW_DATA))
+		return -EINVAL;
+	if (!entry.flags)
+		return 0;
+	sector->deleted = entry.flags & F011FD_NEW_DELETED;
+	sector->data = job->data[slot];
+	return copy_in(job->data[slot], data + slot * F011FD_MAX_SECTOR_BYTES,
+		       mfm_sector_bytes(entry.id.size_code));
+}
+
+static int format_track(struct f011fd_drive *drive, const void __user *arg)
+{
+	struct f011fd_format_track request;
+	struct track_format *job;
+	unsigned int slot;
+	int err = 0;
+
+	if (drive->caps.formatting != F011FD_FORMATS_BY_IDS)
+		return -EOPNOTSUPP;
+	if (copy_from_user(&request, arg, sizeof(request)))
+		return -EFAULT;
+	if (request.count > F011FD_MAX_SECTORS ||
+	    !track_exists(drive, request.cylinder, request.head) ||
+	    !f011fd_has_rate(&drive->caps, request.rate_kbps) || !request.data_gap ||
+	    request.data_gap > U8_MAX || request.fill > U8_MAX ||
+	    (request.flags & ~F011FD_WRITE_BOTH_HEADS) || !all_zero(request.reserved))
+		return -EINVAL;
+
+	job = kvzalloc(struct_size(job, data, request.count), GFP_KERNEL);
+	if (!job)
+		return -ENOMEM;
+	job->request = request;
+	for (slot = 0; slot < request.count && !err; slot++)
+		err = fetch_new_sector(job, slot);
+	err = err ?: f011fd_begin_formatting(drive) ?: f011fd_call(drive, format_track_job, job);
+	kvfree(job);
+	return err;
+}
+
 struct sector_read {
 	struct f011fd_read_sectors request;
 	struct f011fd_sector sectors[F011FD_MAX_SECTORS];
@@ -198,7 +266,7 @@ static int read_track(struct f011fd_drive *drive, const void __user *arg)
 
 static int time_index_job(struct f011fd_drive *drive, void *period_ns)
 {
-	if (!drive->host->ops->time_index)
+	if (drive->caps.formatting != F011FD_FORMATS_BY_STREAM)
 		return -EOPNOTSUPP;
 	return f011fd_check_disk(drive, drive->generation, false) ?:
 	       f011fd_errno(drive, drive->host->ops->time_index(drive, period_ns));
@@ -251,6 +319,8 @@ static int own_ioctl(struct f011fd_drive *drive, blk_mode_t mode, unsigned int c
 		return writes ? f011fd_set_format(drive, NULL, false) : -EPERM;
 	case F011FD_WRITE_TRACK:
 		return writes ? write_track(drive, arg) : -EPERM;
+	case F011FD_FORMAT_TRACK:
+		return writes ? format_track(drive, arg) : -EPERM;
 	case F011FD_READ_SECTORS:
 		return reads ? read_sectors(drive, arg) : -EPERM;
 	case F011FD_READ_TRACK:

@@ -254,7 +254,7 @@ static void f011_start(struct f011fd_drive *drive)
 		reselect(drive);
 }
 
-static void f011_describe(struct f011fd_drive *drive)
+static int f011_describe(struct f011fd_drive *drive, struct fwnode_handle *node)
 {
 	const struct f011 *chip = f011_of(drive);
 	struct f011fd_caps *caps = &drive->caps;
@@ -267,6 +267,7 @@ static void f011_describe(struct f011fd_drive *drive)
 						   GENMASK(F011FD_SEPARATORS - 1, 0);
 	caps->rates = F011FD_RATE_250;
 	caps->rpm = 300;
+	return 0;
 }
 
 const struct track_chip_ops f011_ops = {

@@ -6,9 +6,10 @@
 #define MARKED_LEAD_IN	146	/* and with it */
 #define CBM_LEAD_IN	32	/* the 1581's ROM */
 
-#define SHAPE(c, h, s, bytes) \
+#define SHAPE_AT(c, h, s, bytes, kbps, speed) \
 	.cylinders = (c), .heads = (h), .sectors = (s), .sector_bytes = (bytes), \
-	.rate_kbps = 250, .rpm = 300
+	.rate_kbps = (kbps), .rpm = (speed)
+#define SHAPE(c, h, s, bytes)	SHAPE_AT(c, h, s, bytes, 250, 300)
 #define USUAL_ID	.id_sync = MFM_SYNC_BYTES, .id_gap = MFM_ID_GAP_BYTES
 #define MARKED		.flags = F011FD_FORMAT_INDEX_MARK, .lead_in = MARKED_LEAD_IN, USUAL_ID
 #define PLAIN		.lead_in = PLAIN_LEAD_IN, USUAL_ID
@@ -31,6 +32,8 @@ static const struct f011fd_format formats[] = {
 	{ .name = "pc320", SHAPE(40, 2, 8, 512), PC, .data_gap = 84 },
 	{ .name = "pc160", SHAPE(40, 1, 8, 512), PC, .data_gap = 84 },
 	{ .name = "pc800", SHAPE(80, 2, 10, 512), PC, .data_gap = 30 },
+	{ .name = "pc1440", SHAPE_AT(80, 2, 18, 512, 500, 300), PC, .data_gap = 108 },
+	{ .name = "pc1200", SHAPE_AT(80, 2, 15, 512, 500, 360), PC, .data_gap = 84 },
 
 	{ .name = "st360", SHAPE(80, 1, 9, 512), ST, .data_gap = 84, .cylinder_skew = 2 },
 	{ .name = "st720", SHAPE(80, 2, 9, 512), ST, .data_gap = 84, .cylinder_skew = 4,
@@ -76,6 +79,14 @@ const struct f011fd_format *mfm_format_named(const char *name)
 		if (!strcmp(formats[row].name, name))
 			return &formats[row];
 	return NULL;
+}
+
+void mfm_format_standardise(struct f011fd_format *format)
+{
+	format->flags |= F011FD_FORMAT_INDEX_MARK;
+	format->lead_in = MARKED_LEAD_IN;
+	format->id_sync = MFM_SYNC_BYTES;
+	format->id_gap = MFM_ID_GAP_BYTES;
 }
 
 static bool name_is_valid(const char *name)

@@ -24,6 +24,7 @@
 #define MFM_MAX_LEAD_IN		1024
 #define MFM_SYNC_BYTES		12
 #define MFM_ID_GAP_BYTES	22	/* after which a controller starts to write a sector */
+#define MFM_ID_TO_END_BYTES	40	/* after an ID, but for the data: gap, sync, mark, CRC */
 
 u16 mfm_crc(u16 crc, const u8 *bytes, size_t count);
 
@@ -40,6 +41,9 @@ const struct f011fd_format *mfm_format_named(const char *name);
  * blocks stays as it is. With no such row it is "custom", with gaps that fit.
  */
 void mfm_format_recognise(struct f011fd_format *format);
+
+/* Give @format the lead-in, sync and ID gap of a controller that formats from a list of IDs. */
+void mfm_format_standardise(struct f011fd_format *format);
 
 /* NULL if every field is in range and the blocks can be mapped, else the reason. */
 const char *mfm_format_check(const struct f011fd_format *format);

@@ -49,6 +49,7 @@ struct sample {
 struct detection {
 	struct f011fd_drive *drive;
 	enum f011fd_cause failure;	/* ends all sampling */
+	struct f011fd_format density;	/* only its rate and speed */
 	unsigned int spots;		/* tracks visited */
 	unsigned int count;		/* those that had sectors */
 	struct sample samples[MAX_SAMPLES];
@@ -110,8 +111,7 @@ static struct track_attempt seed_for(const struct detection *detection, unsigned
 		.sector = guess->lowest + (detection->spots == 3 ? 3 : 1),
 	});
 
-	seed.rate_kbps = 250;
-	seed.timing_only = true;
+	seed.rate_kbps = track_rate_kbps(drive, &detection->density);
 	if (vary && (drive->caps.separators & BIT(F011FD_SEPARATOR_ALT)))
 		seed.separator = F011FD_SEPARATOR_ALT;
 	return seed;
@@ -125,7 +125,7 @@ static bool try_guess(struct detection *detection, struct sample *sample, struct
 
 	if (detection->failure)
 		return false;
-	cause = track_read(drive, &seed);
+	cause = track_time(drive, &seed);
 	if (track_passed_sector(cause)) {
 		track_drive_of(drive)->separator = seed.separator;
 		sample->guess = guess;
@@ -136,13 +136,32 @@ static bool try_guess(struct detection *detection, struct sample *sample, struct
 	return sample->shape.sectors;
 }
 
+/* Until a track has shown sectors, any ID at the higher rate makes it high density. */
+static enum f011fd_cause choose_density(struct detection *detection)
+{
+	struct f011fd_drive *drive = detection->drive;
+	enum f011fd_cause cause = F011FD_OK;
+
+	if (detection->count)
+		return F011FD_OK;
+	detection->density = (struct f011fd_format){ .rate_kbps = 250, .rpm = 300 };
+	if (f011fd_has_rate(&drive->caps, 500) && track_chip(drive)->read_id) {
+		cause = track_list_ids(drive, 500);
+		if (track_host_of(drive)->ids.count)
+			detection->density = (struct f011fd_format){ .rate_kbps = 500,
+								     .rpm = drive->caps.rpm };
+	}
+	return cause;
+}
+
 static bool visit(struct detection *detection, unsigned int cylinder, unsigned int head)
 {
 	if (cylinder >= detection->drive->caps.cylinders)
 		return false;
 	detection->spots++;
 	if (!detection->failure)
-		detection->failure = track_seek(detection->drive, cylinder, head);
+		detection->failure = track_seek(detection->drive, cylinder, head) ?:
+				     choose_density(detection);
 	return !detection->failure;
 }
 
@@ -246,7 +265,7 @@ static bool time_seed(struct detection *detection, const struct sample *sample, 
 
 	seed.id.sector = sample->guess.lowest + 1;
 	if (!visit(detection, sample->cylinder, head) ||
-	    !track_passed_sector(track_read(detection->drive, &seed)))
+	    !track_passed_sector(track_time(detection->drive, &seed)))
 		return false;
 	*end_us = track_us(seed.ended);
 	return true;
@@ -351,7 +370,11 @@ static u32 usual_cylinders(const struct f011fd_caps *caps, bool double_step)
 static enum f011fd_cause give_default(const struct f011fd_drive *drive,
 				      struct f011fd_format *format)
 {
-	*format = *mfm_format_named(f011fd_is_40_cylinder(&drive->caps) ? "pc360" : "pc720");
+	const char *name = f011fd_is_40_cylinder(&drive->caps) ? "pc360" : "pc720";
+
+	if (f011fd_has_rate(&drive->caps, 500))
+		name = drive->caps.rpm == 360 ? "pc1200" : "pc1440";
+	*format = *mfm_format_named(name);
 	format->cylinders = usual_cylinders(&drive->caps, false);
 	return F011FD_NO_ID;
 }
@@ -380,8 +403,8 @@ enum f011fd_cause track_identify(struct f011fd_drive *drive, struct f011fd_forma
 		.sector_bytes = best.shape.sector_bytes,
 		.first_sector = best.shape.first_sector,
 		.flags = best.guess.double_step ? F011FD_FORMAT_DOUBLE_STEP : 0,
-		.rate_kbps = 250,
-		.rpm = 300,
+		.rate_kbps = detection.density.rate_kbps,
+		.rpm = detection.density.rpm,
 	};
 	settle_sides(&detection, &best, &head_1, format);
 	settle_cylinders(&detection, &best, format);

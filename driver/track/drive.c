@@ -131,6 +131,7 @@ enum f011fd_cause track_seek(struct f011fd_drive *drive, unsigned int cylinder, 
 		return F011FD_ABORTED;
 	drive->motor_on = true;
 	track->head = head;
+	track_host_of(drive)->ids.rate_kbps = 0;
 	cause = track_chip(drive)->select(drive, head);
 	if (starting)
 		await_spin_up(drive);
@@ -273,10 +274,9 @@ static int track_add_drive(struct f011fd_drive *drive, struct fwnode_handle *nod
 	if (!track)
 		return -ENOMEM;
 	drive->priv = track;
-	err = read_properties(drive, node);
+	err = read_properties(drive, node) ?: track_chip(drive)->describe(drive, node);
 	if (err)
 		return err;
-	track_chip(drive)->describe(drive);
 	drive->caps.flags |= F011FD_CAP_READ_SECTORS;
 
 	track->cache.data = devm_kzalloc(dev, 2 * largest_track_bytes(drive), GFP_KERNEL);
@@ -301,6 +301,7 @@ const struct f011fd_ops track_ops = {
 	.blink		= track_blink,
 	.format_track	= track_format,
 	.write_track	= track_record,
+	.write_ids	= track_record_ids,
 	.read_sectors	= track_read_sectors,
 	.read_track	= track_read_raw,
 	.time_index	= track_time_index,

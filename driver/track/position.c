@@ -52,7 +52,7 @@ static bool expect_from_format(struct f011fd_drive *drive, unsigned int cylinder
 	expected->sector = format->sectors / 2;
 	if (expected->from_format && track->rotation.in_phase)
 		expected->sector = rotation_next(&track->rotation, place, track_all_sectors(format),
-						 track_us(ktime_get()));
+						 track_soonest_us(drive));
 	expected->attempt = track_attempt_at(drive, mfm_sector_id(format, place.cylinder, side,
 								  expected->sector));
 	expected->attempt.rate_kbps = track_rate_kbps(drive, format);
@@ -73,6 +73,7 @@ static bool expect(struct f011fd_drive *drive, int cylinder, unsigned int head,
 
 	expected->from_format = false;
 	expected->attempt = track_attempt_at(drive, witness->id);
+	expected->attempt.rate_kbps = witness->rate_kbps;
 	if (witness == evidence->latest)
 		narrow_search(drive, &expected->attempt);
 	return witness->has_id;

@@ -49,7 +49,7 @@ static unsigned int next_entry(const struct raw_read *read, u64 entries)
 		wanted |= BIT_ULL(sector);
 	}
 	return entry_of[rotation_next(&track_drive_of(drive)->rotation, place_of(read, first), wanted,
-				      track_us(ktime_get()))];
+				      track_soonest_us(drive))];
 }
 
 /* Returns whether the entry is done with. The first may be left to be read again, last. */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Writing a whole track from data and clock bytes. */
+/* Writing a whole track from data and clock bytes or from a list of IDs. */
 #include <linux/slab.h>
 
 #include "../trace.h"
@@ -12,6 +12,23 @@
 #define DATA_MARK		0xfb
 /* A controller gives up on a data mark this long after its ID. */
 #define DATA_MARK_WITHIN_BYTES	43
+
+/* A track to be written: @stream, or else @list and its @sectors. */
+struct recording {
+	u32 cylinder;
+	u32 head;
+	u32 flags;			/* F011FD_WRITE_* */
+	u32 rate_kbps;
+	const struct mfm_stream *stream;
+	const struct f011fd_format_track *list;
+	const struct mfm_sector *sectors;
+};
+
+/* One of its sectors. */
+struct recorded {
+	u32 offset;			/* bytes from the index to the end of the ID */
+	struct mfm_sector sector;
+};
 
 /* The controller repeats the last byte by itself, with interrupts on. */
 static u32 length_to_feed(const struct mfm_stream *stream)
@@ -60,70 +77,140 @@ static const u8 *data_after(const struct mfm_stream *stream, u32 offset, u32 byt
 	return stream->data + at + MARK_BYTES;
 }
 
-static enum f011fd_cause read_back_sector(struct f011fd_drive *drive,
-					  const struct mfm_stream *stream, u32 offset,
-					  struct f011fd_id id)
+/* Bytes from the index to the end of the ID in a list's @slot. */
+static u32 listed_offset(const struct recording *recording, unsigned int slot)
+{
+	u32 bytes = mfm_sector_bytes(recording->sectors[0].id.size_code);
+	struct f011fd_format layout = { };
+
+	mfm_format_standardise(&layout);
+	bytes += mfm_sector_overhead(&layout) + recording->list->data_gap;
+	return layout.lead_in + slot * bytes + mfm_sector_overhead(&layout) - MFM_ID_TO_END_BYTES;
+}
+
+/* Move @at on to the next sector after its offset, if there is one. */
+static bool next_recorded(const struct recording *recording, struct recorded *at)
+{
+	struct mfm_sector *sector = &at->sector;
+	unsigned int slot;
+
+	if (recording->stream) {
+		if (!track_next_findable_id(recording->stream, &at->offset, &sector->id))
+			return false;
+		sector->data = data_after(recording->stream, at->offset,
+					  mfm_sector_bytes(sector->id.size_code));
+		sector->no_data = !sector->data;
+		return true;
+	}
+	for (slot = 0; slot < recording->list->count; slot++) {
+		if (listed_offset(recording, slot) <= at->offset)
+			continue;
+		*at = (struct recorded){ listed_offset(recording, slot), recording->sectors[slot] };
+		return true;
+	}
+	return false;
+}
+
+static struct track_attempt attempt_on(struct f011fd_drive *drive,
+				       const struct recording *recording, struct f011fd_id id)
 {
 	struct track_attempt attempt = track_attempt_at(drive, id);
-	u32 bytes = mfm_sector_bytes(id.size_code);
-	const u8 *data = data_after(stream, offset, bytes);
+
+	attempt.rate_kbps = recording->rate_kbps;
+	return attempt;
+}
+
+static enum f011fd_cause read_back_sector(struct f011fd_drive *drive,
+					  const struct recording *recording,
+					  const struct mfm_sector *sector)
+{
+	struct track_attempt attempt = attempt_on(drive, recording, sector->id);
+	u32 bytes = mfm_sector_bytes(sector->id.size_code);
 	enum f011fd_cause cause;
 
-	if (!data)
-		return track_find(drive, id);
+	attempt.id_only = sector->no_data;
 	attempt.timing_only = !READ_ONCE(drive->switches.verify);
 	cause = track_read(drive, &attempt);
-	if (!cause && (attempt.length != bytes || memcmp(attempt.data, data, bytes)))
-		return F011FD_MISMATCH;
-	return cause;
+	if (attempt.id_only)
+		return track_found_id(cause) ? F011FD_OK : cause;
+	if (cause || attempt.length != bytes)
+		return cause ?: F011FD_MISMATCH;
+	if (sector->data)
+		return memcmp(attempt.data, sector->data, bytes) ? F011FD_MISMATCH : F011FD_OK;
+	return memchr_inv(attempt.data, recording->list->fill, bytes) ? F011FD_MISMATCH : F011FD_OK;
 }
 
 /* A disk that stopped for a moment lacks sectors anywhere, and all take but one revolution. */
-static enum f011fd_cause read_back(struct f011fd_drive *drive, const struct mfm_stream *stream)
+static enum f011fd_cause read_back(struct f011fd_drive *drive, const struct recording *recording)
 {
 	enum f011fd_cause cause = F011FD_OK;
-	struct f011fd_id id;
-	u32 offset = 0;
+	struct recorded at = { };
 
-	while (!cause && track_next_findable_id(stream, &offset, &id))
-		cause = read_back_sector(drive, stream, offset, id);
+	while (!cause && next_recorded(recording, &at))
+		cause = read_back_sector(drive, recording, &at.sector);
 	return cause;
 }
 
 /* An ID from mid-track comes round after the next seek and before the next index. */
-static void keep_witness(struct f011fd_drive *drive, const struct mfm_stream *stream,
+static void keep_witness(struct f011fd_drive *drive, const struct recording *recording,
 			 ktime_t started)
 {
 	struct track_drive *track = track_drive_of(drive);
 	struct track_witness *witness = &track->evidence.witnesses[drive->cylinder][track->head];
-	u32 offset = stream->length / 3;
+	u32 length = recording->stream ? recording->stream->length :
+					 listed_offset(recording, recording->list->count);
+	struct recorded at = { .offset = length / 3 };
 
 	witness->written = true;
-	witness->has_id = track_next_findable_id(stream, &offset, &witness->id);
+	witness->has_id = next_recorded(recording, &at);
 	if (!witness->has_id) {
-		offset = 0;
-		witness->has_id = track_next_findable_id(stream, &offset, &witness->id);
+		at.offset = 0;
+		witness->has_id = next_recorded(recording, &at);
 	}
 	if (!witness->has_id)
 		return;
+	witness->id = at.sector.id;
+	witness->rate_kbps = recording->rate_kbps;
 	track->evidence.latest = witness;
 	track->evidence.latest_passed = ktime_add_us(started,
-						     track_bytes_us(offset, STREAM_RATE_KBPS));
+						     track_bytes_us(at.offset, recording->rate_kbps));
 }
 
-static enum f011fd_cause write_once(struct f011fd_drive *drive, const struct mfm_stream *stream,
+/* Of a stream, @length bytes are fed. */
+static enum f011fd_cause write_once(struct f011fd_drive *drive, const struct recording *recording,
 				    u32 length, ktime_t *started)
 {
+	const struct track_chip_ops *chip = track_chip(drive);
 	ktime_t began = ktime_get();
 	enum f011fd_cause cause;
 
 	if (READ_ONCE(drive->switches.read_only))
 		return F011FD_PROTECTED;
-	cause = track_chip(drive)->write_track(drive, stream, length, started);
+	cause = recording->stream ? chip->write_track(drive, recording->stream, length, started) :
+		chip->format(drive, recording->list, recording->sectors, started);
+	track_host_of(drive)->ids.rate_kbps = 0;
 	drive->rest_at = jiffies + msecs_to_jiffies(F011FD_MOTOR_IDLE_MS);
 	drive->counters.late += cause == F011FD_LATE;
 	trace_f011fd_track(drive->number, drive->cylinder, track_drive_of(drive)->head, cause,
 			   ktime_us_delta(ktime_get(), began));
+	return cause;
+}
+
+/* A list of IDs gives empty sectors. Their data takes the next revolution. */
+static enum f011fd_cause fill_sectors(struct f011fd_drive *drive, const struct recording *recording)
+{
+	enum f011fd_cause cause = F011FD_OK;
+	struct recorded at = { };
+
+	while (!cause && recording->list && next_recorded(recording, &at)) {
+		struct track_attempt attempt = attempt_on(drive, recording, at.sector.id);
+
+		if (!at.sector.data)
+			continue;
+		memcpy(attempt.data, at.sector.data, mfm_sector_bytes(at.sector.id.size_code));
+		attempt.deleted = at.sector.deleted;
+		cause = track_write(drive, &attempt);
+	}
 	return cause;
 }
 
@@ -133,14 +220,14 @@ static enum f011fd_cause write_once(struct f011fd_drive *drive, const struct mfm
  * so between them they cover the track.
  */
 static enum f011fd_cause wipe_if_needed(struct f011fd_drive *drive,
-					const struct mfm_stream *stream)
+					const struct recording *recording)
 {
 	enum f011fd_cause cause = drive->caps.flags & F011FD_CAP_INDEX ? F011FD_OK : F011FD_LATE;
 	unsigned int attempt;
 	ktime_t started;
 
 	for (attempt = 0; attempt < TRACK_ATTEMPTS && cause == F011FD_LATE; attempt++)
-		cause = write_once(drive, stream, 1, &started);
+		cause = write_once(drive, recording, 1, &started);
 	return cause;
 }
 
@@ -151,8 +238,9 @@ static bool worth_rewriting(enum f011fd_cause cause)
 }
 
 static enum f011fd_cause write_and_check(struct f011fd_drive *drive,
-					 const struct mfm_stream *stream, bool streaming)
+					 const struct recording *recording, bool streaming)
 {
+	u32 length = recording->stream ? length_to_feed(recording->stream) : 0;
 	bool verify = READ_ONCE(drive->switches.verify);
 	enum f011fd_cause cause = F011FD_LATE;
 	unsigned int attempt;
@@ -160,29 +248,30 @@ static enum f011fd_cause write_and_check(struct f011fd_drive *drive,
 
 	for (attempt = 0; attempt < TRACK_ATTEMPTS && worth_rewriting(cause); attempt++) {
 		drive->counters.retries += !!attempt;
-		cause = write_once(drive, stream, length_to_feed(stream), &started);
+		cause = write_once(drive, recording, length, &started);
 		if (cause)
 			continue;
-		keep_witness(drive, stream, started);
+		keep_witness(drive, recording, started);
+		cause = fill_sectors(drive, recording);
 		/* A caller that writes whole cylinders reads them back itself, at once. */
-		if (verify || !streaming)
-			cause = read_back(drive, stream);
+		if (!cause && (verify || !streaming))
+			cause = read_back(drive, recording);
 	}
 	return cause;
 }
 
-enum f011fd_cause track_record(struct f011fd_drive *drive, const struct f011fd_write_track *request,
-			       const struct mfm_stream *stream)
+static enum f011fd_cause record(struct f011fd_drive *drive, const struct recording *recording)
 {
-	bool streaming = request->flags & F011FD_WRITE_BOTH_HEADS;
+	bool streaming = recording->flags & F011FD_WRITE_BOTH_HEADS;
 	struct track_drive *track = track_drive_of(drive);
-	struct f011fd_error error = { .cylinder = request->cylinder, .head = request->head };
+	struct f011fd_error error = { .cylinder = recording->cylinder, .head = recording->head };
 
 	track_drop_cache(drive);
 	track->surveyed = false;
 	track->survey_tried = false;
-	error.cause = track_seek_surely(drive, request->cylinder, request->head, !streaming) ?:
-		      wipe_if_needed(drive, stream) ?: write_and_check(drive, stream, streaming);
+	error.cause = track_seek_surely(drive, recording->cylinder, recording->head, !streaming) ?:
+		      wipe_if_needed(drive, recording) ?:
+		      write_and_check(drive, recording, streaming);
 	if (error.cause)
 		f011fd_report(drive, true, &error);
 	else
@@ -190,6 +279,22 @@ enum f011fd_cause track_record(struct f011fd_drive *drive, const struct f011fd_w
 	if (error.cause == F011FD_CONTROLLER)
 		drive->host->ops->start(drive);
 	return error.cause;
+}
+
+enum f011fd_cause track_record(struct f011fd_drive *drive, const struct f011fd_write_track *request,
+			       const struct mfm_stream *stream)
+{
+	return record(drive, &(struct recording){ request->cylinder, request->head, request->flags,
+						  STREAM_RATE_KBPS, .stream = stream });
+}
+
+enum f011fd_cause track_record_ids(struct f011fd_drive *drive,
+				   const struct f011fd_format_track *request,
+				   const struct mfm_sector *sectors)
+{
+	return record(drive, &(struct recording){ request->cylinder, request->head, request->flags,
+						  request->rate_kbps, .list = request,
+						  .sectors = sectors });
 }
 
 struct built_track {
@@ -201,13 +306,20 @@ int track_format(struct f011fd_drive *drive, unsigned int cylinder, unsigned int
 {
 	bool has_index = drive->caps.flags & F011FD_CAP_INDEX;
 	struct f011fd_format format = drive->format;
-	struct f011fd_write_track request = {
+	struct f011fd_format_track list = {
+		.count = format.sectors,
 		.cylinder = mfm_physical_cylinder(&format, cylinder),
 		.head = mfm_physical_head(&format, side),
+		.rate_kbps = track_rate_kbps(drive, &format),
+		.data_gap = format.data_gap ?: 1,
+		.fill = FD_FILL_BYTE,
 	};
+	struct f011fd_write_track request = { .cylinder = list.cylinder, .head = list.head };
 	struct built_track *track;
 	int err = -ENOSPC;
 
+	if (track_chip(drive)->format)
+		mfm_format_standardise(&format);
 	if (mfm_track_needs(&format, has_index) > mfm_track_room(&format, has_index))
 		return err;
 	/* Reclaim must not wait for this thread. */
@@ -217,7 +329,9 @@ int track_format(struct f011fd_drive *drive, unsigned int cylinder, unsigned int
 
 	format.fill = FD_FILL_BYTE;
 	mfm_lay_out(&format, cylinder, side, track->sectors);
-	if (mfm_build_track(&format, has_index, track->sectors, format.sectors, &track->stream))
+	if (track_chip(drive)->format)
+		err = f011fd_errno(drive, track_record_ids(drive, &list, track->sectors));
+	else if (mfm_build_track(&format, has_index, track->sectors, format.sectors, &track->stream))
 		err = f011fd_errno(drive, track_record(drive, &request, &track->stream));
 	kfree(track);
 	return err;

@@ -254,6 +254,19 @@ unsigned int rotation_next(const struct rotation *rotation, struct rotation_trac
 	return best;
 }
 
+unsigned int rotation_run(const struct rotation *rotation, unsigned int sector, u64 wanted)
+{
+	const u8 *slot_of = rotation->slot_of;
+	unsigned int next = sector + 1;
+
+	if (slot_of[sector] == ROTATION_NO_SLOT)
+		return 1;
+	while (next < rotation->sectors && (wanted & BIT_ULL(next)) &&
+	       slot_of[next] == (slot_of[next - 1] + 1) % rotation->slots)
+		next++;
+	return next - sector;
+}
+
 u32 rotation_interleave(const struct rotation *rotation)
 {
 	if (rotation->slot_of[0] == ROTATION_NO_SLOT || rotation->slot_of[1] == ROTATION_NO_SLOT)

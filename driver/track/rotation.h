@@ -74,6 +74,9 @@ unsigned int rotation_next(const struct rotation *rotation, struct rotation_trac
 u32 rotation_ends_in(const struct rotation *rotation, struct rotation_track track,
 		     unsigned int sector, u32 now_us);
 
+/* How many of @wanted, from @sector upwards, lie one after another. At least that one. */
+unsigned int rotation_run(const struct rotation *rotation, unsigned int sector, u64 wanted);
+
 /* Has each sector a slot of its own? */
 bool rotation_is_complete(const struct rotation *rotation);
 

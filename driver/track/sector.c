@@ -68,8 +68,12 @@ static enum f011fd_cause try_once(struct f011fd_drive *drive, struct track_attem
 
 	attempt->length = 0;
 	attempt->ended = 0;
-	cause = write ? track_chip(drive)->write(drive, attempt) :
-			track_chip(drive)->read(drive, attempt);
+	if (write)
+		cause = track_chip(drive)->write(drive, attempt);
+	else if (attempt->id_only && track_chip(drive)->read_id)
+		cause = track_await_id(drive, attempt);
+	else
+		cause = track_chip(drive)->read(drive, attempt);
 	attempt->ended = attempt->ended ?: ktime_get();
 	attempt->doubtful = !write && !cause && needs_proof(drive, attempt) &&
 			    ktime_us_delta(attempt->ended, began) >
@@ -81,19 +85,24 @@ static enum f011fd_cause try_once(struct f011fd_drive *drive, struct track_attem
 	return cause;
 }
 
+/* After a failure of the controller nothing is tried before the next seek. */
+enum f011fd_cause track_may_try(const struct f011fd_drive *drive)
+{
+	if (f011fd_aborted(drive))
+		return F011FD_ABORTED;
+	return drive->motor_on ? F011FD_OK : F011FD_CONTROLLER;
+}
+
 /* A late write has left wrong data on the disk, so not even a kill stops the next. */
 static enum f011fd_cause try_until_in_time(struct f011fd_drive *drive,
 					   struct track_attempt *attempt, bool write)
 {
-	enum f011fd_cause cause = F011FD_LATE;
+	enum f011fd_cause cause = track_may_try(drive) ?: F011FD_LATE;
 	unsigned int tries;
 
 	attempt->doubtful = false;
-	if (f011fd_aborted(drive))
-		return F011FD_ABORTED;
-	/* After a failure of the controller nothing is tried before the next seek. */
-	if (!drive->motor_on)
-		return F011FD_CONTROLLER;
+	if (cause != F011FD_LATE)
+		return cause;
 	for (tries = 0; tries < LATE_ATTEMPTS && cause == F011FD_LATE; tries++) {
 		attempt->careful = tries;
 		cause = try_once(drive, attempt, write);
@@ -134,9 +143,26 @@ static enum f011fd_cause prove(struct f011fd_drive *drive, struct track_attempt 
 	return F011FD_NO_DATA;
 }
 
+/* The size is part of what is looked for, so after a miss the track's list is asked for it. */
+static enum f011fd_cause read_any_size(struct f011fd_drive *drive, struct track_attempt *attempt)
+{
+	bool listed = track_is_listed(drive, attempt->rate_kbps);
+	enum f011fd_cause cause = listed ? F011FD_NO_ID : read_when_due(drive, attempt);
+	u8 guess = attempt->id.size_code;
+
+	if (cause != F011FD_NO_ID)
+		return cause;
+	cause = track_look_up(drive, attempt);
+	attempt->length = 0;
+	if (cause || (!listed && attempt->id.size_code == guess))
+		return cause ?: F011FD_NO_ID;
+	return read_when_due(drive, attempt);
+}
+
 enum f011fd_cause track_read(struct f011fd_drive *drive, struct track_attempt *attempt)
 {
-	enum f011fd_cause cause = read_when_due(drive, attempt);
+	enum f011fd_cause cause = track_chip(drive)->read_id && !attempt->id_only ?
+				  read_any_size(drive, attempt) : read_when_due(drive, attempt);
 
 	if (attempt->doubtful && !attempt->may_doubt)
 		cause = prove(drive, attempt);
@@ -152,6 +178,32 @@ enum f011fd_cause track_write(struct f011fd_drive *drive, struct track_attempt *
 		cause = try_until_in_time(drive, attempt, true);
 	drive->counters.sectors_written += !cause;
 	return cause;
+}
+
+/* One try at several sectors. What goes wrong is left to tries at one. */
+enum f011fd_cause track_move_run(struct f011fd_drive *drive, struct track_attempt *attempt,
+				 bool write)
+{
+	enum f011fd_cause cause = track_may_try(drive);
+
+	if (cause || (write && READ_ONCE(drive->switches.read_only)))
+		return cause ?: F011FD_PROTECTED;
+	attempt->ends = track_host_of(drive)->run_ends;
+	cause = try_once(drive, attempt, write);
+	drive->counters.late += cause == F011FD_LATE;
+	if (write)
+		drive->counters.sectors_written += attempt->passed;
+	else
+		drive->counters.sectors_read += attempt->passed;
+	return track_distrust(drive, cause);
+}
+
+/* Find a sector's length, and a time at which it ended. */
+enum f011fd_cause track_time(struct f011fd_drive *drive, struct track_attempt *attempt)
+{
+	attempt->timing_only = true;
+	return track_chip(drive)->read_id ? track_look_up(drive, attempt) :
+					    track_read(drive, attempt);
 }
 
 enum f011fd_cause track_find(struct f011fd_drive *drive, struct f011fd_id id)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Finding and timing the sectors of one track, with no command that reads an ID. */
+/* Finding and timing the sectors of one track, by asking for each number in turn. */
 #include "track.h"
 
 /* A search for more sectors ends after this many missing numbers in a row. */
@@ -27,8 +27,7 @@ static enum f011fd_cause time_sector(const struct survey *survey, unsigned int i
 	*attempt = survey->attempt;
 	attempt->id.sector += index;
 	attempt->id.size_code = mfm_size_code(survey->sector_bytes);
-	attempt->timing_only = true;
-	return track_read(survey->drive, attempt);
+	return track_time(survey->drive, attempt);
 }
 
 /* Only what stops the whole survey is returned. */

@@ -26,6 +26,11 @@
  * @due: when the sector should end, or 0
  * @may_doubt: a read may return with @doubtful set, and leave the rest to the caller
  * @careful: the last try was late, so prefer certainty to speed
+ * @deleted: a write lays a deleted-data mark; only where the controller has @format
+ * @following: so many sectors with the next numbers are to be moved too, with
+ *	their data after the first one's; only where the controller @moves_runs
+ * @ends: out, with @following: when each sector ended
+ * @passed: out, with @following: the sectors that went well
  * @length: out, the bytes that a read delivered
  * @ended: out, when the sector ended
  * @doubtful: out, the bytes may be those of the next sector
@@ -41,6 +46,10 @@ struct track_attempt {
 	ktime_t due;
 	bool may_doubt;
 	bool careful;
+	bool deleted;
+	u32 following;
+	ktime_t *ends;
+	u32 passed;
 	u32 length;
 	ktime_t ended;
 	bool doubtful;
@@ -48,7 +57,7 @@ struct track_attempt {
 
 /**
  * struct track_chip_ops - a controller
- * @describe: fill in a drive's caps, but for those from its node
+ * @describe: fill in a drive's caps; the properties that all drives have are read already
  * @start: bring the controller to a known state, with this drive's motor off
  * @sense: as for the core. A drive with no disk-in line counts as empty for as
  *	long as its change line is asserted.
@@ -60,15 +69,20 @@ struct track_attempt {
  * @read: one attempt
  * @write: one attempt; F011FD_OK means that every byte went out in time
  * @write_track: one attempt at @length bytes of @stream; *@started is the index
+ * @format: in place of @write_track; one attempt at a track of empty @sectors
+ * @read_id: optional; the next sound ID and when it passed, which is exact if
+ *	timing_only is set. With this, @read need only find an ID of the right size.
  * @read_track: optional
  * @time_index: optional
  * @may_skip_mark: at an ID with no data mark, @read may deliver the next data field
+ * @moves_runs: @read and @write can move several sectors with one command
+ * @command_us: how long it takes to give a command, if that is worth counting
  *
  * Whatever touches the disk gives F011FD_DISK_GONE if it has been changed since
  * the last @sense, and leaves that change for the next.
  */
 struct track_chip_ops {
-	void (*describe)(struct f011fd_drive *drive);
+	int (*describe)(struct f011fd_drive *drive, struct fwnode_handle *node);
 	void (*start)(struct f011fd_drive *drive);
 	enum f011fd_cause (*sense)(struct f011fd_drive *drive, struct f011fd_lines *lines);
 	enum f011fd_cause (*select)(struct f011fd_drive *drive, unsigned int head);
@@ -81,10 +95,24 @@ struct track_chip_ops {
 	enum f011fd_cause (*write_track)(struct f011fd_drive *drive,
 					 const struct mfm_stream *stream, u32 length,
 					 ktime_t *started);
+	enum f011fd_cause (*format)(struct f011fd_drive *drive,
+				    const struct f011fd_format_track *request,
+				    const struct mfm_sector *sectors, ktime_t *started);
+	enum f011fd_cause (*read_id)(struct f011fd_drive *drive, struct track_attempt *attempt);
 	enum f011fd_cause (*read_track)(struct f011fd_drive *drive,
 					enum f011fd_separator separator, u8 *data, u32 length);
 	enum f011fd_cause (*time_index)(struct f011fd_drive *drive, u32 *period_ns);
 	bool may_skip_mark;
+	bool moves_runs;
+	u32 command_us;
+};
+
+/* The IDs under the head, in the order in which they passed. */
+struct track_id_list {
+	u32 rate_kbps;			/* 0 if there is no list */
+	u32 count;
+	struct f011fd_id ids[F011FD_MAX_SECTORS];
+	ktime_t passed[F011FD_MAX_SECTORS];
 };
 
 /* A controller embeds this, and gives it to f011fd_host_alloc() with track_ops. */
@@ -92,6 +120,8 @@ struct track_host {
 	const struct track_chip_ops *ops;
 	u8 sector[F011FD_MAX_SECTOR_BYTES];	/* the last one read */
 	struct rotation surveyed;		/* the last track surveyed */
+	struct track_id_list ids;		/* until the next seek or track write */
+	ktime_t run_ends[F011FD_MAX_SECTORS];
 };
 
 /* One cylinder, by side as images count it. Writes pass through it and leave nothing. */
@@ -106,6 +136,7 @@ struct track_cache {
 struct track_witness {
 	bool written;
 	bool has_id;
+	u16 rate_kbps;
 	struct f011fd_id id;
 };
 
@@ -158,6 +189,12 @@ static inline u32 track_us(ktime_t time)
 	return ktime_to_us(time);
 }
 
+/* The soonest that the controller can be looking for a sector. */
+static inline u32 track_soonest_us(const struct f011fd_drive *drive)
+{
+	return track_us(ktime_get()) + track_chip(drive)->command_us;
+}
+
 static inline u64 track_all_sectors(const struct f011fd_format *format)
 {
 	return GENMASK_ULL(format->sectors - 1, 0);
@@ -199,6 +236,16 @@ void track_predict(struct f011fd_drive *drive, struct track_attempt *attempt,
 enum f011fd_cause track_read(struct f011fd_drive *drive, struct track_attempt *attempt);
 enum f011fd_cause track_write(struct f011fd_drive *drive, struct track_attempt *attempt);
 enum f011fd_cause track_find(struct f011fd_drive *drive, struct f011fd_id id);
+enum f011fd_cause track_time(struct f011fd_drive *drive, struct track_attempt *attempt);
+enum f011fd_cause track_move_run(struct f011fd_drive *drive, struct track_attempt *attempt,
+				 bool write);
+enum f011fd_cause track_may_try(const struct f011fd_drive *drive);
+
+/* ids.c */
+enum f011fd_cause track_await_id(struct f011fd_drive *drive, struct track_attempt *attempt);
+bool track_is_listed(const struct f011fd_drive *drive, u32 rate_kbps);
+enum f011fd_cause track_list_ids(struct f011fd_drive *drive, u32 rate_kbps);
+enum f011fd_cause track_look_up(struct f011fd_drive *drive, struct track_attempt *attempt);
 
 /* survey.c */
 
@@ -226,6 +273,9 @@ void track_transfer(struct f011fd_drive *drive, struct f011fd_batch *batch);
 bool track_next_findable_id(const struct mfm_stream *stream, u32 *offset, struct f011fd_id *id);
 enum f011fd_cause track_record(struct f011fd_drive *drive, const struct f011fd_write_track *request,
 			       const struct mfm_stream *stream);
+enum f011fd_cause track_record_ids(struct f011fd_drive *drive,
+				   const struct f011fd_format_track *request,
+				   const struct mfm_sector *sectors);
 int track_format(struct f011fd_drive *drive, unsigned int cylinder, unsigned int side);
 
 /* position.c */

@@ -78,7 +78,7 @@ static unsigned int next_sector(const struct work *work, unsigned int side, u64 
 	if (!READ_ONCE(work->drive->switches.accelerate))
 		return __ffs64(wanted);
 	return rotation_next(&track_drive_of(work->drive)->rotation, track_of(work, side), wanted,
-			     track_us(ktime_get()));
+			     track_soonest_us(work->drive));
 }
 
 /*
@@ -201,6 +201,16 @@ static bool next_id_is_on_time(struct work *work, unsigned int side)
 	       came_on_time(&attempt, track_drive_of(drive)->rotation.sector_us, data_us);
 }
 
+static void note_write(struct work *work, unsigned int side, unsigned int sector)
+{
+	if (READ_ONCE(work->drive->switches.verify)) {
+		work->unsure[side] |= BIT_ULL(sector);
+	} else {
+		work->last_side = side;
+		work->last_sector = sector;
+	}
+}
+
 static enum f011fd_cause write_sector(struct work *work, unsigned int side, unsigned int sector)
 {
 	struct f011fd_drive *drive = work->drive;
@@ -213,16 +223,63 @@ static enum f011fd_cause write_sector(struct work *work, unsigned int side, unsi
 	cause = cause ?: track_write(drive, &attempt);
 	note_outcome(work, side, sector, &attempt, cause);
 	settle_last_write(work, !cause && came_on_time(&attempt, 0, 0));
-	if (cause)
-		return cause;
+	if (!cause)
+		note_write(work, side, sector);
+	return cause;
+}
 
-	if (READ_ONCE(drive->switches.verify)) {
-		work->unsure[side] |= BIT_ULL(sector);
-	} else {
-		work->last_side = side;
-		work->last_sector = sector;
+static ktime_t due_after(const struct work *work, unsigned int side, unsigned int sector,
+			 ktime_t time)
+{
+	return ktime_add_us(time, rotation_ends_in(&track_drive_of(work->drive)->rotation,
+						   track_of(work, side), sector, track_us(time)));
+}
+
+/*
+ * Move the sectors of @todo that follow each other from @sector, in number and
+ * on the track, with one command. Returns those that went well. *@stuck says
+ * that the next one did not.
+ */
+static u64 move_run(struct work *work, unsigned int side, unsigned int sector, u64 todo,
+		    bool *stuck)
+{
+	struct f011fd_drive *drive = work->drive;
+	struct track_drive *track = track_drive_of(drive);
+	struct track_attempt attempt = track_attempt_at(drive, id_of(work, side, sector));
+	u64 moved = 0;
+	unsigned int i;
+
+	attempt.following = rotation_run(&track->rotation, sector, todo) - 1;
+	attempt.data = cached_sector(work, side, sector);
+	if (!attempt.following)
+		return 0;
+	track_predict(drive, &attempt, sector);
+	if (!work->write)
+		track->cache.valid[side] &= ~todo;
+	*stuck = track_move_run(drive, &attempt, work->write);
+
+	for (i = 0; i < attempt.passed; i++) {
+		if (i)
+			attempt.due = due_after(work, side, sector + i, attempt.ended);
+		attempt.ended = attempt.ends[i];
+		note_outcome(work, side, sector + i, &attempt, F011FD_OK);
+		settle_last_write(work, came_on_time(&attempt, 0, 0));
+		if (work->write)
+			note_write(work, side, sector + i);
+		moved |= BIT_ULL(sector + i);
 	}
-	return F011FD_OK;
+	if (*stuck)
+		settle_last_write(work, false);
+	if (!work->write)
+		track->cache.valid[side] |= moved;
+	work->pending[side] &= ~moved;
+	return moved;
+}
+
+static bool may_run(const struct work *work)
+{
+	return track_chip(work->drive)->moves_runs && !work->attempt && !work->missed_id &&
+	       READ_ONCE(work->drive->switches.accelerate);
 }
 
 static void fail_sectors(struct work *work, unsigned int side, u64 sectors, enum f011fd_cause cause)
@@ -292,6 +349,15 @@ static enum f011fd_cause pass(struct work *work, unsigned int side)
 	while (todo && !cause) {
 		unsigned int sector = next_sector(work, side, todo);
 
+		if (may_run(work)) {
+			bool stuck = false;
+			u64 moved = move_run(work, side, sector, todo, &stuck);
+
+			todo &= ~moved;
+			sector += hweight64(moved);
+			if (moved && !stuck)
+				continue;
+		}
 		work->drive->counters.retries += !!work->attempt;
 		cause = work->write ? write_sector(work, side, sector) :
 				      read_sector(work, side, sector);

@@ -86,7 +86,7 @@ struct f011fd_format {
 
 enum f011fd_formatting {
 	F011FD_FORMATS_BY_STREAM,	/* F011FD_WRITE_TRACK */
-	F011FD_FORMATS_BY_IDS,
+	F011FD_FORMATS_BY_IDS,		/* F011FD_FORMAT_TRACK */
 	F011FD_FORMATS_WHOLE_DISK,
 };
 
@@ -282,6 +282,52 @@ struct f011fd_id {
 	__u8 size_code;
 };
 
+#define F011FD_NEW_DATA		(1U << 0)	/* write the sector after formatting it */
+#define F011FD_NEW_DELETED	(1U << 1)	/* with a deleted-data mark; needs the above */
+
+/**
+ * struct f011fd_new_sector - one entry of struct f011fd_format_track
+ * @id: every sector of a track has the same size code
+ * @flags: F011FD_NEW_*
+ */
+struct f011fd_new_sector {
+	struct f011fd_id id;
+	__u32 flags;
+};
+
+/**
+ * struct f011fd_format_track - record one track from a list of IDs
+ * @sectors: pointer to @count of struct f011fd_new_sector, in physical order
+ * @data: pointer to @count slots of F011FD_MAX_SECTOR_BYTES; only those of
+ *	sectors with F011FD_NEW_DATA are looked at
+ * @count: up to F011FD_MAX_SECTORS; 0 erases the track
+ * @generation: from struct f011fd_status
+ * @cylinder: physical
+ * @head: physical
+ * @rate_kbps: the data rate in this drive
+ * @data_gap: 1 to 255 gap bytes after each data field
+ * @fill: the byte that new sectors hold
+ * @flags: F011FD_WRITE_*
+ * @reserved: zero
+ *
+ * The rest of the layout is IBM's: an index mark in a lead-in of 146 bytes, 12
+ * bytes of sync, and a gap of 22 after each ID. Retries, errors and other opens
+ * are as for struct f011fd_write_track.
+ */
+struct f011fd_format_track {
+	__aligned_u64 sectors;
+	__aligned_u64 data;
+	__u32 count;
+	__u32 generation;
+	__u32 cylinder;
+	__u32 head;
+	__u32 rate_kbps;
+	__u32 data_gap;
+	__u32 fill;
+	__u32 flags;
+	__u32 reserved[4];
+};
+
 /**
  * struct f011fd_sector - one entry of struct f011fd_read_sectors
  * @id: what to look for. The size code is only a guess, and a sector of another
@@ -370,9 +416,10 @@ struct f011fd_read_track {
 #define F011FD_WRITE_TRACK	_IOW(F011FD_IOCTL, 4, struct f011fd_write_track)
 #define F011FD_READ_SECTORS	_IOW(F011FD_IOCTL, 5, struct f011fd_read_sectors)
 #define F011FD_READ_TRACK	_IOW(F011FD_IOCTL, 6, struct f011fd_read_track)
-/* Nanoseconds from index to index: the time that a track write has. */
+/* Nanoseconds from index to index: the time that F011FD_WRITE_TRACK has. */
 #define F011FD_TIME_INDEX	_IOR(F011FD_IOCTL, 7, __u32)
 /* Blink the LED for up to 60,000 ms from now; 0 stops it. Returns at once. */
 #define F011FD_BLINK		_IOW(F011FD_IOCTL, 8, __u32)
+#define F011FD_FORMAT_TRACK	_IOW(F011FD_IOCTL, 9, struct f011fd_format_track)
 
 #endif

@@ -18,6 +18,7 @@ static const struct row {
 	{ "adfs640", 80, 2, 16, 256, 0, 57, 640 },	{ "adfs800", 80, 2, 5, 1024, 0, 116, 800 },
 	{ "akai800", 80, 2, 5, 1024, 1, 116, 800 },	{ "trdos", 80, 2, 16, 256, 1, 54, 640 },
 	{ "ensoniq800", 80, 2, 10, 512, 0, 30, 800 },
+	{ "pc1440", 80, 2, 18, 512, 1, 108, 1440 },	{ "pc1200", 80, 2, 15, 512, 1, 84, 1200 },
 	{ "cpc-data", 40, 1, 9, 512, 0xc1, 82, 180 },
 	{ "cpc-system", 40, 1, 9, 512, 0x41, 82, 180 },
 };
@@ -45,9 +46,11 @@ static void test_fit(void)
 	tap_equal(mfm_track_room(format, false), 6187, "and 63 fewer with no index sensor");
 	for (unsigned int row = 0; (format = mfm_format_at(row)); row++) {
 		bool fits = strcmp(format->name, "st880");
+		u32 room = !strcmp(format->name, "pc1440") ? 12500 :
+			   !strcmp(format->name, "pc1200") ? 10416 : 6250;
 
-		tap_check((mfm_track_needs(format, true) <= 6250) == fits &&
-			  (mfm_track_needs(format, false) <= 6187) == fits &&
+		tap_check((mfm_track_needs(format, true) <= room) == fits &&
+			  (mfm_track_needs(format, false) <= room * 99 / 100) == fits &&
 			  mfm_lead_in(format, false) > 63,
 			  "%s %s, with an index sensor or without", format->name,
 			  fits ? "fits" : "does not fit");

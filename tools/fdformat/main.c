@@ -62,6 +62,8 @@ static int dry_run(struct device *device, struct f011fd_format *format)
 	if (device && device->status.flags & F011FD_STATUS_DISK_IN)
 		status = fit_measure_room(device, format, &room);
 	mfm_lay_out(format, 0, 0, sectors);
+	if (device && !status)
+		status = fit_controller(device, format, sectors, format->sectors);
 	status = status ?: fit_track(format, sectors, format->sectors, has_index, room);
 	if (!status)
 		show_layout(format, has_index, room);

@@ -215,6 +215,16 @@ static void sort_by_number(const struct track *track, u8 *slots)
 	}
 }
 
+/* No image says so, but a high-density track that a 1.2M disk could hold came from one. */
+static u32 likely_rpm(const struct f011fd_format *format)
+{
+	const struct f011fd_format *fast = mfm_format_named("pc1200");
+
+	if (format->rate_kbps == fast->rate_kbps && mfm_track_bytes(format) <= mfm_track_bytes(fast))
+		return fast->rpm;
+	return NOMINAL_RPM;
+}
+
 void disk_find_format(struct disk *disk)
 {
 	const struct track *first = &disk->tracks[0][0];
@@ -224,7 +234,6 @@ void disk_find_format(struct disk *disk)
 		.heads = disk_heads(disk),
 		.sectors = first->count,
 		.rate_kbps = disk->rate_kbps,
-		.rpm = NOMINAL_RPM,
 		.interleave = 1,
 	};
 
@@ -232,6 +241,7 @@ void disk_find_format(struct disk *disk)
 		return;
 	sort_by_number(first, slots);
 	format.sector_bytes = sector_bytes(first->sectors);
+	format.rpm = likely_rpm(&format);
 	format.first_sector = first->sectors[slots[0]].id.sector;
 	if (first->count > 1)
 		format.interleave = (slots[1] + first->count - slots[0]) % first->count;
@@ -353,11 +363,11 @@ struct f011fd_format format_for_fat(unsigned int cylinders, unsigned int heads,
 		.first_sector = 1,
 		.rate_kbps = sectors > MOST_DOUBLE_DENSITY_SECTORS ? HIGH_DENSITY_KBPS :
 								     DOUBLE_DENSITY_KBPS,
-		.rpm = NOMINAL_RPM,
 		.interleave = 1,
 		.cylinder_skew = atari ? ATARI_SKEW : 0,
 	};
 
+	format.rpm = likely_rpm(&format);
 	mfm_format_recognise(&format);
 	return format;
 }

@@ -18,8 +18,8 @@ struct candidates {
 
 static bool is_high_density_size(size_t size)
 {
-	/* PC 1.2M and 1.44M, PC-98 1.23M, ADFS F, DMF and 2.88M. */
-	static const size_t sizes[] = { 1228800, 1474560, 1261568, 1638400, 1720320, 2949120 };
+	/* PC-98 1.23M, ADFS F, DMF and 2.88M. */
+	static const size_t sizes[] = { 1261568, 1638400, 1720320, 2949120 };
 
 	for (size_t i = 0; i < ARRAY_SIZE(sizes); i++)
 		if (size == sizes[i])
@@ -162,7 +162,7 @@ static bool load_by_size(struct disk *disk, struct bytes file, const char *suffi
 		return load_chosen(disk, file, mfm_format_named("adfs640"), "the suffix");
 	if (is_high_density_size(file.count))
 		return disk_refuse(disk,
-				   "is a high-density image, which this controller cannot record; use a PC or USB drive");
+				   "is a high-density image of no named format; describe it with --format");
 	if (all.count == 1 && family == FAMILY_PC && file.count != AMIGA_BYTES)
 		return load_chosen(disk, file, all.formats, "the size");
 	if (all.count)

@@ -116,6 +116,8 @@ static int plan(struct job *job, struct drive *drive)
 	if (irregular) {
 		description.format = format_for_fat(disk->cylinders, disk_heads(disk), 1, false);
 		description.format.rate_kbps = disk->rate_kbps;
+		if (disk->rate_kbps == HIGH_DENSITY_KBPS)
+			description.format.rpm = drive->device.caps.rpm;
 	}
 	status = drive_fit(drive, &description);
 	if (!irregular)

@@ -25,6 +25,8 @@ static void build_stream(const struct cylinder *cylinder, struct track *track)
 	const struct track_plan *plan = &track->plan;
 	struct f011fd_format blank = { .flags = 0 };
 
+	if (device_formats_by_ids(cylinder->device))
+		return;
 	/* This cannot fail: the writer has seen to it that the track fits. */
 	mfm_build_track(plan->count ? &plan->layout : &blank, device_has_index(cylinder->device),
 			plan->sectors, plan->count, &track->stream);
@@ -37,23 +39,67 @@ static bool is_track_fault(u32 cause)
 	       cause == F011FD_BAD_CRC || cause == F011FD_MISMATCH;
 }
 
-/* Controllers that format from a list of IDs need their own version of this. */
-static int record(struct cylinder *cylinder, struct track *track)
+static u32 write_flags(const struct cylinder *cylinder)
 {
-	struct device *device = cylinder->device;
-	const struct f011fd_error *last = &device->status.last_error;
+	return cylinder->track_count == 2 ? F011FD_WRITE_BOTH_HEADS : 0;
+}
+
+static int send_stream(const struct cylinder *cylinder, const struct track *track)
+{
 	const struct f011fd_write_track request = {
 		.data = (uintptr_t)track->stream.data,
 		.clock = (uintptr_t)track->stream.clock,
 		.length = track->stream.length,
-		.generation = device->generation,
+		.generation = cylinder->device->generation,
 		.cylinder = cylinder->number,
 		.head = track->head,
-		.flags = cylinder->track_count == 2 ? F011FD_WRITE_BOTH_HEADS : 0,
+		.flags = write_flags(cylinder),
 	};
+
+	return ioctl(cylinder->device->fd, F011FD_WRITE_TRACK, &request);
+}
+
+/* The data travels in the slots into which it will be read back. */
+static int send_ids(const struct cylinder *cylinder, struct track *track)
+{
+	const struct track_plan *plan = &track->plan;
+	struct f011fd_new_sector entries[F011FD_MAX_SECTORS];
+	const struct f011fd_format_track request = {
+		.sectors = (uintptr_t)entries,
+		.data = (uintptr_t)track->found_data,
+		.count = plan->count,
+		.generation = cylinder->device->generation,
+		.cylinder = cylinder->number,
+		.head = track->head,
+		.rate_kbps = cylinder->rate_kbps,
+		.data_gap = plan->layout.data_gap ?: 1,
+		.fill = plan->layout.fill,
+		.flags = write_flags(cylinder),
+	};
+
+	for (unsigned int i = 0; i < plan->count; i++) {
+		const struct mfm_sector *sector = &plan->sectors[i];
+
+		entries[i].id = sector->id;
+		entries[i].flags = sector->deleted ? F011FD_NEW_DATA | F011FD_NEW_DELETED :
+				   sector->data ? F011FD_NEW_DATA : 0;
+		if (sector->data)
+			memcpy(track->found_data[i], sector->data,
+			       mfm_sector_bytes(sector->id.size_code));
+		else
+			memset(track->found_data[i], plan->layout.fill, F011FD_MAX_SECTOR_BYTES);
+	}
+	return ioctl(cylinder->device->fd, F011FD_FORMAT_TRACK, &request);
+}
+
+static int record(struct cylinder *cylinder, struct track *track)
+{
+	struct device *device = cylinder->device;
+	const struct f011fd_error *last = &device->status.last_error;
 	int error;
 
-	if (!ioctl(device->fd, F011FD_WRITE_TRACK, &request))
+	if (!(device_formats_by_ids(device) ? send_ids(cylinder, track) :
+					      send_stream(cylinder, track)))
 		return TOOL_OK;
 	error = errno;
 	if (error == ENOSPC)

@@ -27,6 +27,11 @@ int device_refresh(struct device *device);
 bool device_is_formatted(const struct device *device);
 bool device_has_index(const struct device *device);
 
+static inline bool device_formats_by_ids(const struct device *device)
+{
+	return device->caps.formatting == F011FD_FORMATS_BY_IDS;
+}
+
 /* The rate at which @format passes the head at this drive's speed. */
 u32 device_rate_kbps(const struct device *device, const struct f011fd_format *format);
 

@@ -60,10 +60,32 @@ int fit_measure_room(struct device *device, const struct f011fd_format *format, 
 	u32 byte_ns = 8 * NSEC_PER_MSEC / device_rate_kbps(device, format);
 	u32 period_ns;
 
+	/* Such a controller does not show the index. Its driver notices a track that overflows. */
+	if (device_formats_by_ids(device)) {
+		*room = mfm_track_room(format, false);
+		return TOOL_OK;
+	}
 	if (ioctl(device->fd, F011FD_TIME_INDEX, &period_ns))
 		return device_fail(device, errno, "timing the disk");
 	*room = max_t(u32, period_ns / byte_ns, ROOM_MARGIN_BYTES) - ROOM_MARGIN_BYTES;
 	*room = min_t(u32, *room, F011FD_MAX_TRACK_BYTES);
+	return TOOL_OK;
+}
+
+int fit_controller(const struct device *device, struct f011fd_format *layout,
+		   const struct mfm_sector *sectors, unsigned int count)
+{
+	if (!device_formats_by_ids(device))
+		return TOOL_OK;
+	mfm_format_standardise(layout);
+	for (unsigned int i = 0; i < count; i++) {
+		if (sectors[i].id.size_code != sectors[0].id.size_code)
+			return tool_fail(TOOL_USAGE, "the %s cannot put sectors of two sizes on a track",
+					 device->caps.controller);
+		if (sectors[i].no_data || sectors[i].bad_crc)
+			return tool_fail(TOOL_USAGE, "the %s cannot record a sector as bad",
+					 device->caps.controller);
+	}
 	return TOOL_OK;
 }
 

@@ -19,6 +19,13 @@ bool fit_is_wide_track(const struct f011fd_format *format);
 int fit_measure_room(struct device *device, const struct f011fd_format *format, u32 *room);
 
 /*
+ * A controller that formats from a list of IDs imposes its own lead-in and ID gap
+ * on @layout. TOOL_USAGE if it cannot record these sectors.
+ */
+int fit_controller(const struct device *device, struct f011fd_format *layout,
+		   const struct mfm_sector *sectors, unsigned int count);
+
+/*
  * Check that @count sectors with the gaps of @layout fit in @room bytes. Where
  * only a fast spindle is in the way, the gap after data is narrowed to suit.
  * TOOL_USAGE, with the arithmetic, if they do not fit.

@@ -68,7 +68,8 @@ static int plan_cylinder(struct writer *writer, unsigned int number)
 		plan->count = 0;
 		if (has_sectors && side < format->heads)
 			plan_sectors(writer->job, number / stride, side, plan);
-		if (fit_track(&plan->layout, plan->sectors, plan->count,
+		if (fit_controller(writer->device, &plan->layout, plan->sectors, plan->count) ||
+		    fit_track(&plan->layout, plan->sectors, plan->count,
 			      device_has_index(writer->device), writer->room))
 			return TOOL_USAGE;
 	}
@@ -355,7 +356,7 @@ int writer_run(struct device *device, const struct writer_job *job, struct write
 	int status;
 
 	memset(result, 0, sizeof(*result));
-	if (device->caps.formatting != F011FD_FORMATS_BY_STREAM)
+	if (device->caps.formatting != F011FD_FORMATS_BY_STREAM && !device_formats_by_ids(device))
 		return tool_fail(TOOL_FAILED, "%s: this program cannot format with a %s",
 				 device->path, device->caps.controller);
 
