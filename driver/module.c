@@ -4,12 +4,16 @@
 #include <linux/platform_device.h>
 
 #include "f011/f011.h"
+#include "mcs3201/mcs3201.h"
 
 #define CREATE_TRACE_POINTS
 #include "trace.h"
 
 static struct platform_driver *const drivers[] = {
 	&f011_driver,
+#ifdef CONFIG_F011FD_MCS3201
+	&mcs3201_driver,
+#endif
 };
 
 static int __init f011fd_init(void)

@@ -1,0 +1,132 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The Motorola MCS3201, a 765. Names are the datasheet's. */
+#ifndef F011FD_MCS3201_H
+#define F011FD_MCS3201_H
+
+#include "../core/board.h"
+#include "../track/track.h"
+
+#define MCS_UNITS		4
+
+enum mcs_register {
+	MCS_INPUT = 0,
+	MCS_OUTPUT = 2,
+	MCS_STATUS = 4,
+	MCS_DATA = 5,
+	MCS_CHANGE = 7,		/* when read */
+	MCS_RATE = 7,		/* when written */
+	MCS_REGISTERS
+};
+
+#define MCS_OUTPUT_MOTOR(unit)	BIT(4 + (unit))
+#define MCS_OUTPUT_RUN		BIT(2)
+
+#define MCS_STATUS_RQM		BIT(7)
+#define MCS_STATUS_DIO		BIT(6)	/* to the host */
+#define MCS_STATUS_EXM		BIT(5)
+#define MCS_STATUS_BUSY		BIT(4)
+#define MCS_STATUS_PHASE	(MCS_STATUS_RQM | MCS_STATUS_DIO | MCS_STATUS_EXM)
+
+#define MCS_CHANGE_DSKCHG	BIT(7)
+
+#define MCS_SPECIFY		0x03
+#define MCS_SENSE_DRIVE		0x04
+#define MCS_WRITE		0x05
+#define MCS_READ		0x06
+#define MCS_RECALIBRATE		0x07
+#define MCS_SENSE_INTERRUPT	0x08
+#define MCS_WRITE_DELETED	0x09
+#define MCS_READ_ID		0x0a
+#define MCS_FORMAT		0x0d
+#define MCS_SEEK		0x0f
+#define MCS_MFM			0x40
+
+/* The bytes of a result. Sense Interrupt Status gives ST0 and PCN. */
+enum { MCS_ST0, MCS_ST1, MCS_ST2, MCS_C, MCS_H, MCS_R, MCS_N, MCS_RESULT_BYTES, MCS_PCN = 1 };
+
+#define MCS_ST0_ABNORMAL	BIT(6)
+#define MCS_ST0_INVALID		BIT(7)
+#define MCS_ST0_READY_CHANGED	(MCS_ST0_ABNORMAL | MCS_ST0_INVALID)
+#define MCS_ST0_SE		BIT(5)
+#define MCS_ST0_EC		BIT(4)
+#define MCS_ST0_NR		BIT(3)
+#define MCS_HEAD		BIT(2)
+#define MCS_UNIT		GENMASK(1, 0)
+
+#define MCS_ST1_EN		BIT(7)
+#define MCS_ST1_DE		BIT(5)
+#define MCS_ST1_OR		BIT(4)
+#define MCS_ST1_ND		BIT(2)
+#define MCS_ST1_NW		BIT(1)
+#define MCS_ST1_MA		BIT(0)
+
+#define MCS_ST2_CM		BIT(6)
+#define MCS_ST2_DD		BIT(5)
+#define MCS_ST2_MD		BIT(0)
+
+#define MCS_ST3_WP		BIT(6)
+#define MCS_ST3_T0		BIT(4)
+
+#define MCS_LONGEST_STEP_US	32000
+
+struct mcs3201 {
+	struct track_host track;
+	struct f011fd_host *host;
+	struct f011fd_bus bus;
+
+	/* The thread's. */
+	u8 output;			/* the register cannot be read */
+	u32 rate_kbps;
+	u8 cylinders[MCS_UNITS];	/* as the chip counts them: from 0 after a reset */
+	u8 changed;			/* by unit: DSKCHG, saved before a step cleared it */
+	u8 result[MCS_RESULT_BYTES];
+	ktime_t index_at[MCS_UNITS];	/* the end of the last Format */
+};
+
+extern struct platform_driver mcs3201_driver;
+
+static inline struct mcs3201 *mcs_of(const struct f011fd_drive *drive)
+{
+	return container_of(track_host_of(drive), struct mcs3201, track);
+}
+
+static inline u8 mcs_in(const struct mcs3201 *chip, enum mcs_register reg)
+{
+	return f011fd_bus_in(&chip->bus, reg);
+}
+
+static inline void mcs_out(const struct mcs3201 *chip, enum mcs_register reg, u8 value)
+{
+	f011fd_bus_out(&chip->bus, reg, value);
+}
+
+/* The second byte of most commands. */
+static inline u8 mcs_place(const struct f011fd_drive *drive)
+{
+	return drive->caps.unit | (track_drive_of(drive)->head ? MCS_HEAD : 0);
+}
+
+/* command.c */
+void mcs_set_output(struct mcs3201 *chip, u8 output);
+void mcs_cancel(struct mcs3201 *chip);
+enum f011fd_cause mcs_failed(struct mcs3201 *chip);
+enum f011fd_cause mcs_wake(struct mcs3201 *chip);
+void mcs_set_rate(struct mcs3201 *chip, u32 rate_kbps);
+enum f011fd_cause mcs_specify(struct mcs3201 *chip, u32 step_us);
+u8 mcs_await_request(struct mcs3201 *chip, u32 limit_us, bool watch_disk);
+enum f011fd_cause mcs_send(struct mcs3201 *chip, const u8 *command, unsigned int bytes);
+unsigned int mcs_take_result(struct mcs3201 *chip);
+unsigned int mcs_sense_interrupt(struct mcs3201 *chip);
+
+/* drives.c */
+extern const struct track_chip_ops mcs3201_ops;
+bool mcs_disk_gone(struct f011fd_drive *drive);
+
+/* transfer.c */
+enum f011fd_cause mcs_read(struct f011fd_drive *drive, struct track_attempt *attempt);
+enum f011fd_cause mcs_write(struct f011fd_drive *drive, struct track_attempt *attempt);
+enum f011fd_cause mcs_read_id(struct f011fd_drive *drive, struct track_attempt *attempt);
+enum f011fd_cause mcs_format(struct f011fd_drive *drive, const struct f011fd_format_track *request,
+			     const struct mfm_sector *sectors, ktime_t *started);
+
+#endif

@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Finding an MCS3201 in the device tree, and testing it. */
+#include <linux/mod_devicetable.h>
+#include <linux/module.h>
+
+#include "mcs3201.h"
+
+static int mcs3201_probe(struct platform_device *pdev)
+{
+	struct device *dev = &pdev->dev;
+	struct mcs3201 *chip = devm_kzalloc(dev, sizeof(*chip), GFP_KERNEL);
+	int err;
+
+	if (!chip)
+		return -ENOMEM;
+	chip->track.ops = &mcs3201_ops;
+	chip->rate_kbps = 250;
+	chip->host = f011fd_host_alloc(dev, &track_ops, &chip->track);
+	if (!chip->host)
+		return -ENOMEM;
+	chip->host->polling = true;
+	err = f011fd_map_registers(pdev, &chip->bus, MCS_REGISTERS) ?: f011fd_power_up(dev);
+	if (err)
+		return err;
+
+	/* No register can be read back, so the answers to a reset are the only test. */
+	mcs_cancel(chip);
+	if (mcs_wake(chip)) {
+		chip->host->broken = true;
+		dev_err(dev, "no sense in the answers to a reset; no disk will be touched\n");
+	}
+	return f011fd_host_add(chip->host, MCS_UNITS);
+}
+
+static const struct of_device_id mcs3201_of_match[] = {
+	{ .compatible = "motorola,mcs3201" },
+	{}
+};
+MODULE_DEVICE_TABLE(of, mcs3201_of_match);
+
+F011FD_DEFINE_REMOVE(f011fd_platform_remove)
+
+struct platform_driver mcs3201_driver = {
+	.probe = mcs3201_probe,
+	.remove = F011FD_REMOVE(f011fd_platform_remove),
+	.shutdown = f011fd_platform_shutdown,
+	.driver = {
+		.name = "f011fd-mcs3201",
+		.of_match_table = mcs3201_of_match,
+		.pm = pm_sleep_ptr(&f011fd_pm_ops),
+	},
+};

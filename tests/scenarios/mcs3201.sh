@@ -1,0 +1,104 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# seconds: 40
+#
+# The MCS3201 back end, on a few cylinders of each disk. mcs3201-whole.sh has
+# the whole of them.
+
+. "$(dirname "$0")/../lib.sh"
+
+seq 300000 >numbers
+head -c $((2 * 18432)) numbers >small1440.img
+
+# The c65 profile takes the other reading of all that the datasheet leaves open.
+guest --controller mcs3201 --chip c65 --reg-shift 2 --drive 0=hd.hfe,cylinders=4 \
+	--drive 1=image.hfe,cylinders=2 --drive 2=dd.hfe,cylinders=4,model:rpm=360 \
+	--drive 3=empty --property 'drive@3 { motorola,drive-type = "720k"; }' <<'END'
+. /usr/lib/rig/floppy.sh
+A=/dev/f011fd0
+counted() { test "$(rig stats "$1")" -gt 0; }
+
+expect_match "f011-ctl names the chip" mcs3201 f011-ctl status $A
+expect_error "an empty drive says so" 1 'No medium' read_blocks 3 0 1
+expect_equal "a blank disk in a 1.44M drive" "pc1440 144" "$(format_of 0)"
+expect_error "a 1.2M drive cannot do 1.44M" 2 '600 kbit/s' \
+	f011-fdformat --format pc1440,cylinders=4 /dev/f011fd2
+rig insert 3 spare.hfe
+expect_error "the node outranks the switches" 2 '500 kbit/s' \
+	f011-fdformat --format pc1440 /dev/f011fd3
+
+check "format at 500 kbit/s" f011-fdformat --format pc1440,cylinders=4 $A
+check "format at 300 kbit/s" f011-fdformat --format cbm1581,cylinders=4 /dev/f011fd2
+check "write and read that" round_trip 2 numbers 0 80
+check "write an image" f011-image write --format pc1440,cylinders=2 small1440.img /dev/f011fd1
+check "save it again" f011-image read /dev/f011fd1 saved.img
+check "it is the same" cmp saved.img small1440.img
+
+rig stats reset
+check "write four cylinders" write_blocks 0 numbers 0 144
+expect_between "with a command or two a track" 8 20 "$(rig stats commands.write)"
+rig fault stall time=1ms gate after=3ms
+check "a write outlives an overrun" write_blocks 0 numbers 36 36
+check "which did happen" counted lost
+rig stats reset
+rig fault stall time=20us every=30ms count=20
+check "and so does a read" reads_as 0 numbers 0 144
+check "which had overruns too" counted lost
+rig fault clear
+rig fault stuck-busy on=read
+check "a hung chip is reset" reads_as 0 numbers 40 4
+rig fault data-crc cylinder=0 head=1 sector=5 lasting
+expect_error "a bad sector fails" 1 'Input/output' read_blocks 0 22 1
+expect_match "and is named" 'cylinder 0 head 1 sector 5: bad data CRC' driver_log
+check "its neighbours are read" reads_as 0 numbers 18 4
+rig fault clear
+
+exec 3<>$A
+change_disk 0 other.hfe
+expect_status "a writer does not reach the next disk" 1 \
+	dd if=numbers of=/proc/self/fd/3 count=1 oflag=direct
+exec 3>&-
+change_disk 0 hd.hfe ro
+expect_error "a protected disk is refused" 4 protected f011-fdformat $A
+check "unload" rmmod f011fd
+expect_output "the motors are off" 0 rig stats motors
+END
+
+LABEL=dead guest --controller mcs3201 --rig 'fault dead value=0xff' <<'END'
+expect_match "the probe notices" 'no disk will be touched' dmesg
+expect_error "an open fails" 1 'Input/output' dd if=/dev/f011fd0 count=1
+END
+
+need_hfe_dump
+# holds DISK BYTES
+holds() {
+	hfe_dump "$1" --image decoded.img && head -c "$2" numbers | cmp - decoded.img
+}
+check "hfe-dump finds what dd wrote" holds hd.hfe $((144 * 512))
+check "and the image" holds image.hfe $((72 * 512))
+check "and the 1581 disk from the 1.2M drive" holds dd.hfe $((80 * 512))
+
+media made/{c65,cbm1581}.{hfe,d81} made/pc1440.hfe real/sector_test_360k.{hfe,img} \
+	made/{pc720,st360,st820,st880,adfs640,adfs800,ensoniq800,trdos,cpc-data}.{hfe,img}
+hfe_dump pc1440.hfe --image pc1440.img >/dev/null
+mv sector_test_360k.hfe pc360.hfe && mv sector_test_360k.img pc360.img
+
+guest --controller mcs3201 --drive 0=empty,cylinders=82 --drive 1=pc360.hfe,ro,model:rpm=360 \
+	--drive 2=pc360.hfe,ro,cylinders=40 <<'END'
+. /usr/lib/rig/floppy.sh
+# try N NAME IMAGE
+try() {
+	local blocks=$(($(stat -c %s "$3") / 512))
+
+	expect_equal "drive $1 detects $2" "$2 $blocks" "$(format_of "$1")"
+	check "and reads its last blocks" reads_as "$1" "$3" $((blocks - 40)) 40
+}
+for image in *.d81 {pc720,pc1440,st???,adfs*,ensoniq800,trdos,cpc-data}.img; do
+	change_disk 0 "${image%.*}.hfe" ro
+	try 0 "${image%.*}" "$image"
+done
+try 1 pc360 pc360.img
+try 2 pc360 pc360.img
+END
+
+finish
