@@ -79,6 +79,11 @@ hfe_dump() {
 	"$HFE_DUMP" "$@"
 }
 
+# decodes_as DISK IMAGE: that decoder finds exactly the image's sectors, all good.
+decodes_as() {
+	hfe_dump "$1" --image decoded && cmp decoded "$2"
+}
+
 vm() {
 	"$TOP/tests/vm" "$@"
 }

@@ -60,7 +60,7 @@ F011FD_DEFINE_OPEN(f011fd_open, f011fd_release)
  */
 static void announce_change(struct f011fd_drive *drive)
 {
-	char *environment[] = { "DISK_MEDIA_CHANGE=1", NULL };
+	char *environment[2] = { "DISK_MEDIA_CHANGE=1", NULL };
 
 	if (drive->change_announced)
 		kobject_uevent_env(&disk_to_dev(drive->disk)->kobj, KOBJ_CHANGE, environment);

@@ -91,13 +91,9 @@ expect_output "no motor is left running" 0 rig stats motors
 END
 done
 
-decodes_as_data() {
-	hfe_dump "$1" --image image && cmp image data
-}
-
 need_hfe_dump
 for disk in *.hfe; do
-	check "${disk%.hfe}: the decoder finds the data, and nothing else" decodes_as_data "$disk"
+	check "${disk%.hfe}: the decoder finds the data, and nothing else" decodes_as "$disk" data
 done
 
 finish

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# seconds: 35
+# seconds: 25
 #
 # Several drives and controllers at once, and what a drive's node sets.
 
@@ -59,13 +59,9 @@ expect_between "a small read does not wait for a long one" 0 2000 $(</tmp/took1)
 wait
 END
 
-decodes_with_new_blocks() {
-	dd if="$1.new" of="$1" skip=10 seek=10 count=30 conv=notrunc status=none &&
-		hfe_dump "${1%.*}.hfe" --image decoded && cmp decoded "$1"
-}
-
 while read -r image; do
-	check "${image%.*} holds its own new data" decodes_with_new_blocks "$image"
+	dd if="$image.new" of="$image" skip=10 seek=10 count=30 conv=notrunc status=none
+	check "${image%.*} holds its own new data" decodes_as "${image%.*}.hfe" "$image"
 done <images
 
 # The model counts it as a violation if a drive is hurried.

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# seconds: 15
+# seconds: 20
 #
 # The disk holds what was recorded, flaws and all, and a flawed sector never
 # passes for a good one.

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# seconds: 25
+# seconds: 20
 #
 # Disks that come and go: opens, events, and data that must not reach the next
 # disk. All of it is done with a drive that has a disk-in line, and a PC drive.
@@ -119,11 +119,7 @@ change_disk 0 b.hfe
 expect_equal "and a swap between two polls" 1 "$(events)"
 wait $!
 END
-	check "$*: the second disk is as it was" same_sectors b.hfe pc720.img
-}
-
-same_sectors() {
-	hfe_dump "$1" --image decoded && cmp decoded "$2"
+	check "$*: the second disk is as it was" decodes_as b.hfe pc720.img
 }
 
 need_hfe_dump

@@ -83,7 +83,6 @@ END
 
 need_hfe_dump
 dd if=counting of=pc720.img skip=20 seek=20 count=6 conv=notrunc status=none
-check "the decoder finds the counting pattern, not rotated" \
-	eval 'hfe_dump pc720.hfe --image decoded && cmp decoded pc720.img'
+check "the decoder finds the counting pattern, not rotated" decodes_as pc720.hfe pc720.img
 
 finish

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# seconds: 20
+# seconds: 10
 #
 # What other people's programs need of a floppy, asked by those programs.
 

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# seconds: 30
+# seconds: 25
 #
 # Writing to disks that other programs recorded, with sectors of every size. The
 # independent decoder must find the new blocks, and all others as they were.
@@ -78,14 +78,10 @@ patch_image() {
 	done <ranges
 }
 
-decodes_as() {
-	hfe_dump "${1%.*}.hfe" --image decoded && cmp decoded "$1"
-}
-
 truncate -s $((6 * 2 * 25 * 128)) small.img
 for image in $(<images) small.img; do
 	patch_image "$image"
-	check "${image%.*} decodes to what was written" decodes_as "$image"
+	check "${image%.*} decodes to what was written" decodes_as "${image%.*}.hfe" "$image"
 done
 check "st880 is untouched" cmp st880.hfe st880.before
 

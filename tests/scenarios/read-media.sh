@@ -1,0 +1,83 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# seconds: 50
+# timeout: 3600
+#
+# Disks that other programs recorded are detected, and read as their images:
+# under both profiles, buffered and unbuffered. Each is sampled at both ends,
+# or with F011_TEST_ALL=1 read whole.
+
+. "$(dirname "$0")/../lib.sh"
+
+# The disk, its image, the drive that suits it, and the format to be detected.
+cat >disks <<'END'
+made/cbm1581 d81 0 cbm1581
+made/c65 d81 0 c65
+made/pc720 img 0 pc720
+made/st360 img 0 st360
+made/st820 img 1 st820
+made/st880 img 0 st880
+made/adfs640 img 0 adfs640
+made/adfs800 img 0 adfs800
+made/ensoniq800 img 0 ensoniq800
+made/trdos img 0 trdos
+made/cpc-data img 0 cpc-data
+real/sector_test_360k img 2 pc360
+END
+while read -r disk suffix _; do
+	media "$disk.hfe" "$disk.$suffix"
+done <disks
+media made/pc1440.hfe
+[[ -z ${F011_TEST_ALL-} ]] || touch whole
+
+read_disks() {
+	echo "$2" >unbuffered
+	LABEL="$1, unbuffered=$2" guest --chip "$1" --timeout 1800 --drive 0=empty \
+		--drive 1=empty,cylinders=84 --drive 2=empty,cylinders=40 <<'END'
+. /usr/lib/rig/floppy.sh
+unbuffered=$(cat unbuffered)
+
+reads_whole() {
+	dd if="/dev/f011fd$1" of=/tmp/copy status=none && cmp /tmp/copy "$2"
+}
+
+reads_at_ends() {
+	reads_as "$1" "$2" $(($3 - 13)) 13 && reads_as "$1" "$2" 0 13
+}
+
+for drive in 0 1 2; do
+	set_switch $drive unbuffered $unbuffered
+done
+while read -r disk suffix drive format; do
+	disk=${disk#*/}
+	blocks=$(($(stat -c %s $disk.$suffix) / 512))
+	change_disk $drive $disk.hfe ro
+	expect_output "$disk is detected" "$format $blocks" format_of $drive
+	if [[ -e whole ]]; then
+		check "$disk reads whole as its image" reads_whole $drive $disk.$suffix
+	else
+		check "$disk reads as its image" reads_at_ends $drive $disk.$suffix $blocks
+	fi
+done <disks
+
+change_disk 0 pc1440.hfe ro
+sleep 5
+mark_log
+began=$(now_ms)
+expect_error "pc1440 gives an error" 1 'Input/output error' dd if=/dev/f011fd0 of=/dev/null
+expect_between "promptly" 0 6000 $(($(now_ms) - began))
+expect_match "and the log says what the cause may be" high-density driver_log
+
+modes=(buffered unbuffered)
+expect_between "reads were ${modes[unbuffered]}" 312 99999 $(rig stats read.${modes[unbuffered]})
+expect_output "and none was ${modes[!unbuffered]}" 0 rig stats read.${modes[!unbuffered]}
+expect_output "nothing was written" 0 rig stats gate.openings
+END
+}
+
+for unbuffered in 0 1; do
+	read_disks datasheet $unbuffered
+	read_disks c65 $unbuffered
+done
+
+finish
