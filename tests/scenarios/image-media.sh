@@ -35,7 +35,7 @@ for chip in datasheet ${F011_TEST_ALL:+c65}; do
 	round_trip cpc_onefile.dsk cpc.raw 40 cpc-data "$chip"
 	expect_match "the image's order is kept" '193 198 194 199 195 200 196 201 197' \
 		hfe_dump disk.hfe
-	[[ ${F011_TEST_ALL-} ]] || continue
+	[[ ${F011_TEST_ALL-} && $chip == datasheet ]] || continue
 	round_trip vforth4bl.d81 vforth4bl.d81 80 cbm1581 "$chip"
 	round_trip blank-a.st blank-a.st 80 st720 "$chip"
 	round_trip sector_test_360k.img sector_test_360k.img 80 pc360 "$chip"

@@ -86,7 +86,7 @@ rig damage 0 mark cylinder=3 head=0 sector=5
 rig stats reset
 expect_error "lasting damage gives status 1" 1 'cylinder 1 head 0 sector 4: no ID' \
 	f011-image read -r 2 --map bad.map $A out7.img
-expect_between "after a bounded number of tries" $((80 + 3 * 2 * 3)) 130 "$(reads)"
+expect_between "after a bounded number of tries" $((80 + 3 * 2 * 5)) 145 "$(reads)"
 expect_output "ddrescuelog lists those sectors" $'23\n56\n64' ddrescuelog -b512 -l- bad.map
 expect_output "all others keep their offsets" $'23\n56\n64' \
 	eval '{ cmp -l out7.img a.img 2>&1 || :; } | awk "{ print int((\$1 - 1) / 512) }" | uniq'

@@ -37,6 +37,13 @@ odd_disk() {
 	imd_track 4 2 1 2 3 4 5 6 7 8 9
 }
 
+# As the Ensoniq Mirage has it, in IMD's table of sizes.
+{
+	printf 'IMD 1.18\r\n\032'
+	for cylinder in 0 1 2 3 4; do
+		byte 5 $cylinder 0 6 255 0 1 2 3 4 5 0 4 0 4 0 4 0 4 0 4 0 2 2 1 2 2 2 3 2 4 2 5 2 6
+	done
+} >mixed.imd
 odd_disk 200 77 3 150 >odd.imd
 odd_disk 65 66 67 68 >guessable.imd
 
@@ -49,6 +56,10 @@ check "and the device has its data at once" cmp $A a.img
 expect_match "compressed TD0 is understood" 'TD0 image.* 1x1x1x512' f011-image write -n packed.td0 $EMPTY
 check "- is raw on standard output" eval 'f011-image read $A - 2>/dev/null | cmp - a.img'
 expect_match "a name without a suffix gets one" 'chose a .imd' f011-image read $A plain
+expect_match "a terminal gets a bar" 'Reading \[#+\.+\] .* left' on-terminal '' f011-image read $A t.img
+expect_match "is asked before a file is replaced, and gets a chart" '^1 +9  \.{4}' \
+	on-terminal y f011-image read $A t.img
+expect_error "and before a disk is erased" 5 'unchanged' on-terminal n f011-image write t.img -F pc720,cylinders=4 $A
 check "MSA is made" f011-image read $A a.msa
 dd if=/dev/zero of=$A count=20 conv=fsync status=none
 check "and written from standard input" eval 'f011-image write - $A <a.msa && cmp $A a.img'
@@ -80,6 +91,12 @@ expect_error "a raw file cannot hold them" 2 'saving the disk as odd.img.dsk' f0
 expect_match "a raw track is dumped" 'sector 200 size code 1' f011-image dump $ODD 3.0 track.bin
 check "with its marks" eval 'od -An -v -tx1 track.bin | tr -d "\n" | grep "a1 a1 fe 03 00 c8 01"'
 
+f011-image write -q mixed.imd $ODD >/dev/null && rig eject 2 && rig insert 2 odd.hfe
+expect_match "a small sector after five large ones is found" '30 of 30' f011-image read $ODD mixed
+rig damage 2 id cylinder=2 head=0 sector=5
+expect_error "and keeps its place when its ID is lost" 1 'cylinder 2 head 0 sector 5: no ID' \
+	f011-image read -r 0 $ODD lost.dsk
+
 (
 	for disk in odd.hfe a.hfe; do
 		rig insert 1 $disk ro
@@ -103,7 +120,7 @@ check "likely IDs are found without Read Track" f011-image read /dev/f011fd0 gue
 check "all of them" cmp <(sed 1,2d guessed.imd | tail -c +2) <(tail -c +19 guessable.imd)
 END
 
-media made/{pc720.hfe,c65.hfe}
+media made/{pc720,c65,trdos}.hfe
 guest --drive 0=pc720.hfe --drive 1=c65.hfe,ro <<'END'
 rig drive 1 rpm=303
 f011-image identify /dev/f011fd1 >said
@@ -123,6 +140,10 @@ check "read leaves both out" f011-image read /dev/f011fd0 one.img
 check "the command that identify prints works" eval "$(sed -n 's/^Set with: //p' said)"
 check "and gives the same 180K" cmp /dev/f011fd0 one.img
 expect_output "of 360 sectors" 184320 stat -c %s one.img
+
+rig eject 0 && rig insert 0 trdos.hfe && rig fault stuck-side drive=0 value=0
+expect_error "where IDs cannot show a stuck side line, the data does" 5 'side-select' \
+	f011-image read --format trdos,cylinders=2 /dev/f011fd0 stuck.trd
 END
 
 finish

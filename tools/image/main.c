@@ -23,7 +23,7 @@ static const char help[] =
 	"\n"
 	"  -F, --format FORMAT   the disk's format; see f011-fdformat --list\n"
 	"  -k, --kind SUFFIX     the kind of a FILE whose name has no suffix\n"
-	"  -r, --retries N       rounds over bad sectors (12), or rewrites of a track (3)\n"
+	"  -r, --retries N       rounds over bad sectors (9), or rewrites of a track (3)\n"
 	"  -f, --force           replace a file, or erase a disk, without asking\n"
 	"  -j, --json            print the result as JSON\n"
 	"  -q, --quiet           print only notes and faults\n"

@@ -72,7 +72,10 @@ int reader_try(struct reader *reader, struct visit visit, const struct id_list *
 			sector->end_ns = got->end_ns;
 		if (!sector || got->state <= sector->state)
 			continue;
-		reader->recovered += got->state == SECTOR_GOOD && sector->state;
+		if (got->state == SECTOR_GOOD) {
+			reader->recovered += sector->state != SECTOR_UNTRIED;
+			reader->wins[visit.cylinder][visit.head][visit.separator]++;
+		}
 		sector->state = got->state;
 		if (got->state >= SECTOR_BAD_CRC)
 			memcpy(sector->data, got->data, sector_bytes(sector));

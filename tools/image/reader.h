@@ -7,7 +7,7 @@
 #include "options.h"
 #include "volume.h"
 
-#define RESCUE_ROUNDS	12	/* unless the user says otherwise */
+#define RESCUE_ROUNDS	9	/* unless the user says otherwise */
 
 enum raw_tracks { RAW_UNTESTED, RAW_WORK, RAW_USELESS };
 
@@ -24,6 +24,8 @@ struct reader {
 	bool surveyed;			/* any track at all */
 	unsigned int empty_gap;		/* the widest that was searched in vain, in bytes */
 	unsigned int recovered;		/* sectors that were good only on a retry */
+	/* Good sectors, by track and by the separator that read them. */
+	u8 wins[F011FD_MAX_CYLINDERS][DISK_HEADS][F011FD_SEPARATORS];
 	/* Called between tracks, to save what there is. */
 	void (*checkpoint)(void *context);
 	void *context;

@@ -1,13 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * Going back for bad sectors. A round visits each track that has any, and tries
- * them with every separator. The head arrives another way in each round.
+ * them with every separator, and again with the one that has done best there.
+ * The head arrives another way in each round.
  */
 #include <stdio.h>
 
 #include "lib/progress.h"
 #include "lib/tool.h"
 #include "reader.h"
+
+#define EXTRA_TRIES	2
 
 static const enum approach approaches[] = {
 	APPROACH_FROM_OUTSIDE, APPROACH_FROM_INSIDE, APPROACH_RECALIBRATED,
@@ -51,6 +54,19 @@ static int try_separator(struct reader *reader, struct visit visit, unsigned int
 			       survey_track(reader, visit);
 }
 
+static int try_best_separator(struct reader *reader, struct visit visit)
+{
+	const u8 *wins = reader->wins[visit.cylinder][visit.head];
+	int status = TOOL_OK;
+
+	for (enum f011fd_separator other = 0; other < F011FD_SEPARATORS; other++)
+		if (wins[other] > wins[visit.separator])
+			visit.separator = other;
+	for (int i = 0; !status && wins[visit.separator] && i < EXTRA_TRIES; i++)
+		status = reader_try_track(reader, visit, SECTOR_GOOD);
+	return status;
+}
+
 static int rescue_track(struct reader *reader, struct visit visit, unsigned int round)
 {
 	enum f011fd_separator first = drive_next_separator(&reader->drive, reader->separator);
@@ -62,7 +78,7 @@ static int rescue_track(struct reader *reader, struct visit visit, unsigned int 
 		visit.approach = APPROACH_DIRECT;
 		visit.separator = drive_next_separator(&reader->drive, visit.separator);
 	} while (!status && visit.separator != first);
-	return status;
+	return status ?: try_best_separator(reader, visit);
 }
 
 static unsigned int plan_round(struct reader *reader, unsigned int round, struct visit *visits)
