@@ -92,20 +92,18 @@ expect_match "a raw track is dumped" 'sector 200 size code 1' f011-image dump $O
 check "with its marks" eval 'od -An -v -tx1 track.bin | tr -d "\n" | grep "a1 a1 fe 03 00 c8 01"'
 
 f011-image write -q mixed.imd $ODD >/dev/null && rig eject 2 && rig insert 2 odd.hfe
-expect_match "a small sector after five large ones is found" '30 of 30' f011-image read $ODD mixed
+expect_match "a small sector after five large ones is found" '30 of 30' f011-image read $ODD mirage
 rig damage 2 id cylinder=2 head=0 sector=5
 expect_error "and keeps its place when its ID is lost" 1 'cylinder 2 head 0 sector 5: no ID' \
 	f011-image read -r 0 $ODD lost.dsk
 
-(
-	for disk in odd.hfe a.hfe; do
-		rig insert 1 $disk ro
-		sleep 30
-		rig eject 1
-		sleep 2
-	done
-) &
-rig eject 0 && rig eject 2
+rig eject 0
+for _ in 1 2; do
+	sleep 2
+	rig insert 1 a.hfe ro
+	sleep 20
+	rig eject 1
+done &
 mkdir box && touch box/0007.d81
 check "a batch waits for each disk" f011-image read --batch box --count 2 --format pc180,cylinders=1 $EMPTY
 wait

@@ -64,6 +64,8 @@ static const struct example {
 	{ "txt", 1000, .says = "not an image" },
 	{ "imd", 1000, .says = "not an image" },
 	{ "imd", 13, .says = "FM", START("IMD \x1a\2\0\0\1\0\1\2\0") },
+	{ "imd", 524, .says = "boot sector gives 40", START("IMD \x1a\5\0\0\1\2\1\1" BPB_360K) },
+	{ "td0", 13, .says = "no libdsk", START("td") },
 	{ "td0", 16, .says = "cut short", START("TD") },
 };
 

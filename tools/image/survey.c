@@ -224,9 +224,13 @@ static bool has_like(struct track *track, struct f011fd_id id)
 
 static void keep_place(struct reader *reader, struct track *track, struct f011fd_id id)
 {
+	struct sector *sector = NULL;
+
 	if (angle_bytes_needed(track, 0) + (128U << id.size_code) + SECTOR_OVERHEAD_BYTES <=
 	    reader_track_bytes(reader))
-		track_add(track, id);
+		sector = track_add(track, id);
+	if (sector)
+		sector->state = SECTOR_NO_ID;
 }
 
 /* A number that is missing between two others. */
