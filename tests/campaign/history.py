@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Optional
 
 from disks import Geometry, Place, Track, as_text, hfe_cells
-from plan import Plan, Round, Step
+from faults import Fault
+from plan import Plan, Step
 
 KILLED = -1
 
@@ -41,6 +42,15 @@ class Gate:
     after: Track = ()
 
 
+@dataclass
+class Firing:
+    """A fault that has fired, and may go on until it is @cleared."""
+    fault: Fault
+    details: str
+    moment: int
+    cleared: float = inf
+
+
 class Timeline:
     """A value as it changes."""
 
@@ -64,10 +74,10 @@ class History:
         self.plan, self.images = plan, images
         self.outcomes: dict[int, Outcome] = {}
         self.gates: list[Gate] = []
-        self.fired: list[tuple[int, str, Round]] = []
+        self.armed: dict[str, tuple[Fault, str]] = {}
+        self.fired: list[Firing] = []
         self.inserted: dict[int, Timeline] = defaultdict(Timeline)
         self.track = cache(self.first_track)
-        self.round = plan.steps[0].round
         for drive in plan.drives:
             self.inserted[drive.number] = Timeline(next(iter(drive.disks)))
         with open(folder / "cells", "rb") as self.cells:
@@ -84,7 +94,7 @@ class History:
         elif words[0] == "track":
             self.read_track(int(named["offset"]), int(named["cells"]))
         elif words[0] == "fault":
-            self.fired.append((moment, named["kind"], self.round))
+            self.fired.append(Firing(*self.armed[named["kind"]], moment))
         elif words[0] in ("insert", "eject"):
             self.inserted[int(named["drive"])].add(moment, named.get("file"))
         else:
@@ -96,8 +106,11 @@ class History:
         step = self.plan.steps[int(words[1])]
         if words[0] == "b":
             self.outcomes[step.number] = Outcome(step, moment, time_ns)
-            self.round = step.round
+            self.armed.update((kind, armed) for kind, armed in step.round.faults.items()
+                              if step.kind == "rig" and step.arguments[0].split()[1] == kind)
             return
+        for firing in self.fired if step.arguments == ("fault clear",) else ():
+            firing.cleared = min(firing.cleared, moment)
         outcome = self.outcomes[step.number]
         outcome.end, outcome.end_ns, outcome.error = moment, time_ns, int(words[2])
         for word in words[3:]:

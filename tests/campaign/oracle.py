@@ -11,7 +11,7 @@ from zlib import crc32
 
 from disks import BLOCK_BYTES, ZERO, Geometry, Id, Piece, Place, Track, hfe_cells
 from faults import WRITES, stuck_bit
-from history import KILLED, Gate, History, Outcome
+from history import KILLED, Firing, Gate, History, Outcome
 from plan import FILE_CYLINDERS, NEAR_CYLINDERS, OPERATIONS
 
 # Of guest time, with the waits behind other processes.
@@ -60,10 +60,7 @@ class Oracle:
         self.broken: list[str] = []
         self.counts: dict[str, Counter] = defaultdict(Counter)
         self.longest_s = self.longest_kill_s = 0.0
-        self.fired = defaultdict(list)
-        for moment, kind, its_round in history.fired:
-            self.fired[id(its_round)].append((moment, kind))
-            self.counts["faults"][kind] += 1
+        self.counts["faults"].update(firing.fault.kind for firing in history.fired)
         self.requests = list(self.list_requests())
         self.judge_gates()
         for request in self.requests:
@@ -98,18 +95,25 @@ class Oracle:
             return {true}
         return {told} - {None}
 
-    def faults_of(self, request: Request) -> set[str]:
-        return {kind for moment, kind in self.fired[id(request.step.round)]
-                if moment < request.outcome.end}
+    def faults_of(self, request: Request) -> dict[str, Firing]:
+        begin, end = request.window
+        return {firing.fault.kind: firing for firing in self.history.fired
+                if firing.moment < end and begin < firing.cleared}
 
     def bad_bit(self, request: Request) -> Optional[tuple[int, int, int]]:
-        if "ram" not in self.faults_of(request):
-            return None
-        return stuck_bit(request.step.round.faults["ram"][1])
+        firing = self.faults_of(request).get("ram")
+        return stuck_bit(firing.details) if firing else None
+
+    def rivals(self, request: Request, *kinds: str) -> list[Request]:
+        """Others of these kinds that were under way on its drive."""
+        return [other for other in self.requests
+                if other.step.kind in kinds and other.step.drive == request.step.drive and
+                other is not request and other.outcome.begin < request.outcome.end and
+                request.outcome.begin < other.outcome.end]
 
     def break_promise(self, promise: int, request: Request, what: str) -> None:
         step = request.step
-        faults = [f"{kind} {step.round.faults[kind][1]}" for kind in self.faults_of(request)]
+        faults = [f"{kind} {firing.details}" for kind, firing in self.faults_of(request).items()]
         self.broken.append(
             f"promise {promise}: {what}: step \"{step}\" at {request.outcome.begin_ns / 1e9:.3f} s"
             f" on {step.round.layouts[step.drive].name},"
@@ -303,24 +307,31 @@ class Oracle:
 
     def is_troubled(self, request: Request) -> bool:
         """Raw reads are not tried again, and tracks only a few times."""
-        its_round, retried = request.step.round, request.step.kind not in ("raw-read", "format")
-        return its_round.lenient or request.step.kill_after_us or any(
-            not (retried and its_round.faults[kind][0].passing) for kind in self.faults_of(request))
+        retried = request.step.kind not in ("raw-read", "format")
+        return bool(request.step.round.lenient or request.step.kill_after_us) or any(
+            not (retried and firing.fault.passing) for firing in self.faults_of(request).values())
 
     def is_whole(self, request: Request, place: Place, ids: list[Id], readable: list[Id]) -> bool:
         return all(sorted(sector.id for sector in track) == ids and
                    all(good_data(track, sector_id) for sector_id in readable)
                    for track in self.history.track(request.disk, place).during(*request.window))
 
+    def spins_fast(self, drive: int) -> bool:
+        """A full track may then not fit."""
+        keys = next(word for word in self.plan.options if word.startswith(f"{drive}=empty"))
+        return float(keys.split("rpm=")[1]) > self.plan.steps[0].round.layouts[drive].rpm
+
     def is_possible(self, request: Request) -> bool:
         step = request.step
         geometry = step.round.layouts[step.drive].geometry
         if step.kind in DESCRIBING:
             return True
+        if request.outcome.error == errno.EBUSY:
+            return not self.rivals(request, "format", "cached-read", "synced-write")
         if request.geometries != {geometry}:
             return False
         if step.kind == "format":
-            return request.outcome.error != errno.ENOSPC
+            return request.outcome.error != errno.ENOSPC or not self.spins_fast(step.drive)
         if step.kind == "raw-read":
             sector_id = step.arguments[2:]
             return all(good_data(track, sector_id) for track in
