@@ -1,10 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0-only
 system_ss.add(files(
+  'c900/firmware.c',
+  'c900/gcr.c',
+  'c900/host.c',
   'f011/buffer.c',
   'f011/chip.c',
   'f011/commands.c',
   'f011/properties.c',
   'f011/transfer.c',
+  'hw/c900.c',
   'hw/device.c',
   'hw/f011.c',
   'hw/mcs3201.c',

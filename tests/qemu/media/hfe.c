@@ -106,10 +106,19 @@ static uint32_t padding_place(const struct track *track)
 	return track->length;
 }
 
+/* A GCR sync, which may be of any length. MFM never has two ones in a row. */
+static const uint8_t *find_gcr_sync(const struct track *track)
+{
+	static const uint8_t sync[] = { 1, 1, 1, 1, 1, 1, 1, 1, 1, 1 };
+
+	return memmem(track->cells, track->length, sync, sizeof(sync));
+}
+
 static uint8_t *fit_cells(const struct track *track, uint32_t length)
 {
 	uint8_t *cells = rig_alloc(length);
 	uint32_t place, extra = length - track->length;
+	const uint8_t *sync;
 
 	if (!near_length(track->length, length)) {
 		for (uint32_t i = 0; i < track->length; i++)
@@ -117,6 +126,11 @@ static uint8_t *fit_cells(const struct track *track, uint32_t length)
 		return cells;
 	}
 	place = extra ? padding_place(track) : 0;
+	sync = place == track->length ? find_gcr_sync(track) : NULL;
+	if (sync) {
+		place = sync - track->cells;
+		memset(cells + place, 1, extra);
+	}
 	memcpy(cells, track->cells, place);
 	for (uint32_t i = 0; i + 1 < extra; i += 2)
 		cells[place + i] = 1;
