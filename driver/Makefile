@@ -10,5 +10,6 @@ f011fd-y += $(addprefix track/, detect.o drive.o ids.o position.o raw.o record.o
 f011fd-y += $(addprefix track/, rotation.o sector.o survey.o transfer.o)
 f011fd-y += $(addprefix f011/, bus.o command.o drives.o probe.o read.o write.o writetrack.o)
 f011fd-$(CONFIG_F011FD_DEBUGFS) += f011/debugfs.o
+f011fd-$(CONFIG_F011FD_C900) += $(addprefix c900/, blocks.o command.o drives.o probe.o)
 f011fd-y += $(addprefix mfm/, build.o cause.o crc.o format.o map.o)
 f011fd-$(CONFIG_F011FD_MCS3201) += $(addprefix mcs3201/, command.o drives.o probe.o transfer.o)

@@ -3,6 +3,7 @@
 #include <linux/module.h>
 #include <linux/platform_device.h>
 
+#include "c900/c900.h"
 #include "f011/f011.h"
 #include "mcs3201/mcs3201.h"
 
@@ -13,6 +14,9 @@ static struct platform_driver *const drivers[] = {
 	&f011_driver,
 #ifdef CONFIG_F011FD_MCS3201
 	&mcs3201_driver,
+#endif
+#ifdef CONFIG_F011FD_C900
+	&c900_driver,
 #endif
 };
 

@@ -25,6 +25,7 @@
 #define F011FD_MOTOR_IDLE_MS	3000
 
 struct f011fd_drive;
+struct f011fd_host;
 
 /**
  * struct f011fd_lines - what a drive says of its disk
@@ -60,7 +61,10 @@ struct f011fd_batch {
  * struct f011fd_ops - a back end
  * @add_drive: read a drive's node, and fill in its caps and priv; runs at probe
  * @start: bring the controller to a known state, at probe, resume and FDRESET
+ * @stop: optional; the thread is about to park or end
  * @sense: read the drive's lines, without the motor
+ * @refresh: for a controller with no lines to read, whose @sense repeats what
+ *	its last command showed: run one, unless that was less than age_ms ago
  * @forget_disk: the disk was changed
  * @drop_cache: the next read must come from the disk
  * @identify: detect the format; F011FD_NO_ID comes with a default one
@@ -73,6 +77,7 @@ struct f011fd_batch {
  * @format_track: optional; one track of the drive's format, for FDFMTTRK
  * @write_track: optional, as are the rest; see the ioctls of the same names
  * @write_ids: for F011FD_FORMAT_TRACK
+ * @format_disk: see above
  * @read_sectors: see above
  * @read_track: see above
  * @time_index: see above
@@ -82,7 +87,9 @@ struct f011fd_batch {
 struct f011fd_ops {
 	int (*add_drive)(struct f011fd_drive *drive, struct fwnode_handle *node);
 	void (*start)(struct f011fd_drive *drive);
+	void (*stop)(struct f011fd_host *host);
 	enum f011fd_cause (*sense)(struct f011fd_drive *drive, struct f011fd_lines *lines);
+	enum f011fd_cause (*refresh)(struct f011fd_drive *drive, unsigned int age_ms);
 	void (*forget_disk)(struct f011fd_drive *drive);
 	void (*drop_cache)(struct f011fd_drive *drive);
 	enum f011fd_cause (*identify)(struct f011fd_drive *drive, struct f011fd_format *format);
@@ -100,6 +107,7 @@ struct f011fd_ops {
 	enum f011fd_cause (*write_ids)(struct f011fd_drive *drive,
 				       const struct f011fd_format_track *request,
 				       const struct mfm_sector *sectors);
+	enum f011fd_cause (*format_disk)(struct f011fd_drive *drive);
 	enum f011fd_cause (*read_sectors)(struct f011fd_drive *drive,
 					  const struct f011fd_read_sectors *request,
 					  struct f011fd_sector *sectors, u8 *data);

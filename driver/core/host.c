@@ -218,6 +218,8 @@ static void serve(struct f011fd_host *host)
 		if (drive->motor_on)
 			rest(drive);
 	}
+	if (host->ops->stop)
+		host->ops->stop(host);
 }
 
 static int host_thread(void *data)

@@ -165,6 +165,30 @@ static int format_track(struct f011fd_drive *drive, const void __user *arg)
 	return err;
 }
 
+static int format_disk_job(struct f011fd_drive *drive, void *arg)
+{
+	const struct f011fd_format_disk *request = arg;
+	int err = f011fd_check_disk(drive, request->generation, true);
+
+	if (err)
+		return err;
+	drive->rewritten = true;
+	return f011fd_errno(drive, drive->host->ops->format_disk(drive));
+}
+
+static int format_disk(struct f011fd_drive *drive, const void __user *arg)
+{
+	struct f011fd_format_disk request;
+
+	if (drive->caps.formatting != F011FD_FORMATS_WHOLE_DISK)
+		return -EOPNOTSUPP;
+	if (copy_from_user(&request, arg, sizeof(request)))
+		return -EFAULT;
+	if (!all_zero(request.reserved))
+		return -EINVAL;
+	return f011fd_begin_formatting(drive) ?: f011fd_call(drive, format_disk_job, &request);
+}
+
 struct sector_read {
 	struct f011fd_read_sectors request;
 	struct f011fd_sector sectors[F011FD_MAX_SECTORS];
@@ -321,6 +345,8 @@ static int own_ioctl(struct f011fd_drive *drive, blk_mode_t mode, unsigned int c
 		return writes ? write_track(drive, arg) : -EPERM;
 	case F011FD_FORMAT_TRACK:
 		return writes ? format_track(drive, arg) : -EPERM;
+	case F011FD_FORMAT_DISK:
+		return writes ? format_disk(drive, arg) : -EPERM;
 	case F011FD_READ_SECTORS:
 		return reads ? read_sectors(drive, arg) : -EPERM;
 	case F011FD_READ_TRACK:

@@ -14,6 +14,8 @@
 #define REPEAT_ERROR_MS		10000
 /* A disk may be changed while it is being identified, but not for ever. */
 #define IDENTIFY_ATTEMPTS	3
+/* A status may be this old, where a fresh one costs a command. */
+#define STATUS_AGE_MS		1000
 
 static void note_change(struct f011fd_drive *drive)
 {
@@ -106,6 +108,15 @@ static int drive_errno(struct f011fd_drive *drive, enum f011fd_cause cause)
 			f011fd_log(err, drive, "%s\n", mfm_cause_text(cause));
 	}
 	return err;
+}
+
+static int refresh(struct f011fd_drive *drive, unsigned int age_ms)
+{
+	const struct f011fd_host *host = drive->host;
+
+	if (!host->ops->refresh || host->broken)
+		return 0;
+	return drive_errno(drive, host->ops->refresh(drive, age_ms));
 }
 
 static bool refuses_writes(const struct f011fd_drive *drive)
@@ -261,7 +272,7 @@ static int open_job(struct f011fd_drive *drive, void *arg)
 	/* Rather than fail again, look again: the disk may have been slow to start. */
 	if (opening->blocking && opening->first && drive->source == F011FD_SOURCE_DEFAULT)
 		drive->rewritten = true;
-	err = accept_disk(drive, NULL);
+	err = refresh(drive, 0) ?: accept_disk(drive, NULL);
 	if (!err && opening->writes && refuses_writes(drive))
 		err = -EROFS;
 	if (err && (opening->blocking || f011fd_aborted(drive)))
@@ -304,6 +315,7 @@ static int status_job(struct f011fd_drive *drive, void *arg)
 {
 	struct f011fd_status *status = arg;
 
+	refresh(drive, STATUS_AGE_MS);
 	drive_errno(drive, f011fd_sense(drive));
 	*status = (struct f011fd_status){
 		.flags = status_flags(drive),

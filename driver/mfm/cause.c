@@ -19,6 +19,7 @@ static const char *const cause_texts[F011FD_CAUSES] = {
 	[F011FD_DISK_GONE]	= "the disk was removed",
 	[F011FD_CONTROLLER]	= "controller failure",
 	[F011FD_ABORTED]	= "aborted",
+	[F011FD_MEDIA_ERROR]	= "media error",
 };
 
 const char *mfm_cause_text(unsigned int cause)

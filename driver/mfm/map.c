@@ -7,9 +7,33 @@ u32 mfm_track_bytes(const struct f011fd_format *format)
 	return format->sectors * format->sector_bytes;
 }
 
+/* The sectors of one side that lie on cylinders below @cylinder. */
+static u32 sectors_before(const struct f011fd_format *format, unsigned int cylinder)
+{
+	static const u8 zone_starts[] = { 39, 53, 64 };
+	u32 sectors = cylinder * format->sectors;
+	unsigned int i;
+
+	for (i = 0; format->flags & F011FD_FORMAT_ZONED && i < ARRAY_SIZE(zone_starts); i++)
+		if (cylinder > zone_starts[i])
+			sectors -= cylinder - zone_starts[i];
+	return sectors;
+}
+
+u32 mfm_track_sectors(const struct f011fd_format *format, unsigned int cylinder)
+{
+	return sectors_before(format, cylinder + 1) - sectors_before(format, cylinder);
+}
+
+u32 mfm_first_block(const struct f011fd_format *format, unsigned int cylinder)
+{
+	return sectors_before(format, cylinder) * format->heads * format->sector_bytes /
+	       MFM_BLOCK_BYTES;
+}
+
 u32 mfm_blocks(const struct f011fd_format *format)
 {
-	return format->cylinders * format->heads * mfm_track_bytes(format) / MFM_BLOCK_BYTES;
+	return mfm_first_block(format, format->cylinders);
 }
 
 unsigned int mfm_size_code(u32 sector_bytes)

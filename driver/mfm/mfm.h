@@ -52,6 +52,8 @@ const char *mfm_format_check(const struct f011fd_format *format);
 
 u32 mfm_track_bytes(const struct f011fd_format *format);	/* of sector data */
 u32 mfm_blocks(const struct f011fd_format *format);
+u32 mfm_track_sectors(const struct f011fd_format *format, unsigned int cylinder);
+u32 mfm_first_block(const struct f011fd_format *format, unsigned int cylinder);
 unsigned int mfm_size_code(u32 sector_bytes);
 u32 mfm_sector_bytes(unsigned int size_code);
 

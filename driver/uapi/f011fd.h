@@ -38,6 +38,8 @@ enum f011fd_sides {
 
 #define F011FD_FORMAT_INDEX_MARK	(1U << 0)
 #define F011FD_FORMAT_DOUBLE_STEP	(1U << 1)
+/* The Commodore 900's GCR: one sector fewer from each of cylinders 39, 53 and 64 on. */
+#define F011FD_FORMAT_ZONED		(1U << 2)
 
 /**
  * struct f011fd_format - a disk whose tracks are all alike
@@ -87,7 +89,7 @@ struct f011fd_format {
 enum f011fd_formatting {
 	F011FD_FORMATS_BY_STREAM,	/* F011FD_WRITE_TRACK */
 	F011FD_FORMATS_BY_IDS,		/* F011FD_FORMAT_TRACK */
-	F011FD_FORMATS_WHOLE_DISK,
+	F011FD_FORMATS_WHOLE_DISK,	/* F011FD_FORMAT_DISK */
 };
 
 enum f011fd_separator {
@@ -148,6 +150,7 @@ enum f011fd_cause {
 	F011FD_DISK_GONE,	/* taken out or changed */
 	F011FD_CONTROLLER,	/* hung, or gave an impossible answer */
 	F011FD_ABORTED,
+	F011FD_MEDIA_ERROR,	/* the controller gave up, and does not say why */
 	F011FD_CAUSES
 };
 
@@ -335,7 +338,8 @@ struct f011fd_format_track {
  * @cause: out, an enum f011fd_cause. Only F011FD_OK vouches for the bytes.
  * @protect_code: out
  * @length: out, the bytes delivered
- * @end_ns: out, CLOCK_MONOTONIC when the sector, or the search for it, ended
+ * @end_ns: out, CLOCK_MONOTONIC when the sector, or the search for it, ended;
+ *	0 if the controller does not tell
  */
 struct f011fd_sector {
 	struct f011fd_id id;
@@ -405,6 +409,19 @@ struct f011fd_read_track {
 	__u32 reserved[3];
 };
 
+/**
+ * struct f011fd_format_disk - have the controller format the whole disk
+ * @generation: from struct f011fd_status
+ * @reserved: zero
+ *
+ * Nothing is verified, and no signal stops it. Other opens give EBUSY as after
+ * F011FD_WRITE_TRACK.
+ */
+struct f011fd_format_disk {
+	__u32 generation;
+	__u32 reserved[3];
+};
+
 #define F011FD_IOCTL		0xf1
 
 #define F011FD_GET_CAPS		_IOR(F011FD_IOCTL, 0, struct f011fd_caps)
@@ -421,5 +438,6 @@ struct f011fd_read_track {
 /* Blink the LED for up to 60,000 ms from now; 0 stops it. Returns at once. */
 #define F011FD_BLINK		_IOW(F011FD_IOCTL, 8, __u32)
 #define F011FD_FORMAT_TRACK	_IOW(F011FD_IOCTL, 9, struct f011fd_format_track)
+#define F011FD_FORMAT_DISK	_IOW(F011FD_IOCTL, 10, struct f011fd_format_disk)
 
 #endif

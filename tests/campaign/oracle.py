@@ -134,6 +134,9 @@ class Oracle:
         if "no-write" in self.faults_of(request) and not request.switches.get("verify") and \
                 any(gate.effect == "none" for gate in request.gates):
             return "no-write"
+        if "stop" in self.faults_of(request) and not request.switches.get("verify") and \
+                "blind" in self.plan.controller.KINDS:
+            return "stop"
         return self.sides_alike(request)
 
     def judge(self, request: Request) -> None:

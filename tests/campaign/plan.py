@@ -328,6 +328,8 @@ class Plan:
             self.operate(kind, drive)
         self.add(0, "rig", drive, f"protect {drive.number} off")
         self.switch(drive, "read_only", False)
+        if by_tab and "blind" in self.controller.KINDS:
+            self.insert(drive, drive.disk)
         self.reopen(drive)
 
     def misdescribed(self, drive: Drive) -> None:

@@ -7,6 +7,8 @@
 PORT_BASE=0x0c000000
 FIRST_SPI=112
 MAX_CONTROLLERS=2
+# The path of the controllers' parent node, if that is not the root.
+CONTROLLER_BUS=
 
 # Indexed by drive number.
 DRIVE_FILE=() DRIVE_PROTECT=() DRIVE_MODEL=() DRIVE_NODE=()
@@ -95,6 +97,10 @@ controller_node() {
 	printf 'floppy-controller@%x' "$(controller_base "$1")"
 }
 
+controller_path() {
+	echo "$CONTROLLER_BUS/$(controller_node "$1")"
+}
+
 controller_spi() {
 	echo $((SHARED_IRQ ? FIRST_SPI : FIRST_SPI + $1))
 }
@@ -132,11 +138,11 @@ options_dts() {
 	# A fixed seed: getrandom() never waits, and every boot is the same.
 	echo '&{/chosen} { rng-seed = "A fixed seed of sixty-four bytes, so that every boot is alike."; };'
 	for controller in $(controllers); do
-		echo "&{/} { $(controller_dts "$controller") };"
+		echo "&{${CONTROLLER_BUS:-/}} { $(controller_dts "$controller") };"
 		[[ $(controllers) == 0 ]] ||
-			echo "&{/} { aliases { floppy$controller = \"/$(controller_node "$controller")\"; }; };"
+			echo "&{/} { aliases { floppy$controller = \"$(controller_path "$controller")\"; }; };"
 		for property in "${PROPERTIES[@]}"; do
-			echo "&{/} { $(controller_node "$controller") { $(dts_property "$property") }; };"
+			echo "&{$(controller_path "$controller")} { $(dts_property "$property") };"
 		done
 	done
 }
@@ -154,16 +160,16 @@ device_tree() {
 	compile_overlay "$RUN/options.dtso" "$RUN/options.dtbo" "the --property and --drive options"
 	# Disks are numbered in the tree's order, and each new node is put first.
 	for controller in $(controllers | tac); do
-		fdtput -c "$1" "/$(controller_node "$controller")"
+		fdtput -p -c "$1" "$(controller_path "$controller")"
 	done
 	fdtoverlay -i "$1" -o "$out" "$RUN/shipped.dtbo" "$RUN/options.dtbo"
 	# QEMU's 32 virtio slots fill from the top, and probing the empty ones takes time.
 	fdtget -l "$out" / | grep '^virtio_mmio' | sort | head -n -2 | sed 's|^|/|' |
 		xargs fdtput -r "$out"
 	# An overlay cannot take anything away.
-	[[ -v DRIVE_FILE[0] ]] || fdtput -r "$out" "/$(controller_node 0)/drive@0"
+	[[ -v DRIVE_FILE[0] ]] || fdtput -r "$out" "$(controller_path 0)/drive@0"
 	for controller in $(controllers); do
-		((WIRED_IRQ)) || fdtput -d "$out" "/$(controller_node "$controller")" interrupts
+		((WIRED_IRQ)) || fdtput -d "$out" "$(controller_path "$controller")" interrupts
 	done
 	for overlay in "${OVERLAYS[@]}"; do
 		compile_overlay "$overlay" "$RUN/extra.dtbo"

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* f011-fdformat: format a disk, and verify it. */
+#include "c900/format.h"
 #include "lib/fit.h"
 #include "lib/tool.h"
 #include "options.h"
@@ -15,7 +16,9 @@ static int choose_format(struct options *options, const struct device *device)
 {
 	struct description *description = &options->description;
 
-	if (!options->has_format) {
+	if (!options->has_format && device && device_formats_whole_disks(device)) {
+		description->format = c900_format;
+	} else if (!options->has_format) {
 		description->stepping_given = device && device_is_formatted(device);
 		description->format = description->stepping_given ?
 				      device->status.format : *mfm_format_named(BLANK_DISK_FORMAT);
@@ -59,6 +62,10 @@ static int dry_run(struct device *device, struct f011fd_format *format)
 	u32 room = mfm_track_room(format, has_index);
 	int status = TOOL_OK;
 
+	if (format->flags & F011FD_FORMAT_ZONED) {
+		printf("%s: the controller lays out the tracks by itself\n", format->name);
+		return TOOL_OK;
+	}
 	if (device && device->status.flags & F011FD_STATUS_DISK_IN)
 		status = fit_measure_room(device, format, &room);
 	mfm_lay_out(format, 0, 0, sectors);
@@ -109,7 +116,8 @@ static int format_disk(const struct options *options, struct device *device,
 	tool_catch_signals();
 	status = writer_run(device, job, &result);
 	if (result.finished) {
-		if (job->format.data_gap < NARROW_GAP_BYTES && !options->quiet)
+		if (job->format.data_gap < NARROW_GAP_BYTES && !options->quiet &&
+		    !device_formats_whole_disks(device))
 			tool_warn("a gap of %u may leave no room to write single sectors",
 				  job->format.data_gap);
 		if (!options->quiet)

@@ -151,12 +151,15 @@ void disk_lay_out(struct disk *disk, const struct f011fd_format *format)
 	disk->rate_kbps = format->rate_kbps;
 	disk->cylinders = format->cylinders;
 	for (unsigned int cylinder = 0; cylinder < F011FD_MAX_CYLINDERS; cylinder++) {
+		struct f011fd_format zone = *format;
+
+		zone.sectors = mfm_track_sectors(format, cylinder);
 		for (unsigned int side = 0; side < DISK_HEADS; side++) {
 			unsigned int head = mfm_physical_head(format, side);
 			struct track *track = &disk->tracks[cylinder][head];
 
 			if (cylinder < format->cylinders && side < format->heads)
-				lay_out_track(track, format, cylinder, side);
+				lay_out_track(track, &zone, cylinder, side);
 			else
 				track_clear(track);
 		}
@@ -166,7 +169,7 @@ void disk_lay_out(struct disk *disk, const struct f011fd_format *format)
 static bool track_matches(struct track *track, const struct f011fd_format *format,
 			  unsigned int cylinder, unsigned int side)
 {
-	if (track->count != (side < format->heads ? format->sectors : 0))
+	if (track->count != (side < format->heads ? mfm_track_sectors(format, cylinder) : 0))
 		return false;
 	for (unsigned int i = 0; i < track->count; i++) {
 		struct f011fd_id id = mfm_sector_id(format, cylinder, side, i);
@@ -331,6 +334,8 @@ void disk_fill(struct disk *disk, const u8 *bytes, size_t count)
 
 size_t format_bytes(const struct f011fd_format *format)
 {
+	if (format->flags & F011FD_FORMAT_ZONED)
+		return mfm_blocks(format) * MFM_BLOCK_BYTES;
 	return (size_t)format->cylinders * format->heads * format->sectors * format->sector_bytes;
 }
 

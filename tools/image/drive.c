@@ -79,6 +79,8 @@ int drive_adopt(struct drive *drive, struct description *description)
 	struct f011fd_format *format = &description->format;
 	int status = TOOL_OK;
 
+	if (format->flags & F011FD_FORMAT_ZONED || !fit_is_recordable(&drive->device, format))
+		return fit_drive(&drive->device, description);
 	if (!present) {
 		status = drive_fit(drive, description);
 	} else if (!description->stepping_given) {
@@ -146,7 +148,8 @@ static void take_result(struct sector *sector, const struct f011fd_sector *resul
 
 	if (result->cause == F011FD_NO_ID) {
 		sector->state = SECTOR_NO_ID;
-	} else if (result->cause == F011FD_NO_DATA || result->cause == F011FD_WRONG_SIZE) {
+	} else if (result->cause == F011FD_NO_DATA || result->cause == F011FD_WRONG_SIZE ||
+		   result->cause == F011FD_MEDIA_ERROR) {
 		sector->state = SECTOR_NO_DATA;
 	} else if ((result->cause == F011FD_OK || result->cause == F011FD_BAD_CRC) && whole) {
 		sector->state = result->cause == F011FD_OK ? SECTOR_GOOD : SECTOR_BAD_CRC;

@@ -139,8 +139,9 @@ int reader_start(struct reader *reader)
 		return refuse_stuck_side(reader);
 	if (!format)
 		return start_unknown(reader);
+	reader->fixed |= !!(format->flags & F011FD_FORMAT_ZONED);
 	status = reader_adopt(reader, format) ?: read_boot_track(reader);
-	if (!status && !given)
+	if (!status && !reader->fixed)
 		weigh_boot_sector(reader);
 	return status;
 }

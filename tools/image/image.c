@@ -155,7 +155,7 @@ const struct kind *kind_for_disk(struct disk *disk)
 	} usual[] = {
 		{ "cbm", "d81" }, { "c65", "d81" }, { "pc", "img" }, { "st", "st" },
 		{ "adfs640", "adl" }, { "adfs", "adf" }, { "trdos", "trd" }, { "cpc", "dsk" },
-		{ "akai", "img" }, { "ensoniq", "img" },
+		{ "akai", "img" }, { "ensoniq", "img" }, { "c900", "img" },
 	};
 
 	if (!disk_is_regular(disk))
@@ -186,6 +186,9 @@ bool kind_holds(const struct kind *kind, struct disk *disk)
 	if (kind->save == imd_save && has_mixed_track(disk))
 		return disk_refuse(disk,
 				   "a .imd file cannot hold sectors of several sizes on one track; use .dsk");
+	if (kind->has_ids && format->flags & F011FD_FORMAT_ZONED)
+		return disk_refuse(disk, "a .%s file cannot hold a GCR disk; use .img",
+				   kind->suffix);
 	if (kind->has_ids)
 		return true;
 	if (!disk_is_regular(disk))

@@ -189,7 +189,7 @@ void map_save(struct disk *disk, FILE *to)
 
 	disk_count(disk, counts);
 	fputs("# Mapfile. Created by f011-image\n", to);
-	if (disk_is_regular(disk))
+	if (disk_is_regular(disk) && !(format->flags & F011FD_FORMAT_ZONED))
 		fprintf(to, FORMAT_COMMENT "%ux%ux%ux%u first %u sides %u %u kbit/s %u rpm\n",
 			format->cylinders, format->heads, format->sectors, format->sector_bytes,
 			format->first_sector, format->sides, format->rate_kbps, format->rpm);

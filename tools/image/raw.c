@@ -2,6 +2,7 @@
 /* Raw images hold sectors alone, so their format has to be worked out. */
 #include <strings.h>
 
+#include "c900/format.h"
 #include "image.h"
 #include "volume.h"
 
@@ -96,7 +97,7 @@ static bool load_as(struct disk *disk, struct bytes file, const struct f011fd_fo
 {
 	enum family family = family_of(format);
 	size_t size = format_bytes(format);
-	const char *wrong = mfm_format_check(format);
+	const char *wrong = format->flags & F011FD_FORMAT_ZONED ? NULL : mfm_format_check(format);
 
 	if (wrong)
 		return disk_refuse(disk, "has a geometry that cannot be used (%s); give --format",
@@ -220,6 +221,8 @@ bool raw_load(struct disk *disk, struct bytes file, const char *suffix, enum fam
 		stretch_to(&chosen, file.count);
 		return load_as(disk, file, &chosen);
 	}
+	if (file.count == format_bytes(&c900_format) && family <= FAMILY_PC)
+		return load_chosen(disk, file, &c900_format, "the size");
 	volume_geometry(&volume, file, family == FAMILY_ATARI);
 	if (is_d81(file, family, &volume)) {
 		if (family != FAMILY_COMMODORE)

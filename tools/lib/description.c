@@ -5,6 +5,7 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "c900/format.h"
 #include "description.h"
 #include "fit.h"
 #include "text.h"
@@ -278,6 +279,10 @@ bool description_parse(char *text, struct description *description,
 	struct text_lines lines = { .next = text };
 	char *line;
 
+	if (same_word(text, c900_format.name)) {
+		*description = (struct description){ .format = c900_format };
+		return true;
+	}
 	while ((line = text_next_line(&lines))) {
 		parser.line = has_lines ? lines.number : 0;
 		line[strcspn(line, "#")] = '\0';
@@ -365,6 +370,10 @@ char *description_text(const struct f011fd_format *format, char out[DESCRIPTION_
 	const struct f011fd_format *base = mfm_format_named(format->name);
 
 	*out = '\0';
+	if (format->flags & F011FD_FORMAT_ZONED) {
+		append_item(out, "%s", format->name);
+		return out;
+	}
 	if (base && same_tracks(format, base))
 		append_item(out, "%s", base->name);
 	else
@@ -388,7 +397,8 @@ char *description_summary(const struct f011fd_format *format, char out[DESCRIPTI
 	snprintf(out, DESCRIPTION_BYTES, "%s, %ux%ux%ux%u, %u%s KiB%s", format->name,
 		 format->cylinders, format->heads, format->sectors, format->sector_bytes,
 		 blocks / 2, blocks % 2 ? ".5" : "",
-		 format->flags & F011FD_FORMAT_DOUBLE_STEP ? ", double-stepped" : "");
+		 format->flags & F011FD_FORMAT_DOUBLE_STEP ? ", double-stepped" :
+		 format->flags & F011FD_FORMAT_ZONED ? ", in zones" : "");
 	return out;
 }
 

@@ -147,6 +147,11 @@ bool device_has_index(const struct device *device)
 	return device->caps.flags & F011FD_CAP_INDEX;
 }
 
+bool device_formats_whole_disks(const struct device *device)
+{
+	return device->caps.formatting == F011FD_FORMATS_WHOLE_DISK;
+}
+
 u32 device_rate_kbps(const struct device *device, const struct f011fd_format *format)
 {
 	return format->rate_kbps * device->caps.rpm / format->rpm;

@@ -26,6 +26,7 @@ int device_refresh(struct device *device);
 /* Whether IDs were found on the disk, or a user has named its format. */
 bool device_is_formatted(const struct device *device);
 bool device_has_index(const struct device *device);
+bool device_formats_whole_disks(const struct device *device);
 
 static inline bool device_formats_by_ids(const struct device *device)
 {

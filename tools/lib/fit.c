@@ -34,12 +34,22 @@ static u32 rate_bit(u32 rate_kbps)
 	}
 }
 
+bool fit_is_recordable(const struct device *device, const struct f011fd_format *format)
+{
+	return device_formats_whole_disks(device) == !!(format->flags & F011FD_FORMAT_ZONED);
+}
+
 int fit_drive(const struct device *device, struct description *description)
 {
 	struct f011fd_format *format = &description->format;
 	u32 rate_kbps = device_rate_kbps(device, format);
 	unsigned int last;
 
+	if (!fit_is_recordable(device, format))
+		return tool_fail(TOOL_USAGE, "%s is no format for %s, whose controller is the %s",
+				 format->name, device->path, device->caps.controller);
+	if (format->flags & F011FD_FORMAT_ZONED)
+		return TOOL_OK;
 	if (!description->stepping_given) {
 		format->flags &= ~F011FD_FORMAT_DOUBLE_STEP;
 		if (fit_is_wide_track(format) && device->caps.cylinders >= 2 * WIDE_TRACK_LEAST)

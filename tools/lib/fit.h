@@ -15,6 +15,9 @@ int fit_drive(const struct device *device, struct description *description);
 /* Whether the format is one for drives of 48 tracks an inch. */
 bool fit_is_wide_track(const struct f011fd_format *format);
 
+/* Whether the controller has the format's kind of recording: MFM, or GCR in zones. */
+bool fit_is_recordable(const struct device *device, const struct f011fd_format *format);
+
 /* Time the disk, and give the bytes that one track write can hold. */
 int fit_measure_room(struct device *device, const struct f011fd_format *format, u32 *room);
 

@@ -8,6 +8,7 @@
 #include "fit.h"
 #include "progress.h"
 #include "tool.h"
+#include "wholedisk.h"
 #include "writer.h"
 
 /* Times that the head may lose its place. */
@@ -356,6 +357,8 @@ int writer_run(struct device *device, const struct writer_job *job, struct write
 	int status;
 
 	memset(result, 0, sizeof(*result));
+	if (device->caps.formatting == F011FD_FORMATS_WHOLE_DISK)
+		return wholedisk_run(device, job, result);
 	if (device->caps.formatting != F011FD_FORMATS_BY_STREAM && !device_formats_by_ids(device))
 		return tool_fail(TOOL_FAILED, "%s: this program cannot format with a %s",
 				 device->path, device->caps.controller);

@@ -1,0 +1,24 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# The Commodore 900's floppy. Its 80 cylinders have the same floor as any others.
+
+. "$(dirname "$0")/lib.bash"
+
+head -c 1224704 /dev/urandom >c900.img
+
+# The back end has no accelerator to turn off.
+F011_BASELINE=0 measure --controller c900 --drive 0=c900.hfe <<'END'
+image_read() { f011-image read --quiet --kind img $DEVICE - >/tmp/read; }
+timed f011-fdformat --quiet $DEVICE
+row 'Format c900 and verify' s "$MS" -
+cp c900.img /tmp/new
+timed dd if=/tmp/new of=$DEVICE bs=64k conv=fsync status=none
+row 'Write c900: dd bs=64k' s "$MS" $(($(floor_ms 80) * 115 / 100))
+read_row 'Read c900: dd bs=512' 115 80 c900.img dd_read bs=512
+read_row 'Read c900: dd bs=64k' 115 80 c900.img dd_read bs=64k
+cpu_row 'Read c900: CPU'
+read_row 'Read c900: dd iflag=direct bs=512' 115 80 c900.img dd_read iflag=direct bs=512
+read_row 'Read c900: f011-image' 115 80 c900.img image_read
+END
+finish

@@ -1,0 +1,92 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# seconds: 25
+#
+# The Commodore 900's floppy: a disk's life through the tools, and every status.
+
+. "$(dirname "$0")/../lib.sh"
+
+head -c 1224704 /dev/urandom >a.img
+head -c 1224704 /dev/urandom >b.img
+
+guest --controller c900 --drive 0=a.hfe --drive 1=empty <<'END'
+. /usr/lib/rig/floppy.sh
+D=/dev/f011fd0
+expect_match "a blank disk has no format" 'none found' f011-ctl geometry $D
+expect_error "MFM is refused" 2 'pc720 is no format' f011-fdformat -F pc720 $D
+expect_error "so is part of a disk" 2 'only whole disks' f011-fdformat --to 3 $D
+expect_equal "with nothing written" 0 "$(rig stats gate.openings)"
+rig fault lost-step cylinder=77
+expect_match "a format that lost a step is done again" 'as c900.*; verified after 1 retry' \
+	f011-fdformat $D
+expect_output "the disk has 2,392 blocks" 'c900 2392' format_of 0
+check "it is filled" dd if=a.img of=$D bs=64k conv=fsync status=none
+
+expect_error "0x70: an empty drive" 1 'No medium' dd if=/dev/f011fd1 count=1
+rig insert 1 b.hfe
+expect_match "an image goes onto a blank disk in drive 1" 'wrote c900.*verified' \
+	f011-image write b.img /dev/f011fd1
+
+exec 3<>$D
+rig stats reset
+rig eject 0
+rig eject 1
+rig insert 0 b.hfe
+write_old() { dd if=a.img bs=512 count=1 seek="$1" oflag=direct conv=notrunc status=none >&3; }
+expect_error "0x76: a write for the last disk fails" 1 'Input/output' write_old 0
+check "an open takes the new disk" reads_as 0 b.img 1240 40
+expect_error "and the old writer still fails" 1 'Input/output' write_old 1
+expect_equal "with nothing written" 0 "$(rig stats gate.openings)"
+exec 3>&-
+
+change_disk 0 b.hfe ro
+expect_error "0x77: a protected disk" 4 'write-protected' f011-fdformat $D
+expect_error "is read-only from then on" 1 'Read-only' write_blocks 0 a.img 0 1
+change_disk 0 b.hfe
+
+rig fault data-crc cylinder=39 head=1 sector=14 lasting
+expect_error "0x73: a bad block" 1 'Input/output' read_blocks 0 1277 1
+expect_match "is named" 'cylinder 39 head 1 sector 14: media error' f011-ctl status $D
+expect_error "an image gets all the others" 1 '2391 of 2392 sectors good' \
+	f011-image read -r 1 -m /tmp/map $D /tmp/b.img
+expect_match "and a map" '^0x0009FA00 +0x00000200 +-' cat /tmp/map
+rig fault clear
+check "from which it goes on" f011-image read -m /tmp/map $D /tmp/b.img
+check "to the whole image" cmp /tmp/b.img b.img
+expect_error "which only a raw file holds" 2 'GCR' f011-image read $D /tmp/b.imd
+expect_match "the disk is identified" 'Format: +c900' f011-image identify $D
+
+set_switch 0 verify 1
+rig fault no-write
+expect_error "verify finds a write that did not take" 1 'Input/output' write_blocks 0 a.img 5 1
+set_switch 0 verify 0
+rig fault stuck-busy
+rig fault lost-irq count=2
+check "a missed doorbell and lost interrupts are survived" reads_as 0 b.img 0 64
+
+mark_log
+rig stats reset
+exec 3<>$D
+rig fault dead
+began=$SECONDS
+expect_error "a command that is never answered fails" 1 'Input/output' write_old 0
+expect_between "at its deadline" 11 14 $((SECONDS - began))
+rig fault clear
+exec 3>&-
+check "the controller is used again once it answers" reads_as 0 b.img 0 2
+expect_equal "and the failed write never starts" 0 "$(rig stats gate.openings)"
+
+rig set diagnostics=fail
+expect_error "0x7a: failed diagnostics" 5 'controller failed its tests' f011-ctl geometry $D
+rig set diagnostics=pass relocation-status=new
+rig stats reset
+rmmod f011fd && modprobe f011fd
+check "a reloaded module finds the command block" reads_as 0 b.img 2391 1
+expect_equal "which was moved home and away again" 2 "$(rig stats commands.other)"
+END
+
+LABEL='a later boot, polled' guest --controller c900 --no-irq --drive 0=a.hfe,ro <<'END'
+check "the disk reads back" cmp /dev/f011fd0 a.img
+END
+
+finish

@@ -1,0 +1,186 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Format with one command, write any data through the block device, and read it all back. */
+#include <errno.h>
+#include <linux/fd.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "progress.h"
+#include "tool.h"
+#include "wholedisk.h"
+
+/* The controller spends a second or two on each bad sector. */
+#define MOST_BAD_TRACKS	10
+
+struct run {
+	struct device *device;
+	const struct writer_job *job;
+	struct writer_result *result;
+	u8 *image;		/* NULL if there is only the format */
+	size_t bytes;
+};
+
+static size_t offset_of(const struct f011fd_format *format, unsigned int head, struct f011fd_id id)
+{
+	return (mfm_first_block(format, id.cylinder) +
+		head * mfm_track_sectors(format, id.cylinder) + id.sector) * MFM_BLOCK_BYTES;
+}
+
+static void gather_image(struct run *run)
+{
+	const struct writer_job *job = run->job;
+
+	run->image = tool_alloc(run->bytes);
+	if (job->image)
+		memcpy(run->image, job->image, run->bytes);
+	for (u32 track = 0; job->plan_track && track < 2 * job->format.cylinders; track++) {
+		struct track_plan plan = { .layout = job->format };
+
+		job->plan_track(job->context, track / 2, track % 2, &plan);
+		for (unsigned int i = 0; i < plan.count; i++)
+			memcpy(run->image + offset_of(&job->format, track % 2, plan.sectors[i].id),
+			       plan.sectors[i].data, MFM_BLOCK_BYTES);
+	}
+}
+
+static int format(struct run *run)
+{
+	struct f011fd_format_disk request = { .generation = run->device->generation };
+	struct device *device = run->device;
+	int status;
+
+	if (run->job->verb)
+		fputs("Formatting the whole disk, which cannot be interrupted\n", stderr);
+	if (ioctl(device->fd, F011FD_FORMAT_DISK, &request))
+		return device_fail(device, errno, "formatting");
+	run->result->cylinders_done = run->job->format.cylinders;
+	status = device_set_format(device, &run->job->format);
+	if (!status && ioctl(device->fd, FDFLUSH))
+		return device_fail(device, errno, "formatting");
+	return status;
+}
+
+/* A block that cannot be written is left for the verify to name. */
+static int fill(struct run *run)
+{
+	struct device *device = run->device;
+	ssize_t written;
+	int status;
+
+	if (run->job->verb)
+		fputs("Writing the blocks\n", stderr);
+	written = pwrite(device->fd, run->image, run->bytes, 0);
+	if (written == (ssize_t)run->bytes && !fsync(device->fd))
+		return TOOL_OK;
+	status = device_refresh(device);
+	if (!status && device->status.generation != device->generation)
+		return device_fail(device, ESTALE, "writing");
+	if (!status && device->status.flags & F011FD_STATUS_PROTECTED)
+		return device_fail(device, EROFS, "writing");
+	return status ?: run->job->verify ? TOOL_OK : device_fail(device, EIO, "writing");
+}
+
+static int verify_track(struct run *run, unsigned int cylinder, unsigned int head)
+{
+	u8 data[F011FD_MAX_SECTORS][F011FD_MAX_SECTOR_BYTES];
+	struct f011fd_sector sectors[F011FD_MAX_SECTORS] = { 0 };
+	const struct f011fd_format *layout = &run->job->format;
+	struct writer_result *result = run->result;
+	struct f011fd_read_sectors request = {
+		.sectors = (uintptr_t)sectors,
+		.data = (uintptr_t)data,
+		.count = mfm_track_sectors(layout, cylinder),
+		.cylinder = cylinder,
+		.head = head,
+	};
+	int status;
+
+	for (unsigned int i = 0; i < request.count; i++)
+		sectors[i].id = mfm_sector_id(layout, cylinder, head, i);
+	status = tool_interrupted() ? TOOL_FAILED : device_read_sectors(run->device, &request);
+	for (unsigned int i = 0; !status && i < request.count; i++) {
+		struct f011fd_error fault = { sectors[i].cause, cylinder, head, i };
+		size_t offset = offset_of(layout, head, sectors[i].id);
+
+		if (!fault.cause && run->image &&
+		    memcmp(data[i], run->image + offset, MFM_BLOCK_BYTES))
+			fault.cause = F011FD_MISMATCH;
+		if (fault.cause) {
+			result->bad[result->bad_count++] = fault;
+			break;
+		}
+	}
+	return status;
+}
+
+static int verify(struct run *run)
+{
+	unsigned int cylinders = run->job->format.cylinders;
+	int status = TOOL_OK;
+
+	if (run->job->verb)
+		progress_start("Verifying", cylinders, "cylinders");
+	for (unsigned int cylinder = 0; !status && cylinder < cylinders; cylinder++) {
+		if (run->result->bad_count >= MOST_BAD_TRACKS) {
+			tool_warn("too many bad tracks: cylinders from %u on are not verified",
+				  cylinder);
+			break;
+		}
+		status = verify_track(run, cylinder, 0) ?: verify_track(run, cylinder, 1);
+		progress_update(cylinder + 1);
+	}
+	progress_end();
+	return status;
+}
+
+static int record(struct run *run)
+{
+	int status = format(run);
+
+	run->result->bad_count = 0;
+	if (!status && tool_interrupted())
+		return TOOL_FAILED;
+	if (!status && run->image)
+		status = fill(run);
+	return status ?: run->job->verify ? verify(run) : TOOL_OK;
+}
+
+/* No less than the whole disk can be done again, which is futile once a fault repeats. */
+static int record_and_repair(struct run *run)
+{
+	struct writer_result *result = run->result;
+	struct f011fd_error last = { 0 };
+	int status = record(run);
+
+	while (!status && result->bad_count && result->rewrites < run->job->retries &&
+	       memcmp(&last, result->bad, sizeof(last))) {
+		last = result->bad[0];
+		result->rewrites++;
+		status = record(run);
+	}
+	return status;
+}
+
+int wholedisk_run(struct device *device, const struct writer_job *job, struct writer_result *result)
+{
+	struct run run = { device, job, result, NULL, mfm_blocks(&job->format) * MFM_BLOCK_BYTES };
+	int status;
+
+	if (job->partial)
+		return tool_fail(TOOL_USAGE, "%s formats only whole disks, with no --from or --to",
+				 device->path);
+	if (job->image || job->plan_track)
+		gather_image(&run);
+	status = record_and_repair(&run);
+	free(run.image);
+	for (unsigned int i = 0; i < result->bad_count; i++) {
+		const struct f011fd_error *bad = &result->bad[i];
+
+		tool_warn("%s: cylinder %u head %u sector %u: %s", device->path, bad->cylinder,
+			  bad->head, bad->sector, mfm_cause_text(bad->cause));
+	}
+	result->finished = !status;
+	return status ?: result->bad_count ? TOOL_BAD_SECTORS : TOOL_OK;
+}
