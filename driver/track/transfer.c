@@ -186,7 +186,7 @@ static bool came_on_time(const struct track_attempt *attempt, s32 most_us, s32 l
 	return attempt->due && early_us < most_us + ON_TIME_US && early_us > least_us - ON_TIME_US;
 }
 
-static bool next_id_is_on_time(struct work *work, unsigned int side)
+static bool next_id_on_time(struct work *work, unsigned int side)
 {
 	struct f011fd_drive *drive = work->drive;
 	unsigned int sector = rotation_next(&track_drive_of(drive)->rotation, track_of(work, side),
@@ -404,8 +404,7 @@ static enum f011fd_cause check_writes(struct work *work, enum f011fd_cause cause
 	int side = work->last_side;
 
 	if (side >= 0)
-		settle_last_write(work, !cause && !seek(work, side) &&
-					next_id_is_on_time(work, side));
+		settle_last_write(work, !cause && !seek(work, side) && next_id_on_time(work, side));
 	for (side = 0; side < 2; side++) {
 		while (work->unsure[side]) {
 			unsigned int sector = next_sector(work, side, work->unsure[side]);

@@ -213,10 +213,8 @@ static int do_raw_read(const struct step *step, const long *at)
 	request.generation = status.generation;
 	if (ioctl(fd, F011FD_READ_SECTORS, &request))
 		return errno;
-	if (sector.cause)
-		return EBADMSG;
 	tell_checksum(buffer, sector.length);
-	return 0;
+	return sector.cause ? EBADMSG : 0;
 }
 
 static int do_format(const struct step *step, const long *at)
@@ -236,7 +234,7 @@ static int do_flush(const struct step *step, const long *unused)
 static int do_geometry(const struct step *step, const long *fields)
 {
 	struct f011fd_format format = { .name = "campaign" };
-	__u32 words[(sizeof(format) - sizeof(format.name)) / sizeof(__u32)];
+	__u32 words[(sizeof(format) - sizeof(format.name)) / sizeof(__u32)] = { 0 };
 	int fd = devices[step->drive], error;
 
 	for (size_t i = 0; i < sizeof(words) / sizeof(*words); i++)
@@ -261,7 +259,7 @@ static int do_switch(const struct step *step, const long *unused)
 
 	(void)unused;
 	if (sscanf(step->text, "%31s %c", name, &value) != 2)
-		return EINVAL;
+		errx(EXIT_USAGE, "step %ld needs a switch and a value", step->number);
 	snprintf(path, sizeof(path), "/sys/block/f011fd%ld/f011fd/%s", step->drive, name);
 	fd = open(path, O_WRONLY);
 	error = error_of(fd) ?: error_of(write(fd, &value, 1));
@@ -449,8 +447,8 @@ int main(int argc, char **argv)
 	step = parse_plan(load(argv[1], &size));
 	pool = load(argv[2], &size);
 	port = port_open();
-	shared = mmap(NULL, sizeof(*shared), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS,
-		      -1, 0);
+	shared = mmap(NULL, sizeof(*shared), PROT_READ | PROT_WRITE, MAP_SHARED,
+		      open("/dev/zero", O_RDWR), 0);
 	if (!step || shared == MAP_FAILED)
 		err(EXIT_FAILURE, "no memory");
 	pthread_mutexattr_init(&attributes);
