@@ -47,6 +47,8 @@ configure_linux() {
 prepare_linux() {
 	configure_linux "$1" "$LINUX"
 	make -s -j "$JOBS" -C "$1" "${CROSS[@]}" modules_prepare
+	# 32-bit PowerPC links this into every module.
+	[[ ${CROSS[0]} != ARCH=powerpc ]] || make -s -C "$1" "${CROSS[@]}" arch/powerpc/lib/crtsavres.o
 }
 
 # need_headers NAME: use_machine, and set HEADERS to a KDIR for it.

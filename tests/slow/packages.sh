@@ -38,13 +38,14 @@ inside() {
 	in_arm64_root "$SCRATCH/system" "$@"
 }
 
-# The host's apt fetches what the packages ask for, and the system's dpkg installs it.
+# The host's apt fetches what the packages ask for, and the system's dpkg installs
+# it. Only the order of unpacking is forced; configuring checks every dependency.
 install_debs() {
 	ARCHIVE=$SCRATCH/apt
 	cp system/var/lib/dpkg/status apt/status &&
 		archive get install -y --download-only ./clone/build/deb/*.deb &&
 		cp apt/cache/archives/*.deb clone/build/deb/*.deb system/tmp &&
-		inside sh -c 'dpkg --force-unsafe-io --install /tmp/*.deb'
+		inside sh -c 'dpkg --force-unsafe-io,depends --unpack /tmp/*.deb && dpkg --configure -a'
 }
 
 # use_system BINDIR MODULEDIR: boot the kernel, and leave the rest to the system's udev.
@@ -67,7 +68,7 @@ check "udev loads it by its alias" test -b /dev/f011fd0
 expect_match "from the installed file" '/$2/f011fd.ko' system modinfo -n f011fd
 expect_output "the drive is the floppy group's" 'floppy 660' system stat -c '%G %a' /dev/f011fd0
 expect_match "desktops are told to leave it alone" UDISKS_AUTO=0 system udevadm info /dev/f011fd0
-expect_output "nothing has probed it" 0 rig stats commands.read
+expect_match "nothing has read a block to probe it" '^ +0 ' cat /sys/block/f011fd0/stat
 check "f011-fdformat formats" system $1/f011-fdformat \$format /dev/f011fd0
 check "f011-image writes" system $1/f011-image write \$format written.img /dev/f011fd0
 check "f011-image reads" system $1/f011-image read \$format /dev/f011fd0 read.img
@@ -87,7 +88,7 @@ expect_output "lintian has nothing to say" '' eval \
 	'lintian --allow-root --display-info --fail-on error,warning,info clone/build/deb/*.changes'
 
 fresh_system
-check "the packages install" install_debs
+check "the packages install" install_debs || finish
 expect_match "DKMS has built the module" "$(<"$KERNEL/release").*installed" inside dkms status
 LABEL=packages use_system /usr/bin updates/dkms
 check "the packages purge" inside dpkg --purge f011fd-dkms f011-tools
