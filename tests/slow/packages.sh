@@ -91,7 +91,7 @@ fresh_system
 check "the packages install" install_debs || finish
 expect_match "DKMS has built the module" "$(<"$KERNEL/release").*installed" inside dkms status
 LABEL=packages use_system /usr/bin updates/dkms
-check "the packages purge" inside dpkg --purge f011fd-dkms f011-tools
+check "the packages purge" inside dpkg --purge f011fd-dkms f011-tools{,-dbgsym}
 expect_output "and leave nothing" '' find system/{usr,etc,var/lib/dkms} -name '*f011*'
 
 fresh_system
