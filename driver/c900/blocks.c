@@ -8,6 +8,8 @@
 
 /* Only a command shows that the disk is still there, and nobody changes one this fast. */
 #define CACHE_MS	250
+/* For a block that fails the verify. */
+#define WRITE_ATTEMPTS	3
 
 /* Some blocks of one cylinder; bit 0 of each mask is its first. */
 struct pass {
@@ -139,33 +141,44 @@ static void read_batch(struct f011fd_drive *drive, struct f011fd_batch *batch)
 	memcpy(batch->data, chip->memory->cylinder, count * SECTOR_SIZE);
 }
 
-static void verify(struct f011fd_drive *drive, struct f011fd_batch *batch, u64 written)
+/* Returns those of @written that are worth writing again. */
+static u64 verify(struct f011fd_drive *drive, struct f011fd_batch *batch, u64 written)
 {
-	u64 left = move(drive, batch, C900_READ, written, 0);
+	struct pass pass = { C900_READ, batch->first, written };
+	enum f011fd_cause cause = run_pass(drive, &pass);
+	u64 left;
 
-	for (; left; left &= left - 1) {
+	for (left = pass.done; left; left &= left - 1) {
 		unsigned int index = __ffs64(left);
 
-		if (memcmp(c900_of(drive)->memory->cylinder[index],
-			   batch->data + index * SECTOR_SIZE, SECTOR_SIZE))
-			report(drive, batch, BIT_ULL(index), F011FD_MISMATCH);
+		if (!memcmp(c900_of(drive)->memory->cylinder[index],
+			    batch->data + index * SECTOR_SIZE, SECTOR_SIZE))
+			written &= ~BIT_ULL(index);
 	}
+	if (!cause)
+		return written;
+	report(drive, batch, written, cause);
+	return 0;
 }
 
 static void write_batch(struct f011fd_drive *drive, struct f011fd_batch *batch)
 {
 	struct c900 *chip = c900_of(drive);
-	u64 written;
+	u64 left = batch->wanted;
+	unsigned int attempt;
 
 	chip->cached_drive = NULL;
 	if (!c900_is_free(chip)) {
-		report(drive, batch, batch->wanted, F011FD_CONTROLLER);
+		report(drive, batch, left, F011FD_CONTROLLER);
 		return;
 	}
-	memcpy(chip->memory->cylinder, batch->data, fls64(batch->wanted) * SECTOR_SIZE);
-	written = move(drive, batch, C900_WRITE, batch->wanted, 0);
-	if (READ_ONCE(drive->switches.verify))
-		verify(drive, batch, written);
+	for (attempt = 0; left && attempt < WRITE_ATTEMPTS; attempt++) {
+		drive->counters.retries += attempt ? hweight64(left) : 0;
+		memcpy(chip->memory->cylinder, batch->data, fls64(left) * SECTOR_SIZE);
+		left = move(drive, batch, C900_WRITE, left, 0);
+		left = READ_ONCE(drive->switches.verify) ? verify(drive, batch, left) : 0;
+	}
+	report(drive, batch, left, F011FD_MISMATCH);
 }
 
 void c900_transfer(struct f011fd_drive *drive, struct f011fd_batch *batch)

@@ -13,6 +13,7 @@ guest --controller c900 --drive 0=a.hfe --drive 1=empty <<'END'
 . /usr/lib/rig/floppy.sh
 D=/dev/f011fd0
 expect_match "a blank disk has no format" 'none found' f011-ctl geometry $D
+expect_match "the format is listed" '^c900 +80x2x16x512 +1196 ' f011-fdformat --list
 expect_error "MFM is refused" 2 'pc720 is no format' f011-fdformat -F pc720 $D
 expect_error "so is part of a disk" 2 'only whole disks' f011-fdformat --to 3 $D
 expect_equal "with nothing written" 0 "$(rig stats gate.openings)"
@@ -28,12 +29,17 @@ expect_match "an image goes onto a blank disk in drive 1" 'wrote c900.*verified'
 	f011-image write b.img /dev/f011fd1
 
 exec 3<>$D
+uevent sh -c 'echo $DEVNAME $DISK_MEDIA_CHANGE >>/tmp/events' >/dev/null 2>&1 3>&- &
+sleep 3
+: >/tmp/events
 rig stats reset
 rig eject 0
 rig eject 1
 rig insert 0 b.hfe
 write_old() { dd if=a.img bs=512 count=1 seek="$1" oflag=direct conv=notrunc status=none >&3; }
 expect_error "0x76: a write for the last disk fails" 1 'Input/output' write_old 0
+sleep 3
+expect_match "and raises a uevent" '^f011fd0 1$' cat /tmp/events
 check "an open takes the new disk" reads_as 0 b.img 1240 40
 expect_error "and the old writer still fails" 1 'Input/output' write_old 1
 expect_equal "with nothing written" 0 "$(rig stats gate.openings)"
@@ -58,7 +64,10 @@ expect_match "the disk is identified" 'Format: +c900' f011-image identify $D
 
 set_switch 0 verify 1
 rig fault no-write
-expect_error "verify finds a write that did not take" 1 'Input/output' write_blocks 0 a.img 5 1
+check "verify repeats a write that did not take" round_trip 0 a.img 100 2
+rig fault no-write lasting
+expect_error "and fails one that never does" 1 'Input/output' write_blocks 0 a.img 5 1
+rig fault clear
 set_switch 0 verify 0
 rig fault stuck-busy
 rig fault lost-irq count=2

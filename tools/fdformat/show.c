@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include "c900/format.h"
 #include "lib/description.h"
 #include "show.h"
 
@@ -7,6 +8,8 @@
 
 static const char *peculiarity(const struct f011fd_format *format)
 {
+	if (format->flags & F011FD_FORMAT_ZONED)
+		return ", GCR in zones, only on a Commodore 900";
 	if (mfm_track_needs(format, true) > mfm_track_room(format, true))
 		return ", only in a drive that turns slowly";
 	if (format->sides == F011FD_SIDES_SWAPPED)
@@ -16,22 +19,27 @@ static const char *peculiarity(const struct f011fd_format *format)
 	return format->cylinder_skew ? ", skewed" : "";
 }
 
+static void show_format(const struct f011fd_format *format)
+{
+	char shape[48];
+
+	snprintf(shape, sizeof(shape), "%ux%ux%ux%u", format->cylinders, format->heads,
+		 format->sectors, format->sector_bytes);
+	printf("%-11s %-12s %4u  from %u", format->name, shape, mfm_blocks(format) / 2,
+	       format->first_sector);
+	if (format->interleave > 1)
+		printf(", interleave %u", format->interleave);
+	puts(peculiarity(format));
+}
+
 void show_formats(void)
 {
 	const struct f011fd_format *format;
 
 	printf("%-11s %-12s %4s  %s\n", "NAME", "SHAPE", "KiB", "SECTORS");
-	for (unsigned int row = 0; (format = mfm_format_at(row)); row++) {
-		char shape[48];
-
-		snprintf(shape, sizeof(shape), "%ux%ux%ux%u", format->cylinders, format->heads,
-			 format->sectors, format->sector_bytes);
-		printf("%-11s %-12s %4u  from %u", format->name, shape, mfm_blocks(format) / 2,
-		       format->first_sector);
-		if (format->interleave > 1)
-			printf(", interleave %u", format->interleave);
-		puts(peculiarity(format));
-	}
+	for (unsigned int row = 0; (format = mfm_format_at(row)); row++)
+		show_format(format);
+	show_format(&c900_format);
 }
 
 static void show_order(const struct f011fd_format *format, unsigned int cylinder, unsigned int side)

@@ -31,7 +31,7 @@ static int sample_cylinder(struct findings *findings, unsigned int cylinder)
 			&reader->disk.tracks[cylinder][mfm_physical_head(format, side)];
 
 		status = reader_scan_track(reader, cylinder, side);
-		if (!findings->sample && track->count &&
+		if (!findings->sample && track->count && track->sectors[0].end_ns &&
 		    track_count(track, SECTOR_BAD_CRC) == track->count)
 			findings->sample = track;
 	}
