@@ -70,11 +70,11 @@ static enum f011fd_cause run_pass(struct f011fd_drive *drive, struct pass *pass)
 
 	while ((left = pass->wanted & ~pass->done & ~pass->bad)) {
 		unsigned int start = __ffs64(left);
-		u32 run = __ffs64(~((left | pass->ahead) >> start));
+		u32 run = min_t(u32, __ffs64(~((left | pass->ahead) >> start)), most);
 		struct c900_command command = {
 			.opcode = pass->opcode,
 			.block = pass->first + start,
-			.count = min(run, most),
+			.count = run,
 			.data = c900_of(drive)->memory->cylinder[start],
 		};
 		enum f011fd_cause cause = f011fd_aborted(drive) ? F011FD_ABORTED :
