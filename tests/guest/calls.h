@@ -55,6 +55,8 @@ static const struct call calls[] = {
 	CALL(F011FD_SET_FORMAT, .access = WRITER),
 	CALL(F011FD_DETECT, .access = WRITER, .slow = true),
 	CALL(F011FD_WRITE_TRACK, .access = WRITER, .pointers = 2, .slow = true),
+	CALL(F011FD_FORMAT_TRACK, .access = WRITER, .pointers = 2, .slow = true),
+	CALL(F011FD_FORMAT_DISK, .access = WRITER, .slow = true),
 	CALL(F011FD_READ_SECTORS, .access = READER, .pointers = 2, .slow = true),
 	CALL(F011FD_READ_TRACK, .access = READER, .pointers = 1, .slow = true),
 	CALL(F011FD_TIME_INDEX, .slow = true),
@@ -86,6 +88,7 @@ union argument {
 	struct f011fd_status status;
 	struct f011fd_format format;
 	struct f011fd_write_track write_track;
+	struct f011fd_format_track format_track;
 	struct f011fd_read_sectors read_sectors;
 	struct f011fd_read_track read_track;
 	struct floppy_struct geometry;
@@ -103,6 +106,7 @@ union argument {
 /* What the pointers of sound arguments lead to. */
 static struct {
 	struct f011fd_sector sectors[F011FD_MAX_SECTORS];
+	struct f011fd_new_sector new_sectors[F011FD_MAX_SECTORS];
 	__u8 data[F011FD_MAX_SECTORS * F011FD_MAX_SECTOR_BYTES];
 	__u8 clock[F011FD_MAX_TRACK_BYTES];
 } buffers;
@@ -158,6 +162,28 @@ static inline bool is_allowed(const struct call *call, int flags)
 				       call->access == READER ? O_WRONLY : -1);
 }
 
+static inline bool is_offered(int fd, unsigned int command)
+{
+	struct f011fd_caps caps = {};
+
+	attempt(fd, F011FD_GET_CAPS, &caps);
+	switch (command) {
+	case F011FD_WRITE_TRACK:
+	case F011FD_TIME_INDEX:
+		return caps.formatting == F011FD_FORMATS_BY_STREAM;
+	case F011FD_FORMAT_TRACK:
+		return caps.formatting == F011FD_FORMATS_BY_IDS;
+	case F011FD_FORMAT_DISK:
+		return caps.formatting == F011FD_FORMATS_WHOLE_DISK;
+	case F011FD_READ_TRACK:
+		return caps.flags & F011FD_CAP_READ_TRACK;
+	case F011FD_BLINK:
+		return caps.flags & F011FD_CAP_BLINK;
+	default:
+		return true;
+	}
+}
+
 /* A page that cannot be touched, after one that can. */
 static inline __u8 *make_hole(void)
 {
@@ -178,7 +204,7 @@ static inline void ask_for_sectors(struct f011fd_read_sectors *request, unsigned
 		buffers.sectors[i].id = (struct f011fd_id){ .sector = i + 1, .size_code = 2 };
 }
 
-/* For a 720K disk. The track that is written holds no sector. */
+/* For a 720K disk. Tracks that are written hold one sector at most. */
 static inline union argument sound_argument(unsigned int command, __u32 generation)
 {
 	union argument argument;
@@ -194,6 +220,17 @@ static inline union argument sound_argument(unsigned int command, __u32 generati
 		argument.write_track = (struct f011fd_write_track){
 			.data = (uintptr_t)buffers.data, .clock = (uintptr_t)buffers.clock,
 			.length = 16, .generation = generation, .cylinder = SPARE_CYLINDER,
+		};
+		break;
+	case F011FD_FORMAT_TRACK:
+		for (unsigned int i = 0; i < F011FD_MAX_SECTORS; i++)
+			buffers.new_sectors[i] = (struct f011fd_new_sector){
+				{ SPARE_CYLINDER, 0, i + 1, 2 }, F011FD_NEW_DATA
+			};
+		argument.format_track = (struct f011fd_format_track){
+			.sectors = (uintptr_t)buffers.new_sectors, .data = (uintptr_t)buffers.data,
+			.count = 1, .generation = generation, .cylinder = SPARE_CYLINDER,
+			.rate_kbps = 250, .data_gap = 84,
 		};
 		break;
 	case F011FD_READ_SECTORS:

@@ -6,7 +6,7 @@
  * MODE is r, w, rw or 3, and "n" after it adds O_NONBLOCK. A STEP is
  *
  *   FDFLUSH, ...   that ioctl, with a sound argument
- *   all            every ioctl; prints NAME=RESULT for those that do not give ENODEV
+ *   all            each ioctl on offer; prints NAME=RESULT unless that is ENODEV
  *   search         F011FD_READ_SECTORS for 64 IDs, which takes eleven seconds
  *   read           the first page
  *   write          the first page of the spare cylinder, and fsync()
@@ -89,7 +89,7 @@ static void try_all(int fd)
 	for (const struct call *call = calls; call < END_OF_CALLS; call++) {
 		int error = make_call(fd, call);
 
-		if (error != ENODEV)
+		if (error != ENODEV && is_offered(fd, call->command))
 			printf(" %s=%s", call->name, outcome(error));
 	}
 }

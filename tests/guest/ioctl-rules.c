@@ -2,7 +2,8 @@
 /*
  * ioctl-rules DEVICE PART...: the mistakes that floppy.c has made with its
  * callers' arguments, as TAP results. The drive has 80 cylinders and a 720K
- * disk, which the part "geometries" ruins.
+ * disk, which the part "geometries" ruins. "id-lists" is for an MCS3201, and
+ * "limits" and "outputs" are for an F011.
  *
  * Also built for 32-bit Arm.
  */
@@ -71,6 +72,17 @@ static const struct field fields[] = {
 	FIELD(FDSETMAXERRS, max_errors.abort, 0, 64),
 };
 
+static const struct field id_list_fields[] = {
+	FIELD(F011FD_FORMAT_TRACK, format_track.count, 0, F011FD_MAX_SECTORS),
+	FIELD(F011FD_FORMAT_TRACK, format_track.cylinder, 0, 79),
+	FIELD(F011FD_FORMAT_TRACK, format_track.head, 0, 1),
+	FIELD(F011FD_FORMAT_TRACK, format_track.rate_kbps, 250, 250),
+	FIELD(F011FD_FORMAT_TRACK, format_track.data_gap, 1, 255),
+	FIELD(F011FD_FORMAT_TRACK, format_track.fill, 0, 255),
+	FIELD(F011FD_FORMAT_TRACK, format_track.flags, 0, 1),
+	FIELD(F011FD_FORMAT_TRACK, format_track.reserved[3], 0, 0),
+};
+
 static const char *device;
 static unsigned int complaints;
 
@@ -125,8 +137,7 @@ static void try_value(int fd, const struct field *field, __u32 value)
 {
 	union argument argument = sound_argument(field->command, UINT32_MAX);
 	struct floppy_struct *geometry = &argument.geometry;
-	bool has_generation = argument.pointers[0] == (uintptr_t)buffers.data ||
-			      argument.pointers[0] == (uintptr_t)buffers.sectors;
+	bool has_generation = argument.pointers[0] - (uintptr_t)&buffers < sizeof(buffers);
 	char what[128];
 
 	snprintf(what, sizeof(what), "%s with %s = %u", field->call, field->name, value);
@@ -139,8 +150,19 @@ static void try_value(int fd, const struct field *field, __u32 value)
 	} else if (field->command != FDFMTTRK) {
 		expect(has_generation ? ESTALE : 0, attempt(fd, field->command, &argument), what,
 		       "acceptance");
-		attempt_soundly(fd, field->command == F011FD_WRITE_TRACK ? FDFMTEND : FDSETPRM);
+		attempt_soundly(fd, has_generation ? FDFMTEND : FDSETPRM);
 	}
+}
+
+static void try_fields(int fd, const struct field *field, size_t count)
+{
+	for (; count--; field++) {
+		__u32 values[] = { 0, 1, field->highest, field->highest + 1, 1U << 31, UINT32_MAX };
+
+		for (size_t i = 0; i < COUNT(values); i++)
+			try_value(fd, field, values[i]);
+	}
+	conclude("every field is held to its limits, and a refusal changes nothing");
 }
 
 static void try_overflows(int fd)
@@ -175,14 +197,16 @@ static void test_limits(void)
 {
 	int fd = must_open(device, O_RDWR);
 
-	for (const struct field *field = fields; field < fields + COUNT(fields); field++) {
-		__u32 values[] = { 0, 1, field->highest, field->highest + 1, 1U << 31, UINT32_MAX };
-
-		for (size_t i = 0; i < COUNT(values); i++)
-			try_value(fd, field, values[i]);
-	}
-	conclude("every field is held to its limits, and a refusal changes nothing");
+	try_fields(fd, fields, COUNT(fields));
 	try_overflows(fd);
+	close(fd);
+}
+
+static void test_id_lists(void)
+{
+	int fd = must_open(device, O_RDWR);
+
+	try_fields(fd, id_list_fields, COUNT(id_list_fields));
 	close(fd);
 }
 
@@ -374,6 +398,10 @@ static void test_pointers(void)
 	int fd = must_open(device, O_RDWR);
 
 	for (const struct call *call = calls; call < END_OF_CALLS; call++) {
+		if (!is_offered(fd, call->command)) {
+			expect(EOPNOTSUPP, attempt_soundly(fd, call->command), call->name, "none");
+			continue;
+		}
 		/* The block layer gives EINVAL for a null pointer. */
 		if (call->command != HDIO_GETGEO)
 			try_pointer(fd, call, 0, "null");
@@ -420,7 +448,7 @@ int main(int argc, char **argv)
 	} parts[] = {
 		{ "access", test_access }, { "geometries", test_geometries },
 		{ "limits", test_limits }, { "outputs", test_outputs },
-		{ "pointers", test_pointers },
+		{ "pointers", test_pointers }, { "id-lists", test_id_lists },
 	};
 
 	if (argc < 3)

@@ -13,8 +13,9 @@
 #include <time.h>
 
 #define CALLS_AN_OPEN		100
-/* One in so many of the calls that would turn a disk is let through. */
-#define SLOW_CALL_ODDS		40
+/* Calls that turn a disk are dear, so the longer the run, the fewer are let through. */
+#define SLOW_CALL_SCALE		100
+#define LEAST_SLOW_CALL_ODDS	20
 #define CALL_LIMIT_SECONDS	30
 #define EMPTY_DRIVE		2
 #define READERS_DRIVE		3
@@ -26,7 +27,7 @@ struct file {
 	__u32 generation;
 };
 
-static unsigned long made, succeeded, turned;
+static unsigned long count, made, succeeded, turned;
 static __u8 *hole;
 
 static __u32 below(__u32 limit)
@@ -86,6 +87,8 @@ static void spoil(const struct call *call, union argument *argument)
 	}
 	if (call->command == F011FD_READ_SECTORS && !below(2))
 		((__u8 *)&buffers.sectors[0].id)[below(4)] = awkward_value(0);
+	if (call->command == F011FD_FORMAT_TRACK && !below(2))
+		((__u8 *)buffers.new_sectors)[below(16)] = awkward_value(0);
 	if (call->command == F011FD_WRITE_TRACK && !below(2))
 		for (unsigned int i = 0; i < 64; i++)
 			(below(2) ? buffers.data : buffers.clock)[below(512)] = mrand48();
@@ -134,7 +137,8 @@ static void make_call(const struct file *file, const struct call *call, bool may
 	succeeded += !error;
 	turned += call->slow && !error;
 
-	if (is_allowed(call, file->flags) ? !is_documented(error) : error != EPERM)
+	if (!is_allowed(call, file->flags) ? error != EPERM :
+	    error == EOPNOTSUPP ? is_offered(file->fd, call->command) : !is_documented(error))
 		complain(file, call->name, error, "not a documented answer");
 	if (error == EFAULT && !wild && !call->pointers)
 		complain(file, call->name, error, "it went past its argument");
@@ -162,8 +166,8 @@ static bool make_up_a_call(const struct file *file)
 static bool make_some_call(const struct file *file)
 {
 	const struct call *call = &calls[below(COUNT(calls))];
-	bool may_turn = !below(SLOW_CALL_ODDS) || file->drive == EMPTY_DRIVE ||
-			!is_allowed(call, file->flags);
+	bool may_turn = !below(LEAST_SLOW_CALL_ODDS + count / SLOW_CALL_SCALE) ||
+			file->drive == EMPTY_DRIVE || !is_allowed(call, file->flags);
 
 	if (!below(10))
 		return make_up_a_call(file);
@@ -194,8 +198,6 @@ static void use_a_file(unsigned long until)
 
 int main(int argc, char **argv)
 {
-	unsigned long count;
-
 	if (argc != 3)
 		errx(OWN_FAILURE, "usage: random-ioctls SEED COUNT");
 	srand48(strtoul(argv[1], NULL, 0));

@@ -1,12 +1,13 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# seconds: 12
+# seconds: 18
 #
 # Whatever a caller passes, in whatever mode and width.
 
 . "$(dirname "$0")/../lib.sh"
 
 "$TOP/tests/lib/make-disk" a
+"$TOP/tests/lib/make-disk" b
 
 guest --drive 0=a.hfe <<'END'
 . /usr/lib/rig/floppy.sh
@@ -60,6 +61,11 @@ rmmod f011fd
 modprobe f011fd read_only=1
 expect_output "the read_only parameter holds from the start" '1 1' \
 	echo "$(fact 0 read_only) $(</sys/block/f011fd0/ro)"
+END
+
+LABEL=MCS3201 guest --controller mcs3201 --drive 0=b.hfe --drive={1,2,3}=empty <<'END'
+ioctl-rules32 /dev/f011fd0 id-lists pointers || fail "ioctl-rules32 runs to its end"
+check "random ioctls" random-ioctls 1 3000
 END
 
 finish
