@@ -89,6 +89,13 @@ clean: ## remove build/; the rig's cache, in ~/.cache/f011fd, stays
 help: ## this list
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-10s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
+.PHONY: coverage mutants
+coverage: ## the scenarios (or TESTS) on the debug kernel, and the driver's lines that they reach
+	@tests/coverage $(TESTS)
+
+mutants: ## plant one-line bugs in a copy of the driver, and see each caught
+	@tests/mutants/run
+
 .PHONY: bench
 bench: ## measure speed, CPU use and memory on the model, against the targets
 	@tests/bench/run

@@ -52,13 +52,16 @@ mechanics() {
 	expect_output "writes wait for the head and the motor" 0 rig stats violations
 }
 
+# The stall ends before its sector does, so the next ID comes on time and proves nothing.
 late_sector() {
-	write_blocks 0 b.img 234 1
-	rig fault stall on=write time=250ms
-	check "a sector that a stall spoiled is written again" round_trip 0 b.img 235 1
+	write_blocks 0 b.img 243 1
+	rig fault stall on=write command=3 time=9ms
+	check "a sector that a stall spoiled is written again" round_trip 0 b.img 234 9
 }
 
+# The first sector that the driver ever writes is read back in any case.
 verify() {
+	write_blocks 0 b.img 253 1
 	set_switch 0 verify 1
 	rig fault no-write
 	check "verify notices a write that did not take" round_trip 0 b.img 252 1
@@ -75,7 +78,8 @@ stopped_disk() {
 
 late_track() {
 	rig fault stall on=write-track gate after=40ms time=1ms
-	expect_output "a stall in a track write is survived" 'ok ok' floppy-call $dev rw FDFMTTRK
+	check "a stall in a track write that nobody reads back is survived" \
+		f011-fdformat --quiet --no-verify --format pc720 --from 5 --to 5 $dev
 	expect_output "and the track is whole" 9 count_sectors 5 0 5 0
 }
 
