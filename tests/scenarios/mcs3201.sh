@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# seconds: 40
+# seconds: 25
 #
 # The MCS3201 back end, on a few cylinders of each disk. mcs3201-whole.sh has
 # the whole of them.
