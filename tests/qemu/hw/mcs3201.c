@@ -52,7 +52,7 @@ bool mcs_bus_realize(struct mcs_on_bus *bus, void (*irq)(void *opaque, bool leve
 static void set_property(Object *object, Visitor *visitor, const char *name, void *offset,
 			 Error **errp)
 {
-	struct mcs_on_bus *bus = (void *)object + GPOINTER_TO_SIZE(offset);
+	struct mcs_on_bus *bus = G_STRUCT_MEMBER_P(object, GPOINTER_TO_SIZE(offset));
 	const char *error;
 	char *value;
 

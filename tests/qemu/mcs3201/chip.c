@@ -227,7 +227,7 @@ static void write_output(struct mcs3201 *chip, uint8_t output)
 
 	if (chip->writer.drive && !writer_has_hung(&chip->writer) &&
 	    (output ^ chip->output) & (OUTPUT_RUN | UNIT_BITS))
-		mcs_violation(chip, RULE_GATE, "reset or select while the write gate is on", output);
+		mcs_violation(chip, RULE_GATE, "reset or select with the write gate on", output);
 	if (!(output & OUTPUT_RUN)) {
 		hold_in_reset(chip);
 	} else if (chip->phase == MCS_IN_RESET) {

@@ -16,7 +16,8 @@ static void sense_drive(struct mcs3201 *chip)
 	struct drive *drive = mcs_drive(chip);
 	uint8_t st3 = ST3_READY | ST3_TWO_SIDED | (chip->command[AT_UNIT] & (HEAD_BIT | UNIT_BITS));
 
-	st3 |= (drive_protected(drive) ? ST3_PROTECTED : 0) | (drive_track0(drive) ? ST3_TRACK0 : 0);
+	st3 |= (drive_protected(drive) ? ST3_PROTECTED : 0);
+	st3 |= (drive_track0(drive) ? ST3_TRACK0 : 0);
 	mcs_give_result(chip, &st3, 1);
 }
 
@@ -107,7 +108,7 @@ static bool is_acceptable(struct mcs3201 *chip, const struct mcs_command *comman
 {
 	for (struct mcs_unit *unit = chip->units; unit < chip->units + MCS_UNITS; unit++) {
 		if (unit->interrupt & ST0_SEEK_END && command->start != sense_interrupt) {
-			mcs_violation(chip, RULE_ILLEGAL_COMMAND, "command before a seek was sensed",
+			mcs_violation(chip, RULE_ILLEGAL_COMMAND, "command with a seek unsensed",
 				      chip->command[AT_CODE]);
 			return false;
 		}

@@ -139,7 +139,7 @@ static void meet_id(struct mcs3201 *chip)
 	} else if (!wanted) {
 		if (!chip->crc && chip->id[0] != chip->command[AT_C])
 			chip->wrong_cylinder |= ST2_WRONG_CYLINDER |
-						(chip->id[0] == BAD_CYLINDER ? ST2_BAD_CYLINDER : 0);
+				(chip->id[0] == BAD_CYLINDER ? ST2_BAD_CYLINDER : 0);
 		hunt_id(chip);
 	} else if (chip->crc || sector_fault(chip, FAULT_ID_CRC)) {
 		mcs_fail(chip, ST1_CRC, 0);
@@ -154,7 +154,10 @@ static void select_head(struct mcs3201 *chip)
 		drive_set_side(&chip->controller.drives[i], !!(chip->command[AT_UNIT] & HEAD_BIT));
 }
 
-/* Moves C, H and R on as the datasheet's table 3 has it. False at the end of the cylinder. */
+/*
+ * Moves C, H and R on as the datasheet's table 3 has it, whose sides are those that the IDs give.
+ * False at the end of the cylinder.
+ */
 static bool advance_id(struct mcs3201 *chip)
 {
 	bool multi_track = chip->command[AT_CODE] & MCS_MULTI_TRACK;
@@ -167,7 +170,7 @@ static bool advance_id(struct mcs3201 *chip)
 	}
 	command[AT_R] = 1;
 	command[AT_H] ^= multi_track;
-	if (multi_track && !(command[AT_UNIT] & HEAD_BIT)) {
+	if (multi_track && command[AT_H] & 1) {
 		command[AT_UNIT] |= chip->terminal_count ? 0 : HEAD_BIT;
 		return true;
 	}
@@ -353,8 +356,10 @@ void mcs_index_event(struct mcs3201 *chip)
 		return;
 	} else if (chip->saw_id) {
 		mcs_fail(chip, ST1_NO_DATA, chip->wrong_cylinder);
+	} else if (mcs_opcode(chip) == MCS_READ_ID) {
+		mcs_fail(chip, ST1_NO_MARK | ST1_NO_DATA, 0);
 	} else {
-		mcs_fail(chip, ST1_NO_MARK | (mcs_opcode(chip) == MCS_READ_ID ? ST1_NO_DATA : 0), 0);
+		mcs_fail(chip, ST1_NO_MARK, 0);
 	}
 }
 

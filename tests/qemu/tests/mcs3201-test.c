@@ -172,7 +172,7 @@ static void test_format(void)
 	tap_check(!strncmp(RUN(0x4a, 0), "40 05 00", 8), "a blank track has no mark");
 	tap_between(bench.clock - start, 200 * MS, 403 * MS, "after two index pulses");
 	tap_same_text(format(0x4d, 0, 2, 18), "00 00 00 00 00 13 02", "format");
-	tap_between(drive_angle(chip.controller.drives) * 200 * MS, 0, 200 * US, "ends at the index");
+	tap_between(drive_angle(chip.controller.drives) * 200 * MS, 0, 200 * US, "to the index");
 	tap_same_text(RUN(0x4a, 0), "00 00 00 00 00 01 02", "Read ID finds the next");
 	tap_between(drive_angle(chip.controller.drives) * 12500, 168, 176, "168 bytes from it");
 	bench_do("flush");
@@ -248,6 +248,13 @@ static void test_dma(void)
 	tap_between(bench.timers, 18, 200, "with no timer for each byte");
 	tap_same_text(finish(), "04 00 00 01 00 01 02", "and ends as table 3 says");
 	tap_check(filled(4096, 4708, 0x22) && filled(4708, 5120, 0), "T/C left zeros behind it");
+	if (bench_media("made/cbm1581.hfe", "made.hfe")) {
+		bench_do("insert 0 made.hfe");
+		dma_bytes = 512;
+		tap_same_text(RUN(0xc6, 4, 0, 0, 10, 2, 10, 1, 0xff), "04 00 00 00 01 01 02",
+			      "side 0 on head 1 is not the end of its cylinder");
+		bench_do("insert 0 a.hfe");
+	}
 	dma_bytes = 0;
 	tap_same_text(SECTORS(0x46, 1, 1), "40 10 00 00 00 01 02", "no DACK is an overrun");
 }
