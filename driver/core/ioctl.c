@@ -48,6 +48,14 @@ static int set_format(struct f011fd_drive *drive, const void __user *arg)
 	return copy_in(&format, arg, sizeof(format)) ?: f011fd_set_format(drive, &format, false);
 }
 
+static int begin_rewriting(struct f011fd_drive *drive, u32 generation)
+{
+	int err = f011fd_check_disk(drive, generation, true);
+
+	drive->rewritten |= !err;
+	return err;
+}
+
 struct track_write {
 	struct f011fd_write_track request;
 	struct mfm_stream stream;
@@ -56,12 +64,9 @@ struct track_write {
 static int write_track_job(struct f011fd_drive *drive, void *arg)
 {
 	const struct track_write *job = arg;
-	int err = f011fd_check_disk(drive, job->request.generation, true);
 
-	if (err)
-		return err;
-	drive->rewritten = true;
-	return f011fd_errno(drive, drive->host->ops->write_track(drive, &job->request,
+	return begin_rewriting(drive, job->request.generation) ?:
+	       f011fd_errno(drive, drive->host->ops->write_track(drive, &job->request,
 								 &job->stream));
 }
 
@@ -106,12 +111,9 @@ struct track_format {
 static int format_track_job(struct f011fd_drive *drive, void *arg)
 {
 	const struct track_format *job = arg;
-	int err = f011fd_check_disk(drive, job->request.generation, true);
 
-	if (err)
-		return err;
-	drive->rewritten = true;
-	return f011fd_errno(drive, drive->host->ops->write_ids(drive, &job->request, job->sectors));
+	return begin_rewriting(drive, job->request.generation) ?:
+	       f011fd_errno(drive, drive->host->ops->write_ids(drive, &job->request, job->sectors));
 }
 
 static int fetch_new_sector(struct track_format *job, unsigned int slot)

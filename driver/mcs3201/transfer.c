@@ -75,7 +75,8 @@ static enum f011fd_cause start(struct f011fd_drive *drive, u32 rate_kbps, const 
 /* Returns the bytes moved. *@status is the last that was seen. */
 static u32 move_bytes(struct flow *flow, u32 window_us, u8 *status)
 {
-	u8 request = MCS_STATUS_RQM | MCS_STATUS_EXM | (flow->to_disk ? 0 : MCS_STATUS_DIO);
+	u8 request = MCS_STATUS_RQM | MCS_STATUS_EXM | MCS_STATUS_BUSY |
+		     (flow->to_disk ? 0 : MCS_STATUS_DIO);
 	struct mcs3201 *chip = mcs_of(flow->drive);
 	unsigned long flags;
 	u32 count;
@@ -83,7 +84,8 @@ static u32 move_bytes(struct flow *flow, u32 window_us, u8 *status)
 	local_irq_save(flags);
 	for (count = 0; count < flow->piece_bytes; count++) {
 		*status = mcs_await_request(chip, count ? NEXT_BYTE_LIMIT_US : window_us, !count);
-		if ((*status & MCS_STATUS_PHASE) != request)
+		/* Every bit counts, or a dead bus would pass for data. */
+		if (*status != request)
 			break;
 		if (flow->to_disk)
 			mcs_out(chip, MCS_DATA, *flow->data++);
@@ -142,14 +144,17 @@ static enum f011fd_cause judge(struct f011fd_drive *drive)
 {
 	struct mcs3201 *chip = mcs_of(drive);
 	unsigned int count = mcs_take_result(chip);
-	const u8 *result = chip->result;
-	u8 st1 = result[MCS_ST1];
+	u8 *result = chip->result;
+	u8 st1;
 
 	if (count && mcs_disk_gone(drive))
 		return F011FD_DISK_GONE;
 	/* An overrun between a look at the status and a read: ST0 was taken for data. */
-	if (count == MCS_RESULT_BYTES - 1 && (result[0] & MCS_ST1_OR))
-		return F011FD_LATE;
+	if (count == MCS_RESULT_BYTES - 1 && (result[0] & MCS_ST1_OR)) {
+		memmove(result + 1, result, count++);
+		result[MCS_ST0] = MCS_ST0_ABNORMAL | mcs_place(drive);
+	}
+	st1 = result[MCS_ST1];
 	if (count != MCS_RESULT_BYTES ||
 	    (result[MCS_ST0] & ~(MCS_ST0_ABNORMAL | MCS_ST0_SE)) != mcs_place(drive))
 		return mcs_failed(chip);
@@ -169,7 +174,7 @@ static enum f011fd_cause judge(struct f011fd_drive *drive)
 	return F011FD_OK;
 }
 
-/* Only a result vouches for a sector: the chip had not gone on from the last one moved. */
+/* Only a result vouches for a sector, by naming a later one as that which failed. */
 static u32 sectors_passed(const struct flow *flow, const struct track_attempt *attempt,
 			  enum f011fd_cause cause)
 {
@@ -177,9 +182,9 @@ static u32 sectors_passed(const struct flow *flow, const struct track_attempt *a
 
 	if (!cause)
 		return flow->moved;
-	if (cause == F011FD_BAD_CRC || cause == F011FD_NO_DATA || cause == F011FD_NO_ID)
+	if (track_found_id(cause) || cause == F011FD_NO_ID || cause == F011FD_LATE)
 		return min_t(u32, reached, flow->moved);
-	return flow->moved ? flow->moved - 1 : 0;
+	return 0;
 }
 
 static enum f011fd_cause transfer(struct f011fd_drive *drive, struct track_attempt *attempt,
@@ -207,13 +212,13 @@ static enum f011fd_cause transfer(struct f011fd_drive *drive, struct track_attem
 		track_sleep_until(ktime_sub_us(attempt->due, notice_us + NOTICE_US));
 	cause = start(drive, attempt->rate_kbps, command, sizeof(command)) ?:
 		move_pieces(&flow) ?: judge(drive);
+	/* Deleted data ends a run early, and is otherwise as good as any. */
+	if ((track_passed_sector(cause) && !flow.moved) ||
+	    (!cause && flow.moved < flow.pieces && !(mcs_of(drive)->result[MCS_ST2] & MCS_ST2_CM)))
+		return mcs_failed(mcs_of(drive));
 	attempt->passed = sectors_passed(&flow, attempt, cause);
 	if (!track_passed_sector(cause))
 		return cause == F011FD_NO_INDEX ? F011FD_NO_ID : cause;
-	/* Deleted data ends a run early, and is otherwise as good as any. */
-	if (!flow.moved || (!cause && flow.moved < flow.pieces &&
-			    !(mcs_of(drive)->result[MCS_ST2] & MCS_ST2_CM)))
-		return mcs_failed(mcs_of(drive));
 	attempt->length = flow.piece_bytes;
 	attempt->ended = flow.last_end;
 	return cause;

@@ -43,8 +43,8 @@ static bool add_id(struct f011fd_drive *drive, const struct track_attempt *next)
 	struct track_id_list *list = &track_host_of(drive)->ids;
 
 	if (list->count && same_address(&next->id, &list->ids[0])) {
-		u32 period_us = rotation_measure_period(track_nominal_period_us(drive),
-							ktime_us_delta(next->ended, list->passed[0]));
+		u32 elapsed_us = ktime_us_delta(next->ended, list->passed[0]);
+		u32 period_us = rotation_measure_period(track_nominal_period_us(drive), elapsed_us);
 
 		if (period_us) {
 			drive->revolution_ns = period_us * NSEC_PER_USEC;
@@ -94,7 +94,8 @@ enum f011fd_cause track_list_ids(struct f011fd_drive *drive, u32 rate_kbps)
 	if (track_is_listed(drive, rate_kbps))
 		return F011FD_OK;
 	do
-		cause = track_may_try(drive) ?: list_once(drive, rate_kbps, ++tries < LIST_ATTEMPTS);
+		cause = track_may_try(drive) ?:
+			list_once(drive, rate_kbps, ++tries < LIST_ATTEMPTS);
 	while (cause == F011FD_LATE && tries < LIST_ATTEMPTS);
 	list->rate_kbps = cause ? 0 : rate_kbps;
 	return track_distrust(drive, cause);

@@ -172,8 +172,8 @@ static void keep_witness(struct f011fd_drive *drive, const struct recording *rec
 	witness->id = at.sector.id;
 	witness->rate_kbps = recording->rate_kbps;
 	track->evidence.latest = witness;
-	track->evidence.latest_passed = ktime_add_us(started,
-						     track_bytes_us(at.offset, recording->rate_kbps));
+	track->evidence.latest_passed =
+		ktime_add_us(started, track_bytes_us(at.offset, recording->rate_kbps));
 }
 
 /* Of a stream, @length bytes are fed. */
@@ -331,7 +331,7 @@ int track_format(struct f011fd_drive *drive, unsigned int cylinder, unsigned int
 	mfm_lay_out(&format, cylinder, side, track->sectors);
 	if (track_chip(drive)->format)
 		err = f011fd_errno(drive, track_record_ids(drive, &list, track->sectors));
-	else if (mfm_build_track(&format, has_index, track->sectors, format.sectors, &track->stream))
+	else if (mfm_build_track(&format, has_index, track->sectors, list.count, &track->stream))
 		err = f011fd_errno(drive, track_record(drive, &request, &track->stream));
 	kfree(track);
 	return err;

@@ -35,8 +35,22 @@ check "save it again" f011-image read /dev/f011fd1 saved.img
 check "it is the same" cmp saved.img small1440.img
 
 rig stats reset
+check "bad lists of IDs are refused" format-list $A bad
+expect_output "and write nothing" 0 rig stats gate.openings
+check "a list that overflows is noticed, and deleted data is read" format-list $A odd
+check "the stock fdformat mends that track" fdformat --to 0 --no-verify $A
+
+rig stats reset
 check "write four cylinders" write_blocks 0 numbers 0 144
 expect_between "with a command or two a track" 8 20 "$(rig stats commands.write)"
+tracing=/sys/kernel/tracing
+if grep -qs irqsoff $tracing/available_tracers; then
+	echo irqsoff >$tracing/current_tracer
+	check "read under the irqsoff tracer" reads_as 0 numbers 0 144
+	masked_us=$(<$tracing/tracing_max_latency)
+	echo nop >$tracing/current_tracer
+	expect_between "interrupts are masked for $masked_us us" 8192 14500 "$masked_us"
+fi
 rig fault stall time=1ms gate after=3ms
 check "a write outlives an overrun" write_blocks 0 numbers 36 36
 check "which did happen" counted lost
@@ -71,6 +85,7 @@ END
 
 need_hfe_dump
 # holds DISK BYTES
+# shellcheck disable=SC2317 # "check" calls it
 holds() {
 	hfe_dump "$1" --image decoded.img && head -c "$2" numbers | cmp - decoded.img
 }

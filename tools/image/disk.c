@@ -223,7 +223,8 @@ static u32 likely_rpm(const struct f011fd_format *format)
 {
 	const struct f011fd_format *fast = mfm_format_named("pc1200");
 
-	if (format->rate_kbps == fast->rate_kbps && mfm_track_bytes(format) <= mfm_track_bytes(fast))
+	if (format->rate_kbps == fast->rate_kbps &&
+	    mfm_track_bytes(format) <= mfm_track_bytes(fast))
 		return fast->rpm;
 	return NOMINAL_RPM;
 }

@@ -90,7 +90,8 @@ int fit_controller(const struct device *device, struct f011fd_format *layout,
 	mfm_format_standardise(layout);
 	for (unsigned int i = 0; i < count; i++) {
 		if (sectors[i].id.size_code != sectors[0].id.size_code)
-			return tool_fail(TOOL_USAGE, "the %s cannot put sectors of two sizes on a track",
+			return tool_fail(TOOL_USAGE,
+					 "the %s cannot put sectors of two sizes on a track",
 					 device->caps.controller);
 		if (sectors[i].no_data || sectors[i].bad_crc)
 			return tool_fail(TOOL_USAGE, "the %s cannot record a sector as bad",

@@ -4,6 +4,7 @@
 # The MCS3201, for "tests/vm --controller mcs3201". It takes the F011's disks,
 # and numbers its drives alike; only the first four of each eight exist.
 
+# shellcheck source=f011.sh
 . "$RIG/controllers/f011.sh"
 
 CONTROLLER_OVERLAY=dts/qemu-virt-mcs3201.dtso
