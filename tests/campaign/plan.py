@@ -4,7 +4,8 @@ A seed's workload, as the steps that the guest is to take.
 
 It goes in rounds. In each, up to three processes work on a few cylinders, under
 the same switches and faults. Then the faults are cleared, and the next round
-must find the drives working.
+must find the drives working. A round that starts with several processes does
+not wait for those of the last.
 """
 
 from dataclasses import dataclass, field
