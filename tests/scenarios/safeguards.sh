@@ -190,10 +190,10 @@ sides() {
 }
 
 half_sector() {
-	f011-fdformat --quiet --format adfs800 --to 0 $dev
+	f011-fdformat --quiet --format adfs800 --to 1 $dev
 	write_blocks 0 a.img 0 2
-	write_blocks 0 b.img 4 2
-	read_blocks 0 10 1 >/dev/null
+	# The next cylinder's sector takes that one's place in the driver's buffer.
+	write_blocks 0 b.img 20 2
 	write_blocks 0 b.img 0 1
 	check "writing half of a large sector keeps the other half" reads_as 0 a.img 1 1
 }
