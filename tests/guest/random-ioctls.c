@@ -135,7 +135,7 @@ static void make_call(const struct file *file, const struct call *call, bool may
 	error = attempt(file->fd, call->command, wild ? wild_pointer() : hole - bytes);
 	memcpy(&argument, hole - bytes, bytes);
 	succeeded += !error;
-	turned += call->slow && !error;
+	turned += call->slow && !error && file->drive != EMPTY_DRIVE;
 
 	if (!is_allowed(call, file->flags) ? error != EPERM :
 	    error == EOPNOTSUPP ? is_offered(file->fd, call->command) : !is_documented(error))
