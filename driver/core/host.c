@@ -89,9 +89,16 @@ static bool drive_has_work(struct f011fd_drive *drive)
 	return work;
 }
 
-#define for_each_drive(drive, host, unit)			\
-	for (unit = 0; unit < F011FD_UNITS; unit++)		\
-		for (drive = (host)->drives[unit]; drive; drive = NULL)
+/* The first drive from *@unit on, which is moved to it. */
+static struct f011fd_drive *next_drive(const struct f011fd_host *host, unsigned int *unit)
+{
+	while (*unit < F011FD_UNITS && !host->drives[*unit])
+		(*unit)++;
+	return *unit < F011FD_UNITS ? host->drives[*unit] : NULL;
+}
+
+#define for_each_drive(drive, host, unit) \
+	for ((unit) = 0; ((drive) = next_drive(host, &(unit))); (unit)++)
 
 static bool must_pause(void)
 {
