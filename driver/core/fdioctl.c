@@ -237,7 +237,8 @@ static int report_job(struct f011fd_drive *drive, void *arg)
 }
 
 #define REPORT(drive, arg, member) \
-	copy_report(drive, arg, offsetof(struct report, member), sizeof_field(struct report, member))
+	copy_report(drive, arg, offsetof(struct report, member), \
+		    sizeof_field(struct report, member))
 
 static int copy_report(struct f011fd_drive *drive, void __user *arg, size_t offset, size_t bytes)
 {

@@ -19,9 +19,12 @@ static int take_controller(struct f011fd_drive *drive)
 	struct f011fd_drive **drives = drive->host->drives;
 	unsigned int unit;
 
-	for (unit = 0; unit < F011FD_UNITS; unit++)
-		if (drives[unit] && disk_openers(drives[unit]->disk) > (drives[unit] == drive))
+	for (unit = 0; unit < F011FD_UNITS; unit++) {
+		unsigned int own_opens = unit == drive->caps.unit;
+
+		if (drives[unit] && disk_openers(drives[unit]->disk) > own_opens)
 			return -EBUSY;
+	}
 	for (unit = 0; unit < F011FD_UNITS; unit++)
 		if (drives[unit])
 			drive->host->ops->start(drives[unit]);

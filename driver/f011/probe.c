@@ -111,6 +111,7 @@ static int f011_probe(struct platform_device *pdev)
 static const struct f011_revision revision_a = {
 	.name = "f011a", .head_load = true, .early = true
 };
+
 static const struct f011_revision revision_b = { .name = "f011b", .early = true };
 static const struct f011_revision revision_c = { .name = "f011c" };
 static const struct f011_revision revision_d = { .name = "f011d", .blinks = true };

@@ -229,7 +229,8 @@ static enum f011fd_cause judge(const struct writing *writing)
 	if (ktime_before(writing->attempt->ended,
 			 writing->not_before + writing->bytes * SHORTEST_BYTE_NS) ||
 	    (writing->found_by &&
-	     ktime_after(writing->busy_at, end_after(writing, writing->found_by, writing->bytes / 2))))
+	     ktime_after(writing->busy_at,
+			 end_after(writing, writing->found_by, writing->bytes / 2))))
 		return F011FD_WRONG_SIZE;
 	return writing->late || writing->fed < writing->bytes ? F011FD_LATE : F011FD_OK;
 }

@@ -155,7 +155,8 @@ static enum f011fd_cause feed_closely(struct recording *recording)
 {
 	struct f011 *chip = recording->chip;
 
-	while (recording->fed < recording->length && bytes_ahead(recording) <= 2 * LOW_WATER_BYTES) {
+	while (recording->fed < recording->length &&
+	       bytes_ahead(recording) <= 2 * LOW_WATER_BYTES) {
 		enum f011fd_cause cause;
 
 		if (!needs_own_clock(recording)) {

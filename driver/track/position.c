@@ -106,7 +106,8 @@ static enum f011fd_cause look_for(struct f011fd_drive *drive, int cylinder, unsi
 	attempt->id_only = !expected.from_format;
 	cause = track_read(drive, attempt);
 	if (expected.from_format && track_passed_sector(cause))
-		rotation_saw(&track->rotation, (struct rotation_track){ attempt->id.cylinder, head },
+		rotation_saw(&track->rotation,
+			     (struct rotation_track){ attempt->id.cylinder, head },
 			     expected.sector, track_us(attempt->ended));
 	return track_found_id(cause) ? F011FD_OK : cause;
 }

@@ -48,8 +48,8 @@ static unsigned int next_entry(const struct raw_read *read, u64 entries)
 		entry_of[sector] = __ffs64(entries);
 		wanted |= BIT_ULL(sector);
 	}
-	return entry_of[rotation_next(&track_drive_of(drive)->rotation, place_of(read, first), wanted,
-				      track_soonest_us(drive))];
+	return entry_of[rotation_next(&track_drive_of(drive)->rotation, place_of(read, first),
+				      wanted, track_soonest_us(drive))];
 }
 
 /* Returns whether the entry is done with. The first may be left to be read again, last. */

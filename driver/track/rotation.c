@@ -211,7 +211,8 @@ static u32 notice_us(const struct rotation *rotation)
 static u32 ends_in(const struct rotation *rotation, struct rotation_track track,
 		   unsigned int sector, u32 now_us, u32 at_least_us)
 {
-	u32 end_us = rotation->origin_us + end_angle(rotation, sector, likely_shift(rotation, track));
+	int shift = likely_shift(rotation, track);
+	u32 end_us = rotation->origin_us + end_angle(rotation, sector, shift);
 
 	return at_least_us + wrap(end_us - at_least_us - now_us, rotation->period_us);
 }

@@ -129,14 +129,17 @@ static enum f011fd_cause prove(struct f011fd_drive *drive, struct track_attempt 
 	for (tries = 0; tries < PROOF_ATTEMPTS; tries++) {
 		ktime_t ended = attempt->ended;
 		enum f011fd_cause cause;
+		u32 measured_us;
 
 		attempt->id.size_code = mfm_size_code(attempt->length);
 		attempt->due = ktime_add_us(ended, period_us);
 		cause = read_when_due(drive, attempt);
 		if (!attempt->doubtful)
 			return cause;
-		period_us = rotation_measure_period(period_us, ktime_us_delta(attempt->ended, ended)) ?:
-			    period_us;
+		measured_us = rotation_measure_period(period_us,
+						      ktime_us_delta(attempt->ended, ended));
+		if (measured_us)
+			period_us = measured_us;
 	}
 	attempt->doubtful = false;
 	attempt->length = 0;

@@ -58,7 +58,8 @@ static struct rotation *learn(const struct survey *survey, unsigned int first, u
 	struct rotation_track track = { survey->attempt.id.cylinder, track_drive_of(drive)->head };
 
 	rotation_init(rotation,
-		      drive->revolution_ns / NSEC_PER_USEC ?: track_nominal_period_us(drive), sectors,
+		      drive->revolution_ns / NSEC_PER_USEC ?: track_nominal_period_us(drive),
+		      sectors,
 		      track_bytes_us(survey->sector_bytes + TRACK_FIELD_BYTES,
 				     survey->attempt.rate_kbps));
 	rotation_learn(rotation, track, survey->found >> first, survey->end_us + first);

@@ -521,7 +521,7 @@ static bool next_piece(const struct work *work, const struct f011fd_batch *batch
 }
 
 #define for_each_piece(piece, work, batch) \
-	for (piece = (struct piece){}; next_piece(work, batch, &(piece));)
+	for (memset(&(piece), 0, sizeof(piece)); next_piece(work, batch, &(piece));)
 
 static void read_cylinder(struct f011fd_drive *drive, u32 cylinder, struct f011fd_batch *batch)
 {

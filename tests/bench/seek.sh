@@ -36,8 +36,7 @@ traced() {
 	read -r seek_us data_us < <(awk '
 		{ for (i = 1; i <= NF; i++) if (split($i, pair, "=") == 2) value[pair[1]] = pair[2] }
 		/f011fd_seek/ { seek += value["us"] }
-		/f011fd_sector/ { data += value["bytes"] * 32 }
-		END { print seek, data }' $TRACING/trace)
+		/f011fd_sector/ { data += value["bytes"] * 32 } END { print seek, data }' $TRACING/trace)
 	row 'Reading cbm1581: seeking and settling' s $((seek_us / 1000)) -
 	row 'Reading cbm1581: data passing the head' s $((data_us / 1000)) -
 	row 'Reading cbm1581: gaps, IDs and waiting' s $((MS - (seek_us + data_us) / 1000)) -

@@ -44,6 +44,6 @@ modprobe -a vfat nls_cp437 nls_ascii
 both fills
 row 'Mount pc720, copy 100 files of 5 KiB, unmount' s "$FIGURE" 30000 "$SLOW"
 END
-hfe_dump in-drive.hfe --image fat.img >/dev/null && mcopy -i fat.img '::*' copied &&
-	diff -r files copied >/dev/null || miss 'the files are not on the disk'
+hfe_dump in-drive.hfe --image fat.img >/dev/null && mcopy -i fat.img '::*' copied
+diff -r files copied >/dev/null || miss 'the files are not on the disk'
 finish

@@ -68,8 +68,9 @@ static u32 serve(struct disk *disk, struct rotation_track track, unsigned int se
 		    track.head * disk->head_skew) % disk->sectors;
 	u32 id_us = (slot * disk->pitch_us + disk->offset_us[track.cylinder][track.head]) %
 		    disk->period_us;
+	u32 angle_us = disk->now_us % disk->period_us;
 
-	disk->now_us += (id_us + disk->period_us - disk->now_us % disk->period_us) % disk->period_us;
+	disk->now_us += (id_us + disk->period_us - angle_us) % disk->period_us;
 	disk->now_us += disk->sector_us + TURNAROUND_US;
 	return disk->now_us - TURNAROUND_US;
 }
@@ -102,7 +103,8 @@ static u32 serve_cylinder(struct disk *disk, struct rotation *rotation, int cyli
 
 	disk->now_us += SEEK_US;
 	for (turn = 0; turn < 2; turn++)
-		serve_track(disk, rotation, (struct rotation_track){ cylinder, (cylinder + turn) % 2 },
+		serve_track(disk, rotation,
+			    (struct rotation_track){ cylinder, (cylinder + turn) % 2 },
 			    all_of(disk));
 	return disk->now_us - began_us;
 }
@@ -201,7 +203,7 @@ static void check_shared_field(void)
 
 	rotation_init(&rotation, NOMINAL_US, 4, 40000);
 	rotation_learn(&rotation, (struct rotation_track){}, 0xf, end_us);
-	tap_check(!rotation_is_complete(&rotation), "two sectors that end at one angle are noticed");
+	tap_check(!rotation_is_complete(&rotation), "two sectors at one angle are noticed");
 	tap_equal(rotation_pitch_us(&rotation), 49990, "and do not count as a pitch");
 }
 
@@ -212,7 +214,7 @@ int main(void)
 	tap_equal(rotation_measure_period(NOMINAL_US, 612000), 204000, "a period from three turns");
 	tap_equal(rotation_measure_period(NOMINAL_US, 260000), 0, "none from a stalled timing");
 	tap_equal(rotation_measure_period(NOMINAL_US, 20000), 0, "none from less than a turn");
-	check_property(each_is_served_once, "any order, skew and speed: each sector is served once");
+	check_property(each_is_served_once, "any order, skew and speed: each is served once");
 	check_property(no_revolution_is_lost, "any order, skew and speed: no revolution is lost");
 	check_property(random_angles_cost_one_wait, "tracks at any angle cost one wait each");
 	return tap_done();

@@ -34,7 +34,7 @@ enum verdict test_data_lines(struct selftest *test)
 	unsigned int wrong, line;
 	bool at_zero, at_one;
 
-	if (!measure(test, "bus"))
+	if (!ask_driver(test, "bus"))
 		return FAILED;
 	wrong = wrong_bits(test, "track-echo");
 	if (!wrong || !wrong_bits(test, "clock-echo"))
@@ -73,7 +73,7 @@ enum verdict test_address_lines(struct selftest *test)
 	return conclude(test, PASSED, "A0 to A3 reach each register");
 }
 
-static enum verdict swapped(struct selftest *test, unsigned int low, unsigned int high)
+static enum verdict name_swap(struct selftest *test, unsigned int low, unsigned int high)
 {
 	return conclude(test, FAILED, "data lines D%u and D%u are swapped: check pins %u and %u",
 			low, high, D0_PIN + low, D0_PIN + high);
@@ -104,7 +104,7 @@ enum verdict test_bit_order(struct selftest *test)
 	bool clears = measured(test, "clears", 0) > 0;
 
 	if (__builtin_popcountl(busy_bits) == 1 && busy_bits != BIT(BUSY_LINE))
-		return swapped(test, __builtin_ctzl(busy_bits), BUSY_LINE);
+		return name_swap(test, __builtin_ctzl(busy_bits), BUSY_LINE);
 	if (measured(test, "round-trip-us", 0) <= 0)
 		return conclude(test, FAILED,
 				"BUSY does not rise and fall: check the crystal (pins 61 and 62), RES (60), and that TSTCLK (50) is grounded");
@@ -115,7 +115,7 @@ enum verdict test_bit_order(struct selftest *test)
 	/* D0 and D1 weigh too little to be sure of, but CLB, 0x01, tells them apart. */
 	for (unsigned int line = DATA_LINES - 1; line >= (clears ? 2 : 1); line--)
 		if (rank_of(test, line) < line)
-			return swapped(test, rank_of(test, line), line);
+			return name_swap(test, rank_of(test, line), line);
 	if (!clears)
 		return conclude(test, FAILED,
 				"the buffer pointers do not clear: check D0 (pin 15) and D5 (20)");
@@ -128,7 +128,8 @@ enum verdict test_ram(struct selftest *test)
 	long bytes = measured(test, "ram-bad-bytes", 0), bits = measured(test, "ram-bad-bits", 0);
 
 	if (bytes < 0)
-		return conclude(test, FAILED, "the bus is not steady enough to test the buffer RAM");
+		return conclude(test, FAILED,
+				"the bus is not steady enough to test the buffer RAM");
 	if (!bytes)
 		return conclude(test, PASSED, "all 512 bytes hold their values");
 	if (__builtin_popcountl(bits) == 1)
@@ -161,7 +162,7 @@ static void record_if_measured(struct selftest *test, const char *name)
 /* The driver works without it, so the stages go on. */
 enum verdict test_interrupt(struct selftest *test)
 {
-	if (!measure(test, "chip"))
+	if (!ask_driver(test, "chip"))
 		return FAILED;
 	record_if_measured(test, "interrupt");
 	record_if_measured(test, "pointer-reset");
@@ -182,7 +183,7 @@ enum verdict test_stepping(struct selftest *test)
 {
 	long last = max_t(long, test->device.caps.cylinders - 1, 1);
 
-	if (!measure(test, "steps"))
+	if (!ask_driver(test, "steps"))
 		return FAILED;
 	if (measured(test, "in-to-track0", 0) >= 0 || measured(test, "out-from-track0", 0) >= 0)
 		return conclude(test, FAILED, "the step direction is reversed: check DIR (pin 56)");

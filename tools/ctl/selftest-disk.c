@@ -45,8 +45,10 @@ enum verdict test_index(struct selftest *test)
 	if (test->simulator_ns) {
 		period_ns = test->device.status.revolution_ns;
 		if (!period_ns)
-			return conclude(test, SKIPPED, "simulated, and no ID to time the spindle by");
-		record(test, "index-error", "%.0f", (1.0 * test->simulator_ns / period_ns - 1) * 1e6);
+			return conclude(test, SKIPPED,
+					"simulated, and no ID to time the spindle by");
+		record(test, "index-error", "%.0f",
+		       (1.0 * test->simulator_ns / period_ns - 1) * 1e6);
 	}
 	if (rpm(period_ns) < nominal * (1 - SPINDLE_TOLERANCE) ||
 	    rpm(period_ns) > nominal * (1 + SPINDLE_TOLERANCE))
@@ -72,7 +74,8 @@ enum verdict test_side_line(struct selftest *test)
 		return side_stuck(test);
 	if (status->source != F011FD_SOURCE_DETECTED || status->format.heads < 2 ||
 	    status->format.sides == F011FD_SIDES_ZERO)
-		return conclude(test, SKIPPED, "it takes a disk whose two sides have different IDs");
+		return conclude(test, SKIPPED,
+				"it takes a disk whose two sides have different IDs");
 	return conclude(test, PASSED, "each head reads its own side");
 }
 
@@ -212,7 +215,8 @@ static void measure_odd_sectors(struct selftest *test, struct track *track)
 		return;
 	record(test, "missing-mark", "%s",
 	       track->sectors[MARKLESS_SECTOR].cause == F011FD_OK ? "next" : "rnf");
-	record(test, "deleted-data", "%s", holds(track, ODD_SECTORS, DELETED_SECTOR) ? "read" : "skip");
+	record(test, "deleted-data", "%s",
+	       holds(track, ODD_SECTORS, DELETED_SECTOR) ? "read" : "skip");
 }
 
 static void measure_clock(struct selftest *test, struct track *track)
@@ -220,8 +224,9 @@ static void measure_clock(struct selftest *test, struct track *track)
 	if (write_track(test, track, ANDED_CLOCKS))
 		record(test, "clock-logic", "%s",
 		       reads_back(test, track, ANDED_CLOCKS) ? "and" : "invert");
-	if (measure(test, "late-clock") && write_track(test, track, PLAIN))
-		record(test, "clock-sample", "%s", reads_back(test, track, PLAIN) ? "boundary" : "data");
+	if (ask_driver(test, "late-clock") && write_track(test, track, PLAIN))
+		record(test, "clock-sample", "%s",
+		       reads_back(test, track, PLAIN) ? "boundary" : "data");
 }
 
 /* The driver tries buffering when it is first asked for, and keeps what it found. */
@@ -234,8 +239,9 @@ static void measure_buffering(struct selftest *test, struct track *track)
 		return;
 	write_track(test, track, PLAIN);
 	switch_write(&test->device, "buffered_format", was_on);
-	if (measure(test, "trust") && measured(test, "buffered-write-track", 0) >= 0)
-		record_switch(test, "buffered-write-track", measured(test, "buffered-write-track", 0));
+	if (ask_driver(test, "trust") && measured(test, "buffered-write-track", 0) >= 0)
+		record_switch(test, "buffered-write-track",
+			      measured(test, "buffered-write-track", 0));
 }
 
 enum verdict test_writing(struct selftest *test)
@@ -251,7 +257,8 @@ enum verdict test_writing(struct selftest *test)
 
 	for (track.side = 0; track.side < 2; track.side++) {
 		if (!write_track(test, &track, PLAIN))
-			return conclude(test, FAILED, "cannot write a track: %s; see the kernel's log",
+			return conclude(test, FAILED,
+					"cannot write a track: %s; see the kernel's log",
 					strerror(errno));
 		if (read_track(test, &track, sectors, 0) != sectors || !holds(&track, PLAIN, 0))
 			return conclude(test, FAILED,

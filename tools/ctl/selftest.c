@@ -92,7 +92,7 @@ static const char *way_out(int error)
 	}
 }
 
-bool measure(struct selftest *test, const char *name)
+bool ask_driver(struct selftest *test, const char *name)
 {
 	FILE *file = open_measurement(test, name);
 	int error = errno;

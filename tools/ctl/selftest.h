@@ -40,7 +40,7 @@ __printf(3, 4) void record(struct selftest *test, const char *name, const char *
 void record_switch(struct selftest *test, const char *name, bool on);
 
 /* Have the driver make a measurement. False, with the detail set, if it cannot. */
-bool measure(struct selftest *test, const char *name);
+bool ask_driver(struct selftest *test, const char *name);
 /* The @index'th number on the line @name of that measurement, or -1. */
 long measured(const struct selftest *test, const char *name, unsigned int index);
 
