@@ -159,7 +159,7 @@ save_coverage() {
 
 	out=$(mktemp -d "$GCOV/boot.XXXXXX")
 	cp -r "$MODULE/driver" "$out"
-	[[ ! -d $RUN/gcov$CACHE ]] || cp -r "$RUN/gcov$CACHE"/work/*/driver "$out"
+	[[ ! -d $RUN/gcov$CACHE ]] || cp -r "$RUN/gcov$CACHE"/builds/*/driver "$out"
 }
 
 boot() {

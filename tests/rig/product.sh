@@ -44,9 +44,9 @@ copy_sources() (
 in_work_tree() {
 	local out=$1 work
 
-	work=$CACHE/work/$(digest <<<"$TOP")-$2
+	work=$CACHE/builds/$(digest <<<"$TOP")-$2
 	prune "$CACHE/product/"
-	prune "$CACHE/work/"
+	prune "$CACHE/builds/"
 	mkdir -p "$work"
 	touch "$work/.done"
 	locked "$work.lock" "$3" "$out" "$work" "${@:4}"
