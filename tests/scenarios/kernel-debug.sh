@@ -78,6 +78,11 @@ failed=0 tried=0 n=1
 while ((n < 5000)) && probe_failing $n; do
 	tried=$((tried + 1)) n=$((n + 1 + n / 2 / stride_divisor))
 done
+# Most allocations have a fallback, so those may all have been survived. The probe's
+# first few, which have none, come soon after the shell's own.
+for ((n = 20; failed < 5 && n < 150; n++)); do
+	probe_failing $n && tried=$((tried + 1))
+done
 diag "$failed probes failed of $tried in which an allocation did"
 expect_between "probes run out of memory" 5 "$tried" $failed
 check "and the next one works" rebind
