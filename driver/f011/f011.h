@@ -93,6 +93,14 @@ enum f011_trust {
 	F011_FAILS,
 };
 
+/* What STAT B showed between a read command and its data. */
+struct f011_pairing {
+	ktime_t clear_at;	/* the ID had not begun */
+	ktime_t data_by;	/* the data had; 0 if that was not seen */
+	bool was_clear;		/* RUN, during the search */
+	bool held;		/* RUN, during the data */
+};
+
 struct f011 {
 	struct track_host track;
 	struct f011fd_host *host;
@@ -118,6 +126,7 @@ struct f011 {
 	u8 changed;			/* by unit: DSKCHG, saved before deselecting cleared it */
 	u8 stray_motors;		/* by unit: started by an early revision's fault */
 	ktime_t data_free_at;		/* when DATA may next be touched */
+	u32 run_lead_us;		/* the least time seen from RUN to data; 0 if none */
 	enum f011_trust late_fill;
 	unsigned int slow_fills;	/* in a row */
 	enum f011_trust buffered_track;
@@ -181,6 +190,10 @@ void f011_put_with_clock(struct f011 *chip, u8 byte, u8 clock);
 extern const struct track_chip_ops f011_ops;
 bool f011_disk_gone(const struct f011fd_drive *drive, u8 stat_b);
 enum f011fd_cause f011_check_disk(struct f011fd_drive *drive, bool write);
+
+/* pairing.c */
+u8 f011_pairing_look(struct f011 *chip, struct f011_pairing *pairing);
+bool f011_is_paired(struct f011 *chip, const struct f011_pairing *pairing);
 
 /* read.c */
 enum f011fd_cause f011_read(struct f011fd_drive *drive, struct track_attempt *attempt);

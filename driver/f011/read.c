@@ -13,6 +13,9 @@
 #define LARGE_SECTOR_NAP_BYTES	320
 /* For a flag that gives a millisecond's notice. */
 #define WATCH_US		400
+/* For RUN. The bytes drained tell when the data began; undrained, RDREQ must. */
+#define RUN_POLL_US		250
+#define UNDRAINED_RUN_POLL_US	150
 #define END_POLL_US		50
 #define UNDRAINED_POLL_US	1000
 /* Draining resumes so that it is done this long before the sector ends. */
@@ -27,6 +30,7 @@ struct reading {
 	u32 count;
 	bool overrun;		/* more bytes came than any sector has */
 	ktime_t data_at;	/* the data began no later; 0 until it has been seen */
+	struct f011_pairing pairing;
 	u8 stat_a;
 };
 
@@ -66,6 +70,9 @@ static void note_progress(struct reading *reading)
 {
 	ktime_t estimate = f011_after_bytes(ktime_get(), -(s32)reading->count);
 
+	/* Later counts have the spindle's error in them. */
+	if (!reading->data_at)
+		reading->pairing.data_by = min(reading->pairing.data_by, estimate);
 	if (!reading->data_at || ktime_us_delta(estimate, reading->data_at) < ESTIMATE_SLACK_US)
 		reading->data_at = estimate;
 }
@@ -95,12 +102,30 @@ static ktime_t next_look_at_data(const struct reading *reading)
 	return max(ktime_add_us(end, chip->armed ? WATCH_US : 0), f011_from_now(END_POLL_US));
 }
 
-static u32 nap_us(const struct track_attempt *attempt)
+/* The C65's boot code takes the whole sector after it has ended; its DOS, as it comes. */
+static bool drains_early(const struct reading *reading)
 {
+	const struct track_attempt *attempt = reading->attempt;
+
+	return READ_ONCE(reading->drive->switches.accelerate) || attempt->timing_only ||
+	       attempt->careful || mfm_sector_bytes(attempt->id.size_code) > F011_BUFFER_BYTES;
+}
+
+/* How long the search may be left alone, after a look that showed @stat_b. */
+static u32 nap_us(const struct reading *reading, u8 stat_b)
+{
+	const struct track_attempt *attempt = reading->attempt;
 	u32 bytes = mfm_sector_bytes(attempt->id.size_code);
 
 	if (attempt->id_only)
 		return WATCH_US;
+	if (!attempt->timing_only) {
+		if (attempt->careful)
+			return 0;
+		if (!drains_early(reading))
+			return UNDRAINED_RUN_POLL_US;
+		return stat_b & F011_B_RUN ? F011_ID_TO_DATA_US : RUN_POLL_US;
+	}
 	return F011_BYTE_US * (bytes > F011_BUFFER_BYTES ? LARGE_SECTOR_NAP_BYTES :
 							   bytes * NAP_PERCENT / 100);
 }
@@ -111,26 +136,17 @@ static bool await_sector(struct reading *reading, ktime_t give_up)
 	struct f011 *chip = reading->chip;
 
 	for (;;) {
-		bool expired;
+		bool expired = f011_past(give_up);
+		u8 stat_b = f011_pairing_look(chip, &reading->pairing);
 
-		f011_sleep(chip, min(give_up, f011_from_now(nap_us(reading->attempt))));
-		expired = f011_past(give_up);
-		if (f011_in(chip, F011_STAT_B) & F011_B_RDREQ)
+		if (stat_b & F011_B_RDREQ)
 			return true;
 		if ((!chip->armed || expired) && !(f011_stat_a(chip) & F011_A_BUSY))
 			return true;
 		if (expired)
 			return false;
+		f011_sleep(chip, min(give_up, f011_from_now(nap_us(reading, stat_b))));
 	}
-}
-
-/* The C65's boot code takes the whole sector after it has ended; its DOS, as it comes. */
-static bool drains_early(const struct reading *reading)
-{
-	const struct track_attempt *attempt = reading->attempt;
-
-	return READ_ONCE(reading->drive->switches.accelerate) || attempt->timing_only ||
-	       attempt->careful || mfm_sector_bytes(attempt->id.size_code) > F011_BUFFER_BYTES;
 }
 
 static enum f011fd_cause follow_sector(struct reading *reading)
@@ -184,12 +200,14 @@ static enum f011fd_cause read_buffered(struct reading *reading, u8 command)
 static bool catch_bytes(struct reading *reading)
 {
 	struct f011 *chip = reading->chip;
-	bool near = f011_in(chip, F011_STAT_B) & (F011_B_RUN | F011_B_RDREQ);
+	bool near = f011_pairing_look(chip, &reading->pairing) & (F011_B_RUN | F011_B_RDREQ);
 
 	reading->stat_a = near ? f011_await_byte(chip, F011_A_DRQ, F011_ID_TO_DATA_US) :
 				 f011_stat_a(chip);
 	while ((reading->stat_a & F011_A_DRQ) && !reading->overrun) {
 		take_byte(reading);
+		if (reading->count == 1)
+			f011_pairing_look(chip, &reading->pairing);
 		reading->stat_a = f011_await_byte(chip, F011_A_DRQ, F011_NEXT_BYTE_LIMIT_US);
 	}
 	return !(reading->stat_a & F011_A_BUSY);
@@ -217,7 +235,7 @@ static enum f011fd_cause read_unbuffered(struct reading *reading, u8 command)
 		if (expired)
 			return f011_cancel(chip) ?: F011FD_NO_ID;
 		if (!attempt->careful)
-			track_sleep_until(f011_from_now(WATCH_US));
+			track_sleep_until(f011_from_now(RUN_POLL_US));
 	}
 	attempt->ended = ktime_get();
 	return F011FD_OK;
@@ -251,6 +269,7 @@ static enum f011fd_cause judge(struct reading *reading)
 		attempt->ended = min(attempt->ended, chip->fired_at);
 	if (reading->data_at)
 		attempt->ended = min(attempt->ended, sector_end(reading, reading->count));
+	attempt->unpaired = !attempt->timing_only && !f011_is_paired(chip, &reading->pairing);
 	reading->drive->protect_code = f011_in(chip, F011_PCODE);
 	return reading->stat_a & F011_A_CRC ? F011FD_BAD_CRC : F011FD_OK;
 }
@@ -264,6 +283,7 @@ enum f011fd_cause f011_read(struct f011fd_drive *drive, struct track_attempt *at
 
 	f011_set_id(reading.chip, &attempt->id);
 	f011_clear_pointers(reading.chip);
+	reading.pairing.clear_at = ktime_get();
 	if (attempt->id_only)
 		cause = find_id(&reading, command | (unbuffered ? F011_NOBUF : 0));
 	else if (unbuffered)

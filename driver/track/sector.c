@@ -3,10 +3,12 @@
  * One try at one sector, on the track under the head.
  *
  * A controller that meets an ID with no data mark may go on to the next data
- * field, and deliver that under a good CRC. Only time tells: a field that began
- * less than a sector's length after the command had no room for a second ID
+ * field, and deliver that under a good CRC. Time tells: a field that began less
+ * than a sector's length after the command had no room for a second sector
  * before it. So reads are issued shortly before their sector is due, and one
- * that had to wait longer is timed again on the next revolution.
+ * that had to wait longer is timed again on the next revolution. An ID that is
+ * followed at once by another takes too little time for that, and is left to the
+ * controller, which calls such a read unpaired.
  */
 #include "../trace.h"
 #include "track.h"
@@ -68,6 +70,7 @@ static enum f011fd_cause try_once(struct f011fd_drive *drive, struct track_attem
 
 	attempt->length = 0;
 	attempt->ended = 0;
+	attempt->unpaired = false;
 	if (write)
 		cause = track_chip(drive)->write(drive, attempt);
 	else if (attempt->id_only && track_chip(drive)->read_id)
@@ -76,8 +79,8 @@ static enum f011fd_cause try_once(struct f011fd_drive *drive, struct track_attem
 		cause = track_chip(drive)->read(drive, attempt);
 	attempt->ended = attempt->ended ?: ktime_get();
 	attempt->doubtful = !write && !cause && needs_proof(drive, attempt) &&
-			    ktime_us_delta(attempt->ended, began) >
-			    lead_us(attempt, attempt->length, 100);
+			    (attempt->unpaired || ktime_us_delta(attempt->ended, began) >
+						  lead_us(attempt, attempt->length, 100));
 	drive->rest_at = jiffies + msecs_to_jiffies(F011FD_MOTOR_IDLE_MS);
 	trace_f011fd_sector(drive->number, write ? 'w' : attempt->id_only ? 'f' : 'r',
 			    track_drive_of(drive)->head, &attempt->id, attempt->length, cause,
@@ -104,7 +107,7 @@ static enum f011fd_cause try_until_in_time(struct f011fd_drive *drive,
 	if (cause != F011FD_LATE)
 		return cause;
 	for (tries = 0; tries < LATE_ATTEMPTS && cause == F011FD_LATE; tries++) {
-		attempt->careful = tries;
+		attempt->careful = tries || attempt->unpaired;
 		cause = try_once(drive, attempt, write);
 		drive->counters.late += cause == F011FD_LATE;
 	}
@@ -167,7 +170,7 @@ enum f011fd_cause track_read(struct f011fd_drive *drive, struct track_attempt *a
 	enum f011fd_cause cause = track_chip(drive)->read_id && !attempt->id_only ?
 				  read_any_size(drive, attempt) : read_when_due(drive, attempt);
 
-	if (attempt->doubtful && !attempt->may_doubt)
+	if (attempt->doubtful && (attempt->unpaired || !attempt->may_doubt))
 		cause = prove(drive, attempt);
 	drive->counters.sectors_read += !cause && !attempt->id_only;
 	return cause;

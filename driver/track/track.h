@@ -24,8 +24,8 @@
  * @id_only: a read may stop once the ID is found
  * @timing_only: a read is wanted for its length and its time, not its bytes
  * @due: when the sector should end, or 0
- * @may_doubt: a read may return with @doubtful set, and leave the rest to the caller
- * @careful: the last try was late, so prefer certainty to speed
+ * @may_doubt: a read that only waited too long may return @doubtful, for the caller to settle
+ * @careful: the last try was late or @unpaired, so prefer certainty to speed
  * @deleted: a write lays a deleted-data mark; only where the controller has @format
  * @following: so many sectors with the next numbers are to be moved too, with
  *	their data after the first one's; only where the controller @moves_runs
@@ -33,6 +33,7 @@
  * @passed: out, with @following: the sectors that went well
  * @length: out, the bytes that a read delivered
  * @ended: out, when the sector ended
+ * @unpaired: out, from a controller that @may_skip_mark: another ID may lie before the data
  * @doubtful: out, the bytes may be those of the next sector
  */
 struct track_attempt {
@@ -52,6 +53,7 @@ struct track_attempt {
 	u32 passed;
 	u32 length;
 	ktime_t ended;
+	bool unpaired;
 	bool doubtful;
 };
 

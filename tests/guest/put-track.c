@@ -4,7 +4,8 @@
  *
  * Record one track with just these IDs. Each data field is filled with its
  * sector's number. FLAW is id-crc or data-crc for a wrong CRC, id-clock or
- * data-clock for a mark without its missing clock, or no-data.
+ * data-clock for a mark without its missing clock, no-data, or no-gap for an ID
+ * that has neither data nor a gap after it.
  *
  * It builds the track itself, so that it shares no mistake with the product.
  */
@@ -71,8 +72,8 @@ static void put_sector(const char *text)
 	begin_field(0xfe, !strcmp(flaw, "id-clock"));
 	for (size_t i = 0; i < sizeof(id); i++)
 		put(id[i], NORMAL_CLOCK, 1);
-	end_field(!strcmp(flaw, "id-crc"), ID_GAP_BYTES);
-	if (!strcmp(flaw, "no-data"))
+	end_field(!strcmp(flaw, "id-crc"), strcmp(flaw, "no-gap") ? ID_GAP_BYTES : 0);
+	if (!strcmp(flaw, "no-data") || !strcmp(flaw, "no-gap"))
 		return;
 	begin_field(0xfb, !strcmp(flaw, "data-clock"));
 	put(id[2], NORMAL_CLOCK, 128 << (id[3] & 3));

@@ -44,21 +44,26 @@ gives_no_bytes() {
 	! read_blocks 0 "$@" >/tmp/got 2>/dev/null
 }
 
-for layout in '1/2 2/2:data-clock 3/2 4/2' '3/2 4/2 1/2 2/2:no-data'; do
+for layout in '1/2 2/2:data-clock 3/2 4/2' '3/2 4/2 1/2 2/2:no-data' \
+	'1/2 2/2:no-data 3/2 4/2' '1/2 2/2:no-gap 3/2 4/2'; do
 	check "record $layout" record $layout
 	for switch in accelerate=1 accelerate=0 unbuffered=1; do
 		set_switch 0 ${switch/=/ }
 		check "$layout, $switch: sector 2 fails alone" gives_no_bytes 1 1
 		check "$layout, $switch: and with its neighbours" gives_no_bytes 0 4
+		check "$layout, $switch: sector 3 is its own" holds_own_number 3
 	done
 	set_switch 0 accelerate 1
 	set_switch 0 unbuffered 0
 done
 
-record 1/2 2/2 3/2 4/2 5/2:data-clock 6/2 7/2 8/2 9/2 >/dev/null
-for angle in 0 90 130 160 200 300; do
-	rig angle 0 to=$angle >/dev/null
-	check "a whole track with one mark missing fails, from $angle degrees" gives_no_bytes 0 9
+# In the second, the nine sectors of the format still end at nine different angles.
+for middle in 5/2:data-clock '5/2:no-data 247/2'; do
+	check "record a whole track with $middle" record {1..4}/2 $middle {6..9}/2
+	for angle in 0 90 130 160 200 300; do
+		rig angle 0 to=$angle >/dev/null
+		check "$middle: it fails, from $angle degrees" gives_no_bytes 0 9
+	done
 done
 END
 done

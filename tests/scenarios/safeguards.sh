@@ -35,6 +35,14 @@ missing_mark() {
 	rig set missing-mark=rnf
 }
 
+bare_id() {
+	rig set missing-mark=next
+	put-track $dev 8 0 8/0/{1/2,2/2:no-data,3/2}
+	expect_error "nor is one that the next ID follows at once" 1 'Input/output' \
+		eval 'read_blocks 0 145 1 >/dev/null'
+	rig set missing-mark=rnf
+}
+
 flush() {
 	exec 3<$dev
 	read_blocks 0 126 2 >/dev/null
@@ -212,9 +220,9 @@ bad_ram() {
 }
 
 read -ra parts <parts
-((${#parts[@]})) || parts=(bad_crc missing_mark flush mechanics late_sector verify stopped_disk
-	late_track lost_step stuck_side access company read_only switch_in_mid_write killed
-	mapped_page generation stale_writer sides half_sector bad_ram)
+((${#parts[@]})) || parts=(bad_crc missing_mark bare_id flush mechanics late_sector verify
+	stopped_disk late_track lost_step stuck_side access company read_only switch_in_mid_write
+	killed mapped_page generation stale_writer sides half_sector bad_ram)
 for part in "${parts[@]}"; do
 	declare -F "$part" >/dev/null || exit
 	"$part"
