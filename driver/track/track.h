@@ -268,6 +268,19 @@ bool track_has_room_to_write(const struct f011fd_drive *drive);
 enum f011fd_cause track_identify(struct f011fd_drive *drive, struct f011fd_format *format);
 
 /* transfer.c */
+
+/* Some sectors of one of the format's cylinders. Masks are by side, with a bit for each. */
+struct track_sectors {
+	struct f011fd_drive *drive;
+	u32 cylinder;
+	bool write;
+	u64 pending[2];
+	u64 ahead[2];		/* worth one try while the head is here */
+};
+
+void track_move(struct track_sectors *sectors);
+
+/* blocks.c */
 u32 track_span(const struct f011fd_drive *drive, u32 block, u32 *first);
 void track_transfer(struct f011fd_drive *drive, struct f011fd_batch *batch);
 

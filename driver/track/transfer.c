@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Moving blocks, a cylinder at a time, each sector as it comes round.
+ * Moving sectors between a cylinder and the cache, each as it comes round.
  * Cylinders and sides here are the format's, not the drive's.
  */
 #include "track.h"
@@ -10,7 +10,7 @@
 /* How well the time of the next sector is known, and so the shortest stop that shows. */
 #define ON_TIME_US		1500
 
-/* The work on one cylinder. Masks are by side, with a bit for each sector. */
+/* A struct track_sectors on its way. */
 struct work {
 	struct f011fd_drive *drive;
 	u32 cylinder;
@@ -18,7 +18,7 @@ struct work {
 	unsigned int attempt;
 	u64 asked[2];
 	u64 pending[2];
-	u64 ahead[2];		/* worth one try while the head is here */
+	u64 ahead[2];
 	u64 unsure[2];		/* written, but to be read back */
 	u64 timed;		/* in this pass */
 	u64 doubted;		/* the first of this pass, if it may be another's bytes */
@@ -30,21 +30,6 @@ struct work {
 	unsigned int last_sector;
 	u8 causes[2][F011FD_MAX_SECTORS];
 };
-
-static u32 cylinder_bytes(const struct f011fd_format *format)
-{
-	return format->heads * mfm_track_bytes(format);
-}
-
-/* The blocks that start in one cylinder. With small sectors the last may end in the next. */
-u32 track_span(const struct f011fd_drive *drive, u32 block, u32 *first)
-{
-	u32 bytes = cylinder_bytes(&drive->format);
-	u32 start = rounddown(block * SECTOR_SIZE, bytes);
-
-	*first = DIV_ROUND_UP(start, SECTOR_SIZE);
-	return DIV_ROUND_UP(start + bytes, SECTOR_SIZE) - *first;
-}
 
 static u8 *cached_sector(const struct work *work, unsigned int side, unsigned int sector)
 {
@@ -467,134 +452,26 @@ static void report_failures(struct work *work, unsigned int side)
 	}
 }
 
-/* Leaves in @work->pending the sectors that failed. */
-static void run(struct work *work)
+/* Leaves in @sectors->pending those that failed. */
+void track_move(struct track_sectors *sectors)
 {
-	if (!(work->pending[0] | work->pending[1]))
+	struct work work = {
+		.drive = sectors->drive,
+		.cylinder = sectors->cylinder,
+		.write = sectors->write,
+		.asked = { sectors->pending[0], sectors->pending[1] },
+		.pending = { sectors->pending[0], sectors->pending[1] },
+		.ahead = { sectors->ahead[0], sectors->ahead[1] },
+		.last_side = -1,
+	};
+
+	if (!(work.pending[0] | work.pending[1]))
 		return;
-	memcpy(work->asked, work->pending, sizeof(work->asked));
-	work->last_side = -1;
-	while (!track_is_fatal(try_cylinder(work)) && prepare_retry(work))
+	while (!track_is_fatal(try_cylinder(&work)) && prepare_retry(&work))
 		;
-	if (!work->write && work->attempt && !(work->pending[0] | work->pending[1]))
-		track_drive_of(work->drive)->separator = separator_for(work);
-	report_failures(work, 0);
-	report_failures(work, 1);
-}
-
-/*
- * A piece is the smaller of a block and a sector, so it lies within one of each.
- * These walk the wanted pieces of a batch that are on one cylinder.
- */
-struct piece {
-	u32 at;			/* bytes into the cylinder */
-	u32 bytes;
-	unsigned int block;	/* in the batch */
-	unsigned int side;
-	u64 sector_bit;
-	u8 *in_batch;
-	u8 *in_cache;
-};
-
-static bool next_piece(const struct work *work, const struct f011fd_batch *batch,
-		       struct piece *piece)
-{
-	const struct f011fd_format *format = &work->drive->format;
-	u32 start = work->cylinder * cylinder_bytes(format);
-
-	piece->at += piece->bytes;
-	piece->bytes = min_t(u32, format->sector_bytes, SECTOR_SIZE);
-	for (; piece->at < cylinder_bytes(format); piece->at += piece->bytes) {
-		u32 offset = start + piece->at - batch->first * SECTOR_SIZE;
-		u32 sector = piece->at / format->sector_bytes;
-
-		piece->block = offset / SECTOR_SIZE;
-		if (piece->block >= F011FD_BATCH_BLOCKS || !(batch->wanted & BIT_ULL(piece->block)))
-			continue;
-		piece->side = sector / format->sectors;
-		piece->sector_bit = BIT_ULL(sector % format->sectors);
-		piece->in_batch = batch->data + offset;
-		piece->in_cache = cached_sector(work, 0, 0) + piece->at;
-		return true;
-	}
-	return false;
-}
-
-#define for_each_piece(piece, work, batch) \
-	for (memset(&(piece), 0, sizeof(piece)); next_piece(work, batch, &(piece));)
-
-static void read_cylinder(struct f011fd_drive *drive, u32 cylinder, struct f011fd_batch *batch)
-{
-	struct track_cache *cache = &track_drive_of(drive)->cache;
-	bool accelerate = READ_ONCE(drive->switches.accelerate);
-	struct work work = { .drive = drive, .cylinder = cylinder };
-	struct piece piece;
-	unsigned int side;
-
-	if (cache->cylinder != cylinder || !accelerate)
-		track_drop_cache(drive);
-	cache->cylinder = cylinder;
-
-	for_each_piece(piece, &work, batch)
-		work.pending[piece.side] |= piece.sector_bit & ~cache->valid[piece.side];
-	for (side = 0; accelerate && batch->sequential && side < drive->format.heads; side++)
-		work.ahead[side] = track_all_sectors(&drive->format) &
-				   ~(cache->valid[side] | cache->tried[side]);
-	run(&work);
-
-	for_each_piece(piece, &work, batch) {
-		if (cache->valid[piece.side] & piece.sector_bit)
-			memcpy(piece.in_batch, piece.in_cache, piece.bytes);
-		else
-			batch->failed |= BIT_ULL(piece.block);
-	}
-}
-
-/* Read each sector of which only one half is to be written. Fails the halves that it cannot. */
-static void read_other_halves(struct f011fd_drive *drive, u32 cylinder, struct f011fd_batch *batch)
-{
-	struct work work = { .drive = drive, .cylinder = cylinder };
-	struct piece piece;
-
-	for_each_piece(piece, &work, batch)
-		work.pending[piece.side] ^= piece.sector_bit;
-	run(&work);
-	for_each_piece(piece, &work, batch)
-		if (work.pending[piece.side] & piece.sector_bit)
-			batch->failed |= BIT_ULL(piece.block);
-}
-
-static void write_cylinder(struct f011fd_drive *drive, u32 cylinder, struct f011fd_batch *batch)
-{
-	struct work work = { .drive = drive, .cylinder = cylinder, .write = true };
-	struct piece piece;
-
-	for_each_piece(piece, &work, batch) {
-		if (batch->failed & BIT_ULL(piece.block))
-			continue;
-		memcpy(piece.in_cache, piece.in_batch, piece.bytes);
-		work.pending[piece.side] |= piece.sector_bit;
-	}
-	track_drop_cache(drive);
-	run(&work);
-	for_each_piece(piece, &work, batch)
-		if (work.pending[piece.side] & piece.sector_bit)
-			batch->failed |= BIT_ULL(piece.block);
-}
-
-void track_transfer(struct f011fd_drive *drive, struct f011fd_batch *batch)
-{
-	u32 bytes = cylinder_bytes(&drive->format);
-	u32 cylinder = (batch->first + __ffs64(batch->wanted)) * SECTOR_SIZE / bytes;
-	u32 last = ((batch->first + fls64(batch->wanted)) * SECTOR_SIZE - 1) / bytes;
-
-	for (; cylinder <= last; cylinder++) {
-		if (!batch->write) {
-			read_cylinder(drive, cylinder, batch);
-			continue;
-		}
-		if (drive->format.sector_bytes > SECTOR_SIZE)
-			read_other_halves(drive, cylinder, batch);
-		write_cylinder(drive, cylinder, batch);
-	}
+	if (!work.write && work.attempt && !(work.pending[0] | work.pending[1]))
+		track_drive_of(work.drive)->separator = separator_for(&work);
+	report_failures(&work, 0);
+	report_failures(&work, 1);
+	memcpy(sectors->pending, work.pending, sizeof(sectors->pending));
 }
