@@ -37,7 +37,10 @@ build_qemu_tree() {
 	qemu_devices "$target" >"$tree/source/configs/devices/$target-softmmu/rig.mak"
 	# Reading the build files of QEMU's own tests is most of a reconfiguration.
 	: >"$tree/source/tests/meson.build"
+	# Hardening against hostile guests only costs time here.
 	in_qemu_tree "$tree" ../source/configure --target-list="$target-softmmu" \
+		--extra-cflags='-fzero-call-used-regs=skip -ftrivial-auto-var-init=uninitialized' \
+		--disable-stack-protector --disable-pie --extra-ldflags=-no-pie \
 		--without-default-features --without-default-devices \
 		--with-devices-"$target"=rig --enable-fdt=system --enable-virtfs --enable-attr \
 		--disable-download --disable-debug-info --disable-werror \
