@@ -193,21 +193,36 @@ static enum f011fd_cause read_buffered(struct reading *reading, u8 command)
 }
 
 /*
- * With interrupts masked, take bytes until the sector ends. RUN comes with the
- * ID, in time to mask them, but also with IDs that turn out not to match.
- * Returns whether the command has ended.
+ * RUN comes with the ID, in time to mask interrupts, but also with IDs that turn
+ * out not to match. Returns STAT A.
  */
+static u8 await_first_byte(struct reading *reading)
+{
+	ktime_t deadline = f011_from_now(F011_ID_TO_DATA_US);
+	struct f011 *chip = reading->chip;
+	bool near = false;
+
+	for (;;) {
+		u8 stat_a, stat_b = f011_pairing_look(chip, &reading->pairing);
+
+		if (stat_b & F011_B_RDREQ)
+			return f011_await_byte(chip, F011_A_DRQ, F011_NEXT_BYTE_LIMIT_US);
+		near |= stat_b & F011_B_RUN;
+		stat_a = f011_stat_a(chip);
+		if (!near || (stat_a & F011_A_DRQ) || !(stat_a & F011_A_BUSY) ||
+		    f011_past(deadline))
+			return stat_a;
+	}
+}
+
+/* With interrupts masked, take bytes until the sector ends. Returns whether the command has. */
 static bool catch_bytes(struct reading *reading)
 {
 	struct f011 *chip = reading->chip;
-	bool near = f011_pairing_look(chip, &reading->pairing) & (F011_B_RUN | F011_B_RDREQ);
 
-	reading->stat_a = near ? f011_await_byte(chip, F011_A_DRQ, F011_ID_TO_DATA_US) :
-				 f011_stat_a(chip);
+	reading->stat_a = await_first_byte(reading);
 	while ((reading->stat_a & F011_A_DRQ) && !reading->overrun) {
 		take_byte(reading);
-		if (reading->count == 1)
-			f011_pairing_look(chip, &reading->pairing);
 		reading->stat_a = f011_await_byte(chip, F011_A_DRQ, F011_NEXT_BYTE_LIMIT_US);
 	}
 	return !(reading->stat_a & F011_A_BUSY);
