@@ -175,6 +175,8 @@ static inline bool is_offered(int fd, unsigned int command)
 		return caps.formatting == F011FD_FORMATS_BY_IDS;
 	case F011FD_FORMAT_DISK:
 		return caps.formatting == F011FD_FORMATS_WHOLE_DISK;
+	case FDFMTTRK:
+		return caps.formatting != F011FD_FORMATS_WHOLE_DISK;
 	case F011FD_READ_TRACK:
 		return caps.flags & F011FD_CAP_READ_TRACK;
 	case F011FD_BLINK:

@@ -4,7 +4,7 @@
  * stops at the first answer that the manual does not allow.
  *
  * Drive 0 has a scratch disk, 1 a protected disk and 2 none. Drive 3 is only
- * ever opened for reading.
+ * ever opened for reading. A controller may have just the first two.
  *
  * Also built for 32-bit Arm.
  */
@@ -17,6 +17,8 @@
 #define SLOW_CALL_SCALE		100
 #define LEAST_SLOW_CALL_ODDS	20
 #define CALL_LIMIT_SECONDS	30
+/* The driver's deadline for a whole disk. */
+#define DISK_LIMIT_SECONDS	110
 #define EMPTY_DRIVE		2
 #define READERS_DRIVE		3
 
@@ -28,6 +30,7 @@ struct file {
 };
 
 static unsigned long count, made, succeeded, turned;
+static unsigned int drives;
 static __u8 *hole;
 
 static __u32 below(__u32 limit)
@@ -144,7 +147,8 @@ static void make_call(const struct file *file, const struct call *call, bool may
 		complain(file, call->name, error, "it went past its argument");
 	if (!error && !wild && has_output(call) && holds_kernel_pointer(&argument, bytes))
 		complain(file, call->name, error, "the output holds a pointer");
-	if (time(NULL) - began > CALL_LIMIT_SECONDS)
+	if (time(NULL) - began > (call->command == F011FD_FORMAT_DISK ? DISK_LIMIT_SECONDS :
+									CALL_LIMIT_SECONDS))
 		complain(file, call->name, error, "it took too long");
 }
 
@@ -179,7 +183,7 @@ static bool make_some_call(const struct file *file)
 
 static void use_a_file(unsigned long until)
 {
-	struct file file = { .drive = below(2) ? 0 : below(4) };
+	struct file file = { .drive = below(2) ? 0 : below(drives) };
 	int company = -1;
 	char path[32];
 
@@ -202,6 +206,7 @@ int main(int argc, char **argv)
 		errx(OWN_FAILURE, "usage: random-ioctls SEED COUNT");
 	srand48(strtoul(argv[1], NULL, 0));
 	count = strtoul(argv[2], NULL, 0);
+	drives = access("/dev/f011fd3", F_OK) ? EMPTY_DRIVE : READERS_DRIVE + 1;
 	hole = make_hole();
 	while (made < count)
 		use_a_file(made + CALLS_AN_OPEN < count ? made + CALLS_AN_OPEN : count);

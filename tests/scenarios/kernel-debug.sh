@@ -1,29 +1,20 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# seconds: 50
+# seconds: 110
 # timeout: 3700
 # kernels: debug
 #
-# On the debug kernel: random ioctls, probes that run out of memory, an unbind in
-# mid-write, and then a search for leaks. F011_SEED chooses other ioctls.
-# F011_TEST_ALL=1 makes them 100,000, and fails more of a probe's allocations.
+# kernel-debug.sh [CONTROLLER]...: on the debug kernel, random ioctls, an unbind in
+# mid-write, probes that run out of memory, and a search for leaks. F011_SEED chooses
+# other ioctls. F011_TEST_ALL=1 makes them 100,000 on the F011 and 10,000 on each of
+# the others, and fails more of a probe's allocations.
 
 . "$(dirname "$0")/../lib.sh"
 
-if [[ ${F011_TEST_ALL-} ]]; then
-	echo "25000 ${F011_SEED:-1} 6" >plan
-else
-	echo "150 ${F011_SEED:-1} 1" >plan
-fi
-"$TOP/tests/lib/make-disk" a
-for disk in scratch protected read; do
-	cp a.hfe $disk.hfe
-done
-
-guest --kernel debug --timeout 3600 --drive 0=scratch.hfe --drive 1=protected.hfe,ro \
-	--drive 2=empty --drive 3=read.hfe --drive 8=empty <<'END'
+cat >script <<'END'
 . /usr/lib/rig/kernel.sh
 read -r each seed stride_divisor <plan
+DRIVER=$(realpath /sys/bus/platform/devices/$CONTROLLER/driver)
 chmod 666 /dev/f011fd?
 rig set journal=journal
 
@@ -40,7 +31,7 @@ rig set journal=
 change_disk 0 a.hfe
 floppy-call /dev/f011fd0 3 FDCLRPRM >/dev/null
 before=$(writes)
-dd if=a.img of=/dev/f011fd0 bs=9k oflag=direct 2>/dev/null &
+dd if=/dev/zero of=/dev/f011fd0 bs=9k oflag=direct 2>/dev/null &
 check "the drive works afterwards" await_write_after "$before"
 unbind
 wait
@@ -61,7 +52,7 @@ probe_failing() {
 	else
 		failed=$((failed + 1))
 	fi
-	[[ ! -e /dev/f011fd8 ]] || fail "failing allocation $1 leaves no device behind"
+	[[ ! -e $device ]] || fail "failing allocation $1 leaves no device behind"
 	((${left:-0} == 0))
 }
 
@@ -69,10 +60,25 @@ for kind in failslab fail_page_alloc; do
 	echo N >/sys/kernel/debug/$kind/ignore-gfp-wait
 	echo 0 >/sys/kernel/debug/$kind/verbose
 done
-# The second controller's probe is the shorter. The first keeps the block layer's slabs
-# alive, as Linux leaks the name of one that it fails to add to sysfs.
+
+# kmemleak passes over what is under 5 s old, or has changed since its last scan.
+find_no_leak() {
+	rmmod f011fd
+	sleep 6
+	expect_output "no memory has leaked" '' \
+		eval 'cd /sys/kernel/debug && echo scan >kmemleak && echo scan >kmemleak && cat kmemleak'
+	modprobe f011fd
+}
+
+# Linux leaks the name of a slab that it fails to add to sysfs. One controller keeps the
+# block layer's slabs alive while another fails; a lone one is searched beforehand.
 rebind
-CONTROLLER=c020000.floppy-controller
+if [[ -e /dev/f011fd8 ]]; then
+	CONTROLLER=c020000.floppy-controller device=/dev/f011fd8
+else
+	device=/dev/f011fd0
+	find_no_leak
+fi
 unbind
 failed=0 tried=0 n=1
 while ((n < 5000)) && probe_failing $n; do
@@ -86,14 +92,38 @@ done
 diag "$failed probes failed of $tried in which an allocation did"
 expect_between "probes run out of memory" 5 "$tried" $failed
 check "and the next one works" rebind
-
-# kmemleak passes over what is under 5 s old, or has changed since its last scan.
-rmmod f011fd
-sleep 6
-expect_output "no memory has leaked" '' \
-	eval 'cd /sys/kernel/debug && echo scan >kmemleak && echo scan >kmemleak && cat kmemleak'
+[[ $device == /dev/f011fd0 ]] || find_no_leak
 END
 
-expect_status "only the scratch disk was written" 1 grep -v 'file=scratch.hfe' journal
+# The drives that random-ioctls expects, as far as the controller has them.
+make_drives() {
+	if [[ $1 == c900 ]]; then
+		rm -f a.hfe
+		check "a C900 disk is made" vm --controller c900 --drive 0=a.hfe -- \
+			'f011-fdformat /dev/f011fd0'
+		DRIVES=()
+	else
+		"$TOP/tests/lib/make-disk" a
+		DRIVES=(--drive "2=empty" --drive "3=read.hfe" --drive "8=empty")
+	fi
+	for disk in scratch protected read; do
+		cp a.hfe $disk.hfe
+	done
+	DRIVES+=(--drive "0=scratch.hfe" --drive "1=protected.hfe,ro")
+}
+
+(($#)) || set -- f011 mcs3201 c900
+for controller; do
+	each=150 stride_divisor=1
+	[[ -z ${F011_TEST_ALL-} ]] || each=2500 stride_divisor=6
+	[[ -z ${F011_TEST_ALL-} || $controller != f011 ]] || each=25000
+	echo "$each ${F011_SEED:-1} $stride_divisor" >plan
+	: >journal
+	make_drives "$controller"
+	LABEL=$controller guest --kernel debug --controller "$controller" --timeout 3600 \
+		"${DRIVES[@]}" <script
+	expect_status "$controller: only the scratch disk was written" 1 \
+		grep -v 'file=scratch.hfe' journal
+done
 
 finish
