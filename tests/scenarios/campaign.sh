@@ -2,8 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # seconds: 80
 #
-# A short campaign in the guest, each theme under both profiles. "make soak" is
-# the long one.
+# A short campaign in the guest, each theme under both profiles, and the other
+# controllers too. "make soak" is the long one.
 
 . "$(dirname "$0")/../lib.sh"
 
@@ -18,5 +18,10 @@ campaign "random faults" 50 --theme faults --operations 250
 campaign "faults at the worst moments" 20 --theme trials
 campaign "stalls, with the spindle 2% fast and slow" 30 --theme stalls --operations 150
 campaign "power loss" 2 --theme power
+for controller in mcs3201 c900; do
+	campaign "$controller: random faults" 40 --controller $controller --theme faults \
+		--operations 250
+	campaign "$controller: faults at the worst moments" 8 --controller $controller --theme trials
+done
 
 finish

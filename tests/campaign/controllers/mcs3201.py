@@ -6,10 +6,10 @@ from random import Random
 from controllers import f011
 from controllers.f011 import FORMAT_FILL, KINDS, decode, encode, geometry
 from disks import Geometry, Layout
-from faults import DISK_FAULTS, DRIVE_FAULTS, STALLS
+from faults import DISK_FAULTS, DRIVE_FAULTS, DRIVE_TRIALS, STALLS
 
-__all__ = ["decode", "encode", "geometry", "board", "LAYOUTS", "FAULTS", "SWITCHES", "KINDS",
-           "FORMAT_FILL"]
+__all__ = ["decode", "encode", "geometry", "board", "LAYOUTS", "FAULTS", "TRIALS", "SWITCHES",
+           "KINDS", "FORMAT_FILL"]
 
 LAYOUTS = f011.LAYOUTS + 2 * [Layout("pc1440", Geometry(80, 2, 18, 512), 108, rate_kbps=500)]
 
@@ -18,6 +18,7 @@ SWITCHES = {name: f011.SWITCHES[name] for name in ("verify", "accelerate")}
 # It has no buffer, and its interrupt is not used.
 FAULTS = DISK_FAULTS + DRIVE_FAULTS + STALLS + [
     fault for fault in f011.FAULTS if fault.kind in ("stuck-busy", "no-drq", "dead")]
+TRIALS = DRIVE_TRIALS
 
 
 def board(seed: int, random: Random) -> tuple[list[str], dict[int, str]]:
