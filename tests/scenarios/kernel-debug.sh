@@ -35,6 +35,8 @@ dd if=/dev/zero of=/dev/f011fd0 bs=9k oflag=direct 2>/dev/null &
 check "the drive works afterwards" await_write_after "$before"
 unbind
 wait
+# The C900 has no command for it: its firmware stops an idle motor.
+[[ $DRIVER != *c900* ]] || sleep 4
 expect_output "unbound in mid-write, it is at rest" '0 0' motors_and_gates
 
 # probe_failing N: whether there is an Nth allocation, which fails.
