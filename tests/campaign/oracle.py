@@ -88,12 +88,20 @@ class Oracle:
                 yield Request(outcome, disks[step.drive], geometries[step.drive])
 
     def geometries_told(self, outcome: Outcome) -> set[Geometry]:
-        """Through a stuck side line the IDs are still right, though not the head's number."""
+        """Two faults leave the IDs right, though not the head's or the cylinder's number.
+
+        One is a stuck side line. The other is a drive that doubles every step, in
+        which a disk of 40 cylinders looks like the first half of one of 80.
+        """
         step, told = outcome.step, outcome.geometry
-        true = step.round.layouts[step.drive].geometry
-        if told and "stuck-side" in step.round.faults and replace(told, sides=true.sides) == true:
-            return {true}
-        return {told} - {None}
+        if not told:
+            return set()
+        true, meant = step.round.layouts[step.drive].geometry, told
+        if "stuck-side" in step.round.faults:
+            meant = replace(meant, sides=true.sides)
+        if "double-step" in step.round.faults and true.double_step:
+            meant = replace(meant, cylinders=true.cylinders, double_step=true.double_step)
+        return {true if meant == true else told}
 
     def faults_of(self, request: Request) -> dict[str, Firing]:
         begin, end = request.window
