@@ -90,7 +90,7 @@ help: ## this list
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-10s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 .PHONY: coverage mutants
-coverage: ## the scenarios (or TESTS) on the debug kernel, and the driver's lines that they reach
+coverage: ## the driver's lines that the scenarios (or TESTS) reach
 	@tests/coverage $(TESTS)
 
 mutants: ## plant one-line bugs in a copy of the driver, and see each caught

@@ -75,6 +75,8 @@ build_module() {
 	(cd "$work" && find driver -name '*.gcno' -exec cp --parents -t "$out" {} +)
 	aarch64-linux-gnu-strip --strip-debug "$out/f011fd.ko" \
 		-o "$out/root/usr/lib/modules/$release/f011fd.ko"
+	[[ -z ${COMPANION_MODULE-} ]] || aarch64-linux-gnu-strip --strip-debug "$COMPANION_MODULE" \
+		-o "$out/root/usr/lib/modules/$release/${COMPANION_MODULE##*/}"
 	depmod -b "$out/root/usr" "$release"
 }
 
@@ -101,7 +103,8 @@ need_product() {
 	touch "$1/.done"
 }
 
-# need_module [MAKE-ARGUMENT]...: sets MODULE to the entry built for $KERNEL.
+# need_module [MAKE-ARGUMENT]...: sets MODULE to the entry built for $KERNEL. The
+# guest also gets $COMPANION_MODULE, whose path must show in the arguments.
 need_module() {
 	local flavour
 
