@@ -10,8 +10,9 @@
 #include "track.h"
 
 #define SEEK_ATTEMPTS		3
-/* The ID last written is known to this much, for this many revolutions. */
-#define LATEST_SLACK_US		15000
+/* The ID last written is known to this much, and to the spindle's error since. */
+#define LATEST_SLACK_US		9000
+#define SPINDLE_ERROR_PERCENT	3
 #define LATEST_REVOLUTIONS	4
 
 /* An ID that the track at a physical place should have, and how to look for it. */
@@ -27,13 +28,14 @@ static void narrow_search(struct f011fd_drive *drive, struct track_attempt *atte
 	const struct track_evidence *evidence = &track_drive_of(drive)->evidence;
 	s64 since_us = ktime_us_delta(ktime_get(), evidence->latest_passed);
 	u32 period_us = track_nominal_period_us(drive);
-	u32 until_us;
+	u32 until_us, slack_us;
 
 	if (since_us < 0 || since_us > LATEST_REVOLUTIONS * period_us)
 		return;
 	until_us = period_us - (u32)since_us % period_us;
-	if (until_us > LATEST_SLACK_US)
-		attempt->search_us = min(attempt->search_us, until_us + LATEST_SLACK_US);
+	slack_us = LATEST_SLACK_US + ((u32)since_us + until_us) * SPINDLE_ERROR_PERCENT / 100;
+	if (until_us > slack_us)
+		attempt->search_us = min(attempt->search_us, until_us + slack_us);
 }
 
 static bool expect_from_format(struct f011fd_drive *drive, unsigned int cylinder,

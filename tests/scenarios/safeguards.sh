@@ -43,6 +43,16 @@ bare_id() {
 	rig set missing-mark=rnf
 }
 
+# Both sides get the same IDs, so one that is missed looks like a stuck side line.
+slow_spindle() {
+	rig drive 0 rpm=292
+	put-track $dev 5 1 5/0/{1..9}/2
+	expect_output "on a slow spindle the ID last written is waited for" 'ok ok ok ok ok ok' \
+		floppy-call $dev rw FDFMTTRK '!sleep 0.1' FDFMTTRK '!sleep 0.3' FDFMTTRK
+	rig drive 0 rpm=300
+	put-track $dev 5 1 5/1/{1..9}/2
+}
+
 flush() {
 	exec 3<$dev
 	read_blocks 0 126 2 >/dev/null
@@ -220,9 +230,9 @@ bad_ram() {
 }
 
 read -ra parts <parts
-((${#parts[@]})) || parts=(bad_crc missing_mark bare_id flush mechanics late_sector verify
-	stopped_disk late_track lost_step stuck_side access company read_only switch_in_mid_write
-	killed mapped_page generation stale_writer sides half_sector bad_ram)
+((${#parts[@]})) || parts=(bad_crc missing_mark bare_id slow_spindle flush mechanics late_sector
+	verify stopped_disk late_track lost_step stuck_side access company read_only
+	switch_in_mid_write killed mapped_page generation stale_writer sides half_sector bad_ram)
 for part in "${parts[@]}"; do
 	declare -F "$part" >/dev/null || exit
 	"$part"
