@@ -47,13 +47,15 @@ add_models() {
 	done
 }
 
-# Each instruction takes 2 ns. Idle time is skipped, unless a person is typing.
+# Each instruction takes 2 ns, or 1 ns on the debug kernel, which needs many more of
+# them to keep up with a disk. Idle time is skipped, unless a person is typing.
 add_clock() {
-	local sleep=off
+	local sleep=off log2_ns=1
 
+	[[ ${KERNEL_NAME-} != debug ]] || log2_ns=0
 	ARGUMENTS+=(-seed 1 -rtc "base=2025-01-01,clock=vm")
 	[[ -v COMMAND ]] || sleep=on
-	((CPUS > 1)) || ARGUMENTS+=(-icount "shift=1,sleep=$sleep")
+	((CPUS > 1)) || ARGUMENTS+=(-icount "shift=$log2_ns,sleep=$sleep")
 }
 
 add_serial_ports() {
