@@ -7,7 +7,7 @@
 
 /* A module has one entry point. */
 #undef device_initcall
-#define device_initcall(function)
+#define device_initcall(...)
 #undef pr_fmt
 
 #include "linux/base.c"
