@@ -38,11 +38,12 @@ run_page() {
 }
 END
 
+"$TOP/tests/lib/make-disk" a
 "$TOP/tests/lib/make-disk" other
 guest --timeout 1800 --drive 0=a.hfe --drive 1=other.hfe <<'END'
 . ./functions
 run_page README
-check "README: the disk is saved as it was" test -s saved.img
+check "README: the disk is saved as it was" cmp saved.img a.img
 rig insert 0 b.hfe
 # The last of the rescue's commands has the disk in another drive.
 sed -i '/f011fd1/i rig eject 0; rig insert 1 b.hfe' f011-image.commands
@@ -59,6 +60,7 @@ END
 guest --controller c900 --drive 0=c900.hfe <<'END'
 . ./functions
 run_page c900
+check "c900: the image comes back" cmp saved.img disk.img
 END
 
 finish
