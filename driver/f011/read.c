@@ -22,6 +22,8 @@
 #define DRAIN_SLACK_US		400
 /* A later estimate of when data began that is later by more than this was delayed. */
 #define ESTIMATE_SLACK_US	500
+/* How much sooner each byte comes from a disk that is 3% fast. */
+#define FAST_BYTE_US		1
 
 struct reading {
 	struct f011fd_drive *drive;
@@ -70,9 +72,9 @@ static void note_progress(struct reading *reading)
 {
 	ktime_t estimate = f011_after_bytes(ktime_get(), -(s32)reading->count);
 
-	/* Later counts have the spindle's error in them. */
 	if (!reading->data_at)
-		reading->pairing.data_by = min(reading->pairing.data_by, estimate);
+		reading->pairing.data_by = min(reading->pairing.data_by,
+					       ktime_add_us(estimate, reading->count * FAST_BYTE_US));
 	if (!reading->data_at || ktime_us_delta(estimate, reading->data_at) < ESTIMATE_SLACK_US)
 		reading->data_at = estimate;
 }
@@ -115,19 +117,24 @@ static bool drains_early(const struct reading *reading)
 static u32 nap_us(const struct reading *reading, u8 stat_b)
 {
 	const struct track_attempt *attempt = reading->attempt;
+	s64 quiet_us = ktime_us_delta(attempt->watch_from, ktime_get());
 	u32 bytes = mfm_sector_bytes(attempt->id.size_code);
+	u32 longest_us = F011_BYTE_US * (bytes > F011_BUFFER_BYTES ? LARGE_SECTOR_NAP_BYTES :
+								     bytes * NAP_PERCENT / 100);
 
 	if (attempt->id_only)
 		return WATCH_US;
-	if (!attempt->timing_only) {
-		if (attempt->careful)
-			return 0;
-		if (!drains_early(reading))
-			return UNDRAINED_RUN_POLL_US;
-		return stat_b & F011_B_RUN ? F011_ID_TO_DATA_US : RUN_POLL_US;
-	}
-	return F011_BYTE_US * (bytes > F011_BUFFER_BYTES ? LARGE_SECTOR_NAP_BYTES :
-							   bytes * NAP_PERCENT / 100);
+	if (attempt->timing_only)
+		return longest_us;
+	if (attempt->careful)
+		return 0;
+	if (quiet_us > 0)
+		return min_t(s64, quiet_us, longest_us);
+	if (f011_past(attempt->watch_until) && !(stat_b & F011_B_RUN))
+		return longest_us;
+	if (!drains_early(reading))
+		return UNDRAINED_RUN_POLL_US;
+	return stat_b & F011_B_RUN ? F011_ID_TO_DATA_US : RUN_POLL_US;
 }
 
 /* False if the search is still going after the caller's time. */

@@ -24,6 +24,12 @@
 /* How far into that time a sector that is on time begins. */
 #define AIM_PERCENT		60
 #define PROOF_ATTEMPTS		2
+/* From an ID's mark to its data, and the data's CRC. */
+#define HEADER_BYTES		46
+/* An ID that comes earlier than this before it is due goes unseen, and costs a revolution. */
+#define WATCH_EARLY_US		3000
+/* An ID that is due this soon after the command may be missed. Twice this tells. */
+#define CLOSE_CALL_US		250
 
 /* The usual way to look for @id, which the caller may change. */
 struct track_attempt track_attempt_at(struct f011fd_drive *drive, struct f011fd_id id)
@@ -35,6 +41,7 @@ struct track_attempt track_attempt_at(struct f011fd_drive *drive, struct f011fd_
 		.rate_kbps = track_rate_kbps(drive, &drive->format),
 		.search_us = track_nominal_period_us(drive) * SEARCH_PERCENT / 100 +
 			     SEARCH_SLACK_US,
+		.watch_until = KTIME_MAX,
 	};
 }
 
@@ -47,6 +54,9 @@ void track_predict(struct f011fd_drive *drive, struct track_attempt *attempt, un
 	u32 in_us = rotation_ends_in(&track->rotation, place, sector, track_us(now));
 
 	attempt->due = in_us ? ktime_add_us(now, in_us) : 0;
+	/* With the disk's angle forgotten, this read will do little more than find it. */
+	if (!in_us && track->rotation.slot_of[sector] != ROTATION_NO_SLOT)
+		attempt->watch_until = now;
 }
 
 /* How long before a sector's end its read must be issued: at most, or @percent of that wait. */
@@ -55,6 +65,12 @@ static u32 lead_us(const struct track_attempt *attempt, u32 bytes, u32 percent)
 	u32 wait_bytes = (bytes + TWO_HEADERS_BYTES) * PROOF_PERCENT / 100;
 
 	return track_bytes_us(bytes + wait_bytes * percent / 100, attempt->rate_kbps);
+}
+
+/* When the ID passes, of a sector of so many @bytes that is over at @end. */
+static ktime_t id_time(const struct track_attempt *attempt, u32 bytes, ktime_t end)
+{
+	return ktime_sub_us(end, track_bytes_us(HEADER_BYTES + bytes, attempt->rate_kbps));
 }
 
 static bool needs_proof(const struct f011fd_drive *drive, const struct track_attempt *attempt)
@@ -114,12 +130,26 @@ static enum f011fd_cause try_until_in_time(struct f011fd_drive *drive,
 	return track_distrust(drive, cause);
 }
 
+static void plan_watch(struct f011fd_drive *drive, struct track_attempt *attempt, u32 bytes)
+{
+	u32 early_us = WATCH_EARLY_US + track_drive_of(drive)->rotation.doubt_us;
+	ktime_t id = id_time(attempt, bytes, attempt->due);
+	ktime_t now = ktime_get();
+
+	attempt->watch_from = ktime_sub_us(id, early_us);
+	attempt->watch_until = KTIME_MAX;
+	if (!attempt->may_doubt && ktime_us_delta(id, now) < CLOSE_CALL_US)
+		attempt->watch_until = ktime_add_us(now, 2 * CLOSE_CALL_US);
+}
+
 static enum f011fd_cause read_when_due(struct f011fd_drive *drive, struct track_attempt *attempt)
 {
 	u32 bytes = attempt->length ?: mfm_sector_bytes(attempt->id.size_code);
 
-	if (attempt->due && needs_proof(drive, attempt))
+	if (attempt->due && needs_proof(drive, attempt)) {
+		plan_watch(drive, attempt, bytes);
 		track_sleep_until(ktime_sub_us(attempt->due, lead_us(attempt, bytes, AIM_PERCENT)));
+	}
 	return try_until_in_time(drive, attempt, false);
 }
 
@@ -127,8 +157,12 @@ static enum f011fd_cause read_when_due(struct f011fd_drive *drive, struct track_
 static enum f011fd_cause prove(struct f011fd_drive *drive, struct track_attempt *attempt)
 {
 	u32 period_us = track_drive_of(drive)->rotation.period_us;
+	ktime_t id = id_time(attempt, attempt->length, attempt->ended);
 	unsigned int tries;
 
+	/* An ID that nobody watched for is no reason to take more care. */
+	if (ktime_before(id, attempt->watch_from) || ktime_after(id, attempt->watch_until))
+		attempt->unpaired = false;
 	for (tries = 0; tries < PROOF_ATTEMPTS; tries++) {
 		ktime_t ended = attempt->ended;
 		enum f011fd_cause cause;

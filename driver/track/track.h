@@ -24,6 +24,8 @@
  * @id_only: a read may stop once the ID is found
  * @timing_only: a read is wanted for its length and its time, not its bytes
  * @due: when the sector should end, or 0
+ * @watch_from: before this, a read need not look closely for its ID to pass
+ * @watch_until: nor after this
  * @may_doubt: a read that only waited too long may return @doubtful, for the caller to settle
  * @careful: the last try was late or @unpaired, so prefer certainty to speed
  * @deleted: a write lays a deleted-data mark; only where the controller has @format
@@ -45,6 +47,8 @@ struct track_attempt {
 	bool id_only;
 	bool timing_only;
 	ktime_t due;
+	ktime_t watch_from;
+	ktime_t watch_until;
 	bool may_doubt;
 	bool careful;
 	bool deleted;
