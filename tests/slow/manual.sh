@@ -59,6 +59,7 @@ END
 
 guest --controller c900 --drive 0=c900.hfe <<'END'
 . ./functions
+rm saved.img
 run_page c900
 check "c900: the image comes back" cmp saved.img disk.img
 END
