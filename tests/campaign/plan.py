@@ -8,6 +8,7 @@ must find the drives working. A round that starts with several processes does
 not wait for those of the last.
 """
 
+import os
 from dataclasses import dataclass, field
 from random import Random
 from types import ModuleType
@@ -17,7 +18,8 @@ from disks import BLOCK_BYTES, Layout, Place, Sector, hfe_image
 from faults import POWER_LOSS, SLOWEST_SWAP_MS, WRITES, Aim, Fault, Remedy
 
 POOL_BYTES = 1 << 20
-PAGE_BLOCKS = 8
+# The page cache moves whole pages, and the debug kernel's are 16 KiB.
+PAGE_BLOCKS = 32 if os.environ.get("F011_KERNEL") == "debug" else 8
 FILE_CYLINDERS = 80
 # Seeks cost host time, so most work is near the edge. Detection looks at neither of the last two.
 NEAR_CYLINDERS = 10
