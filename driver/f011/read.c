@@ -32,6 +32,7 @@ struct reading {
 	u32 count;
 	bool overrun;		/* more bytes came than any sector has */
 	ktime_t data_at;	/* the data began no later; 0 until it has been seen */
+	ktime_t idle_at;	/* BUSY was first seen clear while draining; else 0 */
 	struct f011_pairing pairing;
 	u8 stat_a;
 };
@@ -60,6 +61,9 @@ static void drain(struct reading *reading)
 		u8 stat_a = f011_stat_a(reading->chip);
 
 		reading->stat_a = stat_a;
+		/* A slow CPU is still behind when the sector ends. */
+		if (!(stat_a & F011_A_BUSY) && !reading->idle_at)
+			reading->idle_at = ktime_get();
 		if ((stat_a & F011_A_EQ) &&
 		    ((stat_a & (F011_A_BUSY | F011_A_RNF)) || !(stat_a & F011_A_DRQ)))
 			return;
@@ -178,7 +182,7 @@ static enum f011fd_cause follow_sector(struct reading *reading)
 		f011_sleep(chip, early ? next_look_at_data(reading) :
 					 f011_from_now(UNDRAINED_POLL_US));
 	}
-	reading->attempt->ended = ktime_get();
+	reading->attempt->ended = reading->idle_at ?: ktime_get();
 	f011_finish(chip);
 	if (f011_wait_idle(chip))
 		return F011FD_CONTROLLER;
