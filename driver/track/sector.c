@@ -28,6 +28,8 @@
 #define HEADER_BYTES		46
 /* An ID that comes earlier than this before it is due goes unseen, and costs a revolution. */
 #define WATCH_EARLY_US		3000
+/* On tracks that miss each other's angles by this much, the long gap may be anywhere. */
+#define ALIGNED_US		1000
 /* An ID that is due this soon after the command may be missed. Twice this tells. */
 #define CLOSE_CALL_US		250
 
@@ -132,11 +134,11 @@ static enum f011fd_cause try_until_in_time(struct f011fd_drive *drive,
 
 static void plan_watch(struct f011fd_drive *drive, struct track_attempt *attempt, u32 bytes)
 {
-	u32 early_us = WATCH_EARLY_US + track_drive_of(drive)->rotation.doubt_us;
+	bool aligned = track_drive_of(drive)->rotation.doubt_us < ALIGNED_US;
 	ktime_t id = id_time(attempt, bytes, attempt->due);
 	ktime_t now = ktime_get();
 
-	attempt->watch_from = ktime_sub_us(id, early_us);
+	attempt->watch_from = aligned ? ktime_sub_us(id, WATCH_EARLY_US) : 0;
 	attempt->watch_until = KTIME_MAX;
 	if (!attempt->may_doubt && ktime_us_delta(id, now) < CLOSE_CALL_US)
 		attempt->watch_until = ktime_add_us(now, 2 * CLOSE_CALL_US);
