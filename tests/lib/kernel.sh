@@ -36,3 +36,8 @@ await_write_after() {
 	done
 	return 1
 }
+
+# In one write, as part of a 16 KiB page would have to be read first.
+dirty_a_page() {
+	dd if=/dev/zero bs=16384 count=1 status=none
+}

@@ -56,7 +56,7 @@ check "and are on the disk" reads_as 0 b.img 0 192
 # The model's own timer takes the disk out and puts it back.
 rig fault swap drive=0 file=a.hfe after=10s
 suspend_for_a_while
-head -c 16384 /dev/zero >&3
+dirty_a_page >&3
 expect_error "a change of disk during a suspend is noticed" 1 'Input/output' sync $dev
 exec 3<&-
 
@@ -64,7 +64,7 @@ if [[ $test_all && -e /sys/power/disk ]]; then
 	exec 3<>$dev
 	echo platform >/sys/power/pm_test
 	echo disk >/sys/power/state
-	head -c 16384 /dev/zero >&3
+	dirty_a_page >&3
 	expect_error "after hibernation the disk may be another" 1 'Input/output' sync $dev
 	exec 3<&-
 fi

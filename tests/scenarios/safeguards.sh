@@ -23,8 +23,8 @@ count_sectors() {
 # The block numbers below are a cylinder's times 18. Each part has its own cylinders.
 
 bad_crc() {
-	rig damage 0 data cylinder=1 head=0 sector=1
-	expect_error "a bad CRC is an error" 1 'Input/output' eval 'read_blocks 0 18 1 >/dev/null'
+	rig damage 0 data cylinder=20 head=0 sector=1
+	expect_error "a bad CRC is an error" 1 'Input/output' eval 'read_blocks 0 360 1 >/dev/null'
 }
 
 missing_mark() {
@@ -132,7 +132,7 @@ read_only() {
 
 	before=$(rig stats commands.write)+$(rig stats commands.write-track)
 	exec 3<>$dev
-	head -c 16384 /dev/zero >&3
+	dirty_a_page >&3
 	set_switch 0 read_only 1
 	expect_error "under read_only, pages that were already dirty fail" 1 'Input/output' sync $dev
 	exec 3<&-
@@ -193,7 +193,7 @@ stale_writer() {
 	local before
 
 	exec 3<>$dev
-	head -c 16384 /dev/zero >&3
+	dirty_a_page >&3
 	before=$(writes)
 	change_disk 0 b.hfe
 	expect_error "the last disk's dirty pages fail" 1 'Input/output' sync $dev
