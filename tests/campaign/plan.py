@@ -18,8 +18,9 @@ from disks import BLOCK_BYTES, Layout, Place, Sector, hfe_image
 from faults import POWER_LOSS, SLOWEST_SWAP_MS, WRITES, Aim, Fault, Remedy
 
 POOL_BYTES = 1 << 20
+SMALL_PAGE_BLOCKS = 8
 # The page cache moves whole pages, and the debug kernel's are 16 KiB.
-PAGE_BLOCKS = 32 if os.environ.get("F011_KERNEL") == "debug" else 8
+PAGE_BLOCKS = 32 if os.environ.get("F011_KERNEL") == "debug" else SMALL_PAGE_BLOCKS
 FILE_CYLINDERS = 80
 # Seeks cost host time, so most work is near the edge. Detection looks at neither of the last two.
 NEAR_CYLINDERS = 10
@@ -295,7 +296,7 @@ class Plan:
     def write_to_old_disk(self, drive: Drive) -> None:
         """Before and after another program has accepted the new one."""
         self.operate("write", drive)
-        self.add(0, "cached-read", drive, 0, PAGE_BLOCKS)
+        self.add(0, "cached-read", drive, 0, SMALL_PAGE_BLOCKS)
         for kind in filter(self.offers, ("write", "read", "format")):
             self.operate(kind, drive)
         self.add(0, "flush", drive)
