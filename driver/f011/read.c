@@ -75,10 +75,10 @@ static void drain(struct reading *reading)
 static void note_progress(struct reading *reading)
 {
 	ktime_t estimate = f011_after_bytes(ktime_get(), -(s32)reading->count);
+	ktime_t latest = ktime_add_us(estimate, reading->count * FAST_BYTE_US);
 
 	if (!reading->data_at)
-		reading->pairing.data_by = min(reading->pairing.data_by,
-					       ktime_add_us(estimate, reading->count * FAST_BYTE_US));
+		reading->pairing.data_by = min(reading->pairing.data_by, latest);
 	if (!reading->data_at || ktime_us_delta(estimate, reading->data_at) < ESTIMATE_SLACK_US)
 		reading->data_at = estimate;
 }
