@@ -63,6 +63,7 @@ enum f011_register {
 
 #define F011_BUFFER_BYTES	512
 #define F011_BYTE_US		32
+#define F011_SHORTEST_BYTE_NS	31000	/* with the crystal or the spindle 3% fast */
 #define F011_NEXT_BYTE_LIMIT_US	300
 #define F011_ID_TO_DATA_US	2200	/* controllers of the time allow 43 bytes, and the sync */
 #define F011_SECTOR_LIMIT_US	((F011FD_MAX_SECTOR_BYTES + 256) * F011_BYTE_US)

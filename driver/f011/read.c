@@ -22,8 +22,6 @@
 #define DRAIN_SLACK_US		400
 /* A later estimate of when data began that is later by more than this was delayed. */
 #define ESTIMATE_SLACK_US	500
-/* How much sooner each byte comes from a disk that is 3% fast. */
-#define FAST_BYTE_US		1
 
 struct reading {
 	struct f011fd_drive *drive;
@@ -74,8 +72,9 @@ static void drain(struct reading *reading)
 /* Everything that has arrived so far has been counted. */
 static void note_progress(struct reading *reading)
 {
-	ktime_t estimate = f011_after_bytes(ktime_get(), -(s32)reading->count);
-	ktime_t latest = ktime_add_us(estimate, reading->count * FAST_BYTE_US);
+	ktime_t now = ktime_get();
+	ktime_t estimate = f011_after_bytes(now, -(s32)reading->count);
+	ktime_t latest = ktime_sub_ns(now, (s64)reading->count * F011_SHORTEST_BYTE_NS);
 
 	if (!reading->data_at)
 		reading->pairing.data_by = min(reading->pairing.data_by, latest);

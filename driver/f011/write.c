@@ -11,8 +11,6 @@
 
 /* The chip writes nothing for the ID's 10 bytes and 22 more. */
 #define EARLIEST_DATA_US	600
-/* A crystal 3% fast. */
-#define SHORTEST_BYTE_NS	31000
 /* From the end of the ID to the end of the sector, without the data: 42, and some slack. */
 #define FIELD_BYTES		42
 #define FIELD_SLACK_BYTES	30
@@ -42,7 +40,7 @@ struct writing {
 static void feed_byte(struct writing *writing)
 {
 	ktime_t wanted = ktime_add_us(writing->not_before, EARLIEST_DATA_US) +
-			 writing->fed * SHORTEST_BYTE_NS;
+			 writing->fed * F011_SHORTEST_BYTE_NS;
 
 	if (ktime_after(f011_put(writing->chip, writing->attempt->data[writing->fed++]), wanted))
 		writing->late = true;
@@ -227,7 +225,7 @@ static enum f011fd_cause judge(const struct writing *writing)
 	if (writing->stat_a & F011_A_RNF)
 		return F011FD_NO_ID;
 	if (ktime_before(writing->attempt->ended,
-			 writing->not_before + writing->bytes * SHORTEST_BYTE_NS) ||
+			 writing->not_before + writing->bytes * F011_SHORTEST_BYTE_NS) ||
 	    (writing->found_by &&
 	     ktime_after(writing->busy_at,
 			 end_after(writing, writing->found_by, writing->bytes / 2))))
