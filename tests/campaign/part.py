@@ -21,17 +21,19 @@ class Part(NamedTuple):
     theme: str
     seed: int
     operations: int
+    kernel: str
+    page_bytes: int
 
     def replay(self) -> str:
         return (f"tests/campaign/run --controller {self.controller} --theme {self.theme}"
-                f" --seed {self.seed} --operations {self.operations}")
+                f" --seed {self.seed} --operations {self.operations} --kernel {self.kernel}")
 
 
 def boot(part: Part, plan: Plan, folder: Path) -> subprocess.CompletedProcess:
     lines = [f"insert {drive.number} {next(iter(drive.disks))}" for drive in plan.drives]
     lines.append(f"set seed={part.seed} journal=journal cells=cells")
-    command = [str(TOP / "tests/vm"), "--controller", part.controller, *plan.options,
-               *(word for line in lines for word in ("--rig", line)),
+    command = [str(TOP / "tests/vm"), "--controller", part.controller, "--kernel", part.kernel,
+               *plan.options, *(word for line in lines for word in ("--rig", line)),
                "--dir", str(folder), "--keep", str(folder), "--dmesg",
                "--timeout", str(300 + part.operations // 2)]
     return subprocess.run([*command, "--", "campaign plan pool"], stdin=subprocess.DEVNULL,
@@ -73,7 +75,7 @@ def play(part: Part, folder: Optional[Path] = None, resume: bool = False) -> dic
             return play(part, Path(name))
     folder.mkdir(parents=True, exist_ok=True)
     plan = Plan(import_module(f"controllers.{part.controller}"), part.seed, part.operations,
-                part.theme)
+                part.theme, part.page_bytes)
     images = {name: plan.disk_image(name, layout)
               for drive in plan.drives for name, layout in drive.disks.items()}
     if not resume or not (folder / "ended").exists():

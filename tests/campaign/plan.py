@@ -8,7 +8,6 @@ must find the drives working. A round that starts with several processes does
 not wait for those of the last.
 """
 
-import os
 from dataclasses import dataclass, field
 from random import Random
 from types import ModuleType
@@ -18,9 +17,8 @@ from disks import BLOCK_BYTES, Layout, Place, Sector, hfe_image
 from faults import POWER_LOSS, SLOWEST_SWAP_MS, WRITES, Aim, Fault, Remedy
 
 POOL_BYTES = 1 << 20
+# A mark has a checksum for each block read, and those of a large page would not fit in one.
 SMALL_PAGE_BLOCKS = 8
-# The page cache moves whole pages, and the debug kernel's are 16 KiB.
-PAGE_BLOCKS = 32 if os.environ.get("F011_KERNEL") == "debug" else SMALL_PAGE_BLOCKS
 FILE_CYLINDERS = 80
 # Seeks cost host time, so most work is near the edge. Detection looks at neither of the last two.
 NEAR_CYLINDERS = 10
@@ -76,8 +74,10 @@ class Drive:
 class Plan:
     """@theme is one of THEMES, or kinds of fault joined by commas, for those alone."""
 
-    def __init__(self, controller: ModuleType, seed: int, operations: int, theme: str) -> None:
+    def __init__(self, controller: ModuleType, seed: int, operations: int, theme: str,
+                 page_bytes: int) -> None:
         self.controller, self.seed, self.wanted = controller, seed, operations
+        self.page_blocks = page_bytes // BLOCK_BYTES
         self.random = Random(f"{theme} {seed}")
         kinds = ["stall"] if theme == "stalls" else theme.split(",")
         self.faults = [fault for fault in controller.FAULTS if fault.kind in kinds] or \
@@ -168,8 +168,9 @@ class Plan:
 
     def pick_blocks(self, blocks: range, whole_page: bool) -> Optional[tuple[int, int]]:
         if whole_page:
-            pages = [block for block in blocks[:1 - PAGE_BLOCKS] if not block % PAGE_BLOCKS]
-            return (pages[0], PAGE_BLOCKS) if pages else None
+            count = self.page_blocks
+            pages = [block for block in blocks[:1 - count] if not block % count]
+            return (pages[0], count) if pages else None
         count = self.random.choices((1, 2, 3, len(blocks)), (940, 40, 12, 8))[0]
         return self.random.choice(blocks[:len(blocks) + 1 - count]), count
 

@@ -102,6 +102,13 @@ fetch_stock_kernel() {
 	rm -rf "${tree:?}"/{boot,usr/lib/modules,usr/lib/linux-image-*,usr/share}
 }
 
+kernel_page_bytes() {
+	local kib
+
+	kib=$(sed -n 's/^CONFIG_ARM64_\([0-9]*\)K_PAGES=y$/\1/p' "$KERNEL/build/.config")
+	echo $((${kib:?the kernel has no page size} * 1024))
+}
+
 # need_kernel NAME: sets KERNEL to its cache entry.
 need_kernel() {
 	local suite flavour

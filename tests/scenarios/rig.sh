@@ -14,6 +14,8 @@ expect_equal "the exit status is the command's" 7 $?
 check "standard output is the command's alone" cmp stdout 'a dir, odd/bytes'
 check "standard error is kept apart" grep -qx noise stderr
 check "the guest writes to /host" cmp 'a dir, odd/copy' 'a dir, odd/bytes'
+expect_match "--page-bytes agrees with the guest" "^AT_PAGESZ: +$("$TOP/tests/vm" --page-bytes)\$" \
+	vm --no-module -- 'LD_SHOW_AUXV=1 /bin/true'
 
 expect_error "a kernel warning gives 125" 125 'kernel reported' \
 	vm --no-module -- 'echo "<4>WARNING: CPU: 0 PID: 1 at test" >/dev/kmsg'
