@@ -13,6 +13,7 @@ tr A B <a.img >b.img
 
 for chip in datasheet ${F011_TEST_ALL:+c65}; do
 	rm -f ./*.hfe ./*.map out*
+	echo "$chip" >profile
 	LABEL=$chip guest --chip "$chip" --drive 0=a.hfe,cylinders=4 --drive 1=b.hfe,cylinders=4 <<'END'
 A=/dev/f011fd0 B=/dev/f011fd1 small=pc800,cylinders=4
 sector() { dd if="$1" bs=512 skip="$2" count=1 status=none; }
@@ -20,7 +21,9 @@ sector() { dd if="$1" bs=512 skip="$2" count=1 status=none; }
 insert() { rig insert "$1" "$2" && f011-ctl geometry "/dev/f011fd$1" $small >/dev/null; }
 reads() { rig stats commands.read; }
 
-rig fault no-write cylinder=1 head=0
+# With no index pulse a track is erased first, so an attempt opens the gate twice.
+[[ $(<profile) == c65 ]] && openings=2 || openings=1
+rig fault no-write cylinder=1 head=0 count=$openings
 expect_match "a track that did not take is written again" '"rewrites": ?1,' \
 	f011-image write --json --format $small a.img $A
 rig fault data-crc drive=1 cylinder=2 head=1 sector=4 lasting
