@@ -220,10 +220,24 @@ static void drop_page_cache(struct gendisk *disk)
 }
 
 /*
- * Bring the page cache and the capacity up to date. Old dirty pages are written
- * first, so that they fail and fsync() says so: past a smaller capacity they
- * would vanish without a word.
+ * Old dirty pages are written first, so that they fail and fsync() says so: past
+ * a smaller capacity they would vanish without a word. No page may be read in
+ * until the capacity is set, as one at the old end would be padded with zeros.
  */
+static void start_afresh(struct gendisk *disk, u32 blocks)
+{
+	struct address_space *mapping = f011fd_mapping(disk->part0);
+
+	sync_blockdev(disk->part0);
+	filemap_invalidate_lock(mapping);
+	drop_page_cache(disk);
+	/* A file can outlive the disk, whose capacity must then stay at zero. */
+	if (disk_live(disk))
+		set_capacity(disk, blocks);
+	filemap_invalidate_unlock(mapping);
+}
+
+/* Bring the page cache, the capacity and the read-only flag up to date. */
 static void revalidate(struct f011fd_drive *drive)
 {
 	struct gendisk *disk = drive->disk;
@@ -235,16 +249,11 @@ static void revalidate(struct f011fd_drive *drive)
 	blocks = drive->blocks;
 	spin_unlock(&drive->host->lock);
 
-	if (epoch != drive->cached_epoch) {
-		sync_blockdev(disk->part0);
-		drop_page_cache(disk);
-		drive->cached_epoch = epoch;
-	}
-	/* A file can outlive the disk, whose capacity must then stay at zero. */
-	if (!disk_live(disk))
-		return;
-	set_capacity(disk, blocks);
-	f011fd_update_read_only(drive);
+	if (epoch != drive->cached_epoch || blocks != get_capacity(disk))
+		start_afresh(disk, blocks);
+	drive->cached_epoch = epoch;
+	if (disk_live(disk))
+		f011fd_update_read_only(drive);
 }
 
 /* Run a job that may change the format. The caller holds open_mutex. */
