@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * ioctl-race DEVICE IMAGE ROUNDS: geometry changes, formatting, flushes, opens
- * and signals against running reads and writes, all on one open file. Calls may
- * fail as the manual says, but what succeeds must be right. It runs until each
- * kind of work has succeeded ROUNDS times.
+ * ioctl-race DEVICE IMAGE ROUNDS [no-format]: geometry changes, formatting,
+ * flushes, opens and signals against running reads and writes, all on one open
+ * file. Calls may fail as the manual says, but what succeeds must be right. It
+ * runs until each kind of work has succeeded ROUNDS times.
  *
  * The disk holds the 720K IMAGE. Cylinder 4 and the spare one are overwritten.
  */
@@ -12,6 +12,7 @@
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
 
 #define CYLINDER_BLOCKS	18
@@ -99,7 +100,8 @@ static bool change_geometry(unsigned int *seed)
 {
 	struct f011fd_format format = pc720;
 
-	format.cylinders = 1 + rand_r(seed) % SPARE_CYLINDER;
+	/* Never less than read_cached() maps: past the end, a mapping rightly shows zeros. */
+	format.cylinders = 2 + rand_r(seed) % (SPARE_CYLINDER - 1);
 	format.sector_bytes = rand_r(seed) % 2 ? 256 : 512;
 	succeeded("F011FD_SET_FORMAT", attempt(fd, F011FD_SET_FORMAT, &format));
 	usleep(rand_r(seed) % 50000);
@@ -134,6 +136,9 @@ static bool kill_a_caller(unsigned int *seed)
 
 	if (child < 0)
 		err(OWN_FAILURE, "fork");
+	/* An orphan would hold the output open, and turn a failure into a hang. */
+	if (!child)
+		prctl(PR_SET_PDEATHSIG, SIGKILL);
 	while (!child)
 		attempt_soundly(fd, rand_r(seed) % 2 ? F011FD_READ_SECTORS : FDGETPRM);
 	usleep(rand_r(seed) % 500000);
@@ -148,11 +153,14 @@ static struct worker workers[] = {
 	{ .name = "mapped reads", .work = read_cached, .pause_ms = 2000 },
 	{ .name = "writes", .work = write_blocks, .pause_ms = 500 },
 	{ .name = "geometry changes", .work = change_geometry, .pause_ms = 6000 },
-	{ .name = "tracks formatted", .work = format_a_track, .pause_ms = 6000 },
 	{ .name = "flushes and questions", .work = flush_or_ask, .pause_ms = 500 },
 	{ .name = "opens", .work = open_again, .pause_ms = 1000 },
 	{ .name = "kills", .work = kill_a_caller, .pause_ms = 2000 },
+	/* Last, so that it can be left out. */
+	{ .name = "tracks formatted", .work = format_a_track, .pause_ms = 6000 },
 };
+
+static size_t worker_count = COUNT(workers);
 
 static void pause_ms(unsigned int ms)
 {
@@ -181,7 +189,7 @@ static void on_signal(int signal)
 
 static bool all_have(unsigned int successes)
 {
-	for (size_t i = 0; i < COUNT(workers); i++)
+	for (size_t i = 0; i < worker_count; i++)
 		if (workers[i].successes < successes)
 			return false;
 	return true;
@@ -191,8 +199,10 @@ int main(int argc, char **argv)
 {
 	struct sigaction action = { .sa_handler = on_signal };
 
-	if (argc != 4)
-		errx(OWN_FAILURE, "usage: ioctl-race DEVICE IMAGE ROUNDS");
+	if (argc == 5 && !strcmp(argv[4], "no-format"))
+		worker_count--;
+	else if (argc != 4)
+		errx(OWN_FAILURE, "usage: ioctl-race DEVICE IMAGE ROUNDS [no-format]");
 	device = argv[1];
 	fd = must_open(argv[2], O_RDONLY);
 	if (read(fd, image, sizeof(image)) != sizeof(image))
@@ -203,15 +213,15 @@ int main(int argc, char **argv)
 	/* Without SA_RESTART, so that a call which gives way to a mere signal is caught. */
 	sigaction(SIGUSR1, &action, NULL);
 
-	for (size_t i = 0; i < COUNT(workers); i++)
+	for (size_t i = 0; i < worker_count; i++)
 		if (pthread_create(&workers[i].thread, NULL, run, &workers[i]))
 			errx(OWN_FAILURE, "cannot start a thread");
 	while (!all_have(atoi(argv[3]))) {
-		pthread_kill(workers[rand() % COUNT(workers)].thread, SIGUSR1);
+		pthread_kill(workers[rand() % worker_count].thread, SIGUSR1);
 		pause_ms(TICK_MS);
 	}
 	stopping = true;
-	for (size_t i = 0; i < COUNT(workers); i++) {
+	for (size_t i = 0; i < worker_count; i++) {
 		pthread_join(workers[i].thread, NULL);
 		printf("%s%u %s", i ? ", " : "", workers[i].successes, workers[i].name);
 	}

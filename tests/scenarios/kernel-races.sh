@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # seconds: 12
+# timeout: 1500
 #
 # Callers that race each other, signals and the chip: on one CPU in guest time,
 # and with F011_TEST_ALL=1 for longer and on two CPUs too.
@@ -19,8 +20,8 @@ rig fault stray-irq every=150ms
 for kind in lost late double; do
 	rig fault $kind-irq count=4 after=3s
 done
-check "geometry changes, formats, flushes and kills race reads and writes" \
-	ioctl-race $dev a.img "$rounds" && diag "$OUTPUT"
+check "ioctls and kills race reads and writes${without:+ ($without)}" \
+	ioctl-race $dev a.img "$rounds" ${without:+"$without"} && diag "$OUTPUT"
 expect_between "interrupts went wrong meanwhile" 10 1000000 "$(rig stats faults)"
 rig fault clear
 check "the other cylinders are as they were" eval 'reads_as 0 a.img 54 18 && reads_as 0 a.img 108 18'
@@ -30,6 +31,8 @@ rounds=2
 [[ -z ${F011_TEST_ALL-} ]] || rounds=6
 cp a.hfe one.hfe
 guest --drive 0=one.hfe < <(echo "rounds=$rounds" && cat race - <<'END'
+
+check "a page read while the disk grows is not kept padded" resize-race $dev a.img 20
 
 # kill_after SECONDS MODE STEP...: prints how many milliseconds the caller took to die.
 kill_after() {
@@ -88,8 +91,14 @@ expect_error "a disk ejected during retries gives an error" 1 'Input/output' rea
 END
 )
 
+# An F011 track write is fed byte by byte and must end within 5% of a revolution, which
+# a disk that waits for the CPU does not do. So there formats race on the MCS3201.
 if [[ ${F011_TEST_ALL-} ]]; then
-	LABEL='two CPUs' guest --cpus 2 --drive 0=a.hfe < <(echo rounds=6 && cat race)
+	cp a.hfe two.hfe
+	LABEL='two CPUs, f011' guest --cpus 2 --drive 0=two.hfe --timeout 600 \
+		< <(echo rounds=6 without=no-format && cat race)
+	LABEL='two CPUs, mcs3201' guest --controller mcs3201 --cpus 2 --drive 0=a.hfe --timeout 600 \
+		< <(echo rounds=6 && cat race)
 fi
 
 finish
