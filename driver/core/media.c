@@ -252,8 +252,9 @@ static void revalidate(struct f011fd_drive *drive)
 	if (epoch != drive->cached_epoch || blocks != get_capacity(disk))
 		start_afresh(disk, blocks);
 	drive->cached_epoch = epoch;
-	if (disk_live(disk))
-		f011fd_update_read_only(drive);
+	if (!disk_live(disk))
+		return;
+	f011fd_update_read_only(drive);
 }
 
 /* Run a job that may change the format. The caller holds open_mutex. */
