@@ -78,7 +78,7 @@ static int check_writable(const struct image_medium *medium, const char *path,
 		why = "its kind can only be read";
 	else if (source->has_map_beside)
 		why = "the map beside it marks bad sectors, and would no longer apply";
-	else if (medium->disk.lossy)
+	else if (disk_has(&medium->disk, REMARK_LOST))
 		why = "saving it would lose part of what it holds";
 	else
 		return TOOL_OK;

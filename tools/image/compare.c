@@ -223,9 +223,9 @@ static void print_summary(const struct comparison *job, int status)
 		if (status && !job->options->quiet)
 			printf("%s: %s\n", text_quote(both[i]->path),
 			       report_layout(both[i]->disk, layout));
-		for (unsigned int note = 0; note < both[i]->disk->note_count; note++)
+		for (unsigned int note = 0; note < both[i]->disk->remarks.count; note++)
 			printf("note: %s: %s\n", text_quote(both[i]->path),
-			       both[i]->disk->notes[note]);
+			       both[i]->disk->remarks.list[note].text);
 	}
 	if (job->options->quiet && !status && !job->counts[OUTCOME_BAD_IN_BOTH])
 		return;

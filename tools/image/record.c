@@ -17,7 +17,8 @@ static void plan_track(void *context, unsigned int cylinder, unsigned int side,
 
 	plan->count = 0;
 	for (unsigned int i = 0; i < track->count; i++)
-		if (track->sectors[i].state > SECTOR_NO_ID)
+		if (track->sectors[i].state > SECTOR_NO_ID &&
+		    track->sectors[i].id.size_code <= MAX_DRIVE_SIZE_CODE)
 			plan->sectors[plan->count++] = layout_sector(&track->sectors[i]);
 	if (!track->count)
 		return;

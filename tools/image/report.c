@@ -129,8 +129,8 @@ void report_word(const char *word, const char *end, FILE *to)
 
 void report_notes(const struct disk *disk, FILE *to)
 {
-	for (unsigned int i = 0; i < disk->note_count; i++)
-		fprintf(to, "note: %s\n", disk->notes[i]);
+	for (unsigned int i = 0; i < disk->remarks.count; i++)
+		fprintf(to, "note: %s\n", disk->remarks.list[i].text);
 }
 
 void report_disk_json(struct disk *disk, struct json *json)
@@ -144,8 +144,8 @@ void report_disk_json(struct disk *disk, struct json *json)
 	volume_name_of_disk(name, disk);
 	json_string(json, "volume", name[0] ? name : NULL);
 	json_begin_array(json, "notes");
-	for (unsigned int i = 0; i < disk->note_count; i++)
-		json_string(json, NULL, disk->notes[i]);
+	for (unsigned int i = 0; i < disk->remarks.count; i++)
+		json_string(json, NULL, disk->remarks.list[i].text);
 	json_end_array(json);
 }
 

@@ -66,7 +66,7 @@ static bool pass_through(const struct kind *kind, struct disk *from, struct disk
 	bool loaded = !image_load(to, file, &source) && file.count <= kind_most_bytes(kind, from);
 
 	file_release(file);
-	return loaded && !to->lossy;
+	return loaded && !disk_has(to, REMARK_LOST);
 }
 
 /* Kinds that differ from another only by their suffix add nothing. */

@@ -113,8 +113,8 @@ static bool was_said(const char *text)
 {
 	bool said = strstr(refusal, text);
 
-	for (unsigned int i = 0; i < disk.note_count; i++)
-		said = said || strstr(disk.notes[i], text);
+	for (unsigned int i = 0; i < disk.remarks.count; i++)
+		said = said || strstr(disk.remarks.list[i].text, text);
 	return said;
 }
 
@@ -130,7 +130,7 @@ static void try_example(const struct example *example)
 	right = example->chosen ? loaded && !strcmp(disk.format.name, example->chosen) : !loaded;
 	if (!tap_check(right && (!example->says || was_said(example->says)), ".%s of %zu bytes: %s",
 		       example->suffix, example->size, example->chosen ?: example->says))
-		printf("# %s|%s|%s\n", disk.format.name, refusal, disk.notes[0]);
+		printf("# %s|%s|%s\n", disk.format.name, refusal, disk.remarks.list[0].text);
 	free(bytes);
 }
 
@@ -166,7 +166,7 @@ static void test_cuts(const char *suffix)
 
 	make_disk(&disk, "pc360");
 	file = image_encode(kind_for_suffix(suffix)->save, &disk);
-	tap_check(load(file, suffix, NULL) && !disk.note_count &&
+	tap_check(load(file, suffix, NULL) && !disk.remarks.count &&
 		  !strcmp((char *)sector_at(&disk, 368128)->data, "\xe5 offset 368128"),
 		  ".%s: the whole file loads", suffix);
 	for (size_t size = 1; size < file.count; size += size < 10000 ? 1 : 1009)
@@ -227,7 +227,7 @@ static void test_kinds(void)
 	track_add(&disk.tracks[3][0], (struct f011fd_id){ 3, 0, 11, 0 });
 	tap_check(!kind_holds(kind_for_suffix("imd"), &disk), "IMD holds no track of two sizes");
 	load(LITERAL("IMD \x1a\5\0\0\2\0\1\1\2\0\2\0"), "", NULL);
-	tap_check(disk.tracks[0][0].count == 2 && !disk.lossy, "a repeated ID is kept");
+	tap_check(disk.tracks[0][0].count == 2 && !disk_has(&disk, REMARK_LOST), "a repeated ID is kept");
 }
 
 static void test_volumes(void)

@@ -3,48 +3,42 @@
 #include <stdio.h>
 
 #include "disk.h"
+#include "lib/base/status.h"
 
 void disk_clear(struct disk *disk)
 {
-	memset(disk, 0, offsetof(struct disk, tracks));
+	memset(disk, 0, offsetof(struct disk, comment));
+	disk->comment[0] = '\0';
 	disk->rate_kbps = DOUBLE_DENSITY_KBPS;
 	for (unsigned int cylinder = 0; cylinder < F011FD_MAX_CYLINDERS; cylinder++)
 		for (unsigned int head = 0; head < DISK_HEADS; head++)
 			track_clear(&disk->tracks[cylinder][head]);
 }
 
-static __printf(2, 0) void add_note(struct disk *disk, const char *text, va_list arguments)
+void disk_remark(struct disk *disk, enum remark_kind kind, const char *text, ...)
 {
-	char *note;
+	struct remarks *remarks = &disk->remarks;
+	va_list arguments;
+	char *added;
 
-	if (disk->note_count == MAX_NOTES)
+	remarks->kinds |= BIT(kind);
+	if (remarks->count == MAX_REMARKS)
 		return;
-	note = disk->notes[disk->note_count];
-	vsnprintf(note, TEXT_BYTES, text, arguments);
-	for (unsigned int i = 0; i < disk->note_count; i++)
-		if (!strcmp(disk->notes[i], note))
+	remarks->list[remarks->count].kind = kind;
+	added = remarks->list[remarks->count].text;
+	va_start(arguments, text);
+	vsnprintf(added, TEXT_BYTES, text, arguments);
+	va_end(arguments);
+	for (unsigned int i = 0; i < remarks->count; i++)
+		if (!strcmp(remarks->list[i].text, added))
 			return;
-	if (++disk->note_count == MAX_NOTES)
-		strcpy(note, "further notes are left out");
+	if (++remarks->count == MAX_REMARKS)
+		strcpy(added, "further notes are left out");
 }
 
-void disk_note(struct disk *disk, const char *text, ...)
+int disk_verdict(struct disk *disk)
 {
-	va_list arguments;
-
-	va_start(arguments, text);
-	add_note(disk, text, arguments);
-	va_end(arguments);
-}
-
-void disk_note_loss(struct disk *disk, const char *text, ...)
-{
-	va_list arguments;
-
-	disk->lossy = true;
-	va_start(arguments, text);
-	add_note(disk, text, arguments);
-	va_end(arguments);
+	return disk_missing(disk) || disk_has(disk, REMARK_LOST) ? TOOL_BAD_SECTORS : TOOL_OK;
 }
 
 static void lay_out_track(struct track *track, const struct f011fd_format *format,

@@ -7,21 +7,45 @@
 #include "track.h"
 
 #define DISK_HEADS		2
-#define MAX_NOTES		16
+#define MAX_REMARKS		24
+#define COMMENT_BYTES		65536
 #define TEXT_BYTES		320
 
 /* How far apart the cylinders lie, counted in the steps of a drive that has 80. */
 enum stepping { STEPPING_UNKNOWN, STEPPING_SINGLE, STEPPING_DOUBLE };
 
+/*
+ * All that the user is told about a disk is on one list, from which the exit status,
+ * the text and the JSON are made. Bad sectors are not repeated there: see disk_verdict().
+ */
+enum remark_kind {
+	REMARK_NOTE,		/* nothing is lost */
+	REMARK_LEFT_OUT,	/* at the user's wish, or it is in the companion file */
+	REMARK_UNSEARCHED,	/* there may be sectors whose IDs could not be guessed */
+	REMARK_UNREACHED,	/* the disk may go on where the drive ends */
+	REMARK_LOST,		/* the source is known to have something that the result lacks */
+};
+
+struct remarks {
+	unsigned int kinds;	/* a bit for each, also of those that had no room */
+	unsigned int count;
+	struct {
+		enum remark_kind kind;
+		char text[TEXT_BYTES];
+	} list[MAX_REMARKS];
+};
+
 struct disk {
 	struct f011fd_format format;	/* of most tracks; no sectors if there is none */
 	unsigned int rate_kbps;
 	unsigned int cylinders;
-	enum stepping stepping;		/* as an image shows it */
-	bool lossy;			/* its image holds more than this; the notes say what */
-	unsigned int note_count;
-	char notes[MAX_NOTES][TEXT_BYTES];	/* what the user should be told */
-	char comment[TEXT_BYTES];		/* from an image, not yet escaped */
+	/* How many its image has a place for, blank ones included; 0 if that does not say. */
+	unsigned int listed_cylinders;
+	enum stepping stepping;		/* as its image or its drive shows it */
+	bool write_protected;		/* by a flag in its image */
+	bool has_error_bytes;		/* its D81 had them, even if all were clean */
+	struct remarks remarks;
+	char comment[COMMENT_BYTES];	/* from an image, not yet escaped */
 	/* By cylinder before any double stepping, and by physical head. */
 	struct track tracks[F011FD_MAX_CYLINDERS][DISK_HEADS];
 };
@@ -39,10 +63,18 @@ struct walk {
 
 /* Empty the disk. This touches far less memory than zeroing it would. */
 void disk_clear(struct disk *disk);
-/* Add a note for the user, unless the disk has the same note already. */
-__printf(2, 3) void disk_note(struct disk *disk, const char *text, ...);
-/* The same, and sets disk->lossy. */
-__printf(2, 3) void disk_note_loss(struct disk *disk, const char *text, ...);
+/* Add a remark, unless the disk has the same one already. */
+__printf(3, 4) void disk_remark(struct disk *disk, enum remark_kind kind, const char *text, ...);
+#define disk_note(disk, ...)	disk_remark(disk, REMARK_NOTE, __VA_ARGS__)
+#define disk_lose(disk, ...)	disk_remark(disk, REMARK_LOST, __VA_ARGS__)
+
+static inline bool disk_has(const struct disk *disk, enum remark_kind kind)
+{
+	return disk->remarks.kinds & BIT(kind);
+}
+
+/* TOOL_BAD_SECTORS if any sector is not good or anything is lost, and else TOOL_OK. */
+int disk_verdict(struct disk *disk);
 
 /* Make the tracks those of @format. Sectors that it shares with them are kept. */
 void disk_lay_out(struct disk *disk, const struct f011fd_format *format);

@@ -5,8 +5,10 @@
 
 #include "mfm/mfm.h"
 
-#define TRACK_DATA_BYTES	12800	/* more than one revolution at 500 kbit/s */
-#define MAX_SIZE_CODE		3
+/* As much as a DSK file can have. Pages that are never filled cost no memory. */
+#define TRACK_DATA_BYTES	65536
+#define MAX_SIZE_CODE		7	/* 16 KiB */
+#define MAX_DRIVE_SIZE_CODE	3	/* F011FD_MAX_SECTOR_BYTES */
 
 /* From worst to best. A new attempt to read a sector never lowers its state. */
 enum sector_state {
@@ -22,6 +24,7 @@ struct sector {
 	struct f011fd_id id;
 	enum sector_state state;
 	bool deleted;
+	u8 error_bytes[2];	/* of its halves, as a D81 had them; zeros if it had none */
 	u64 end_ns;		/* when it was last seen to end under the head, or 0 */
 	u8 *data;		/* in its track's pool; zeros until something is read */
 };

@@ -177,7 +177,7 @@ static bool driver_knows(const struct drive *drive, struct visit visit, const st
 static void take_result(struct sector *sector, const struct f011fd_sector *result, bool with_marks)
 {
 	unsigned int size_code = f011fd_size_code(result->length);
-	bool whole = size_code <= MAX_SIZE_CODE && result->length == 128U << size_code;
+	bool whole = size_code <= MAX_DRIVE_SIZE_CODE && result->length == 128U << size_code;
 
 	if (result->cause == F011FD_NO_ID) {
 		sector->state = SECTOR_NO_ID;

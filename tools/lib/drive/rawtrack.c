@@ -88,7 +88,7 @@ static unsigned int decode_all(struct raw_sector *sectors, struct bytes raw)
 		struct raw_sector sector = { .offset = offset };
 
 		offset++;
-		if (!id_at(raw, sector.offset, &sector.id) || sector.id.size_code > MAX_SIZE_CODE)
+		if (!id_at(raw, sector.offset, &sector.id) || sector.id.size_code > MAX_DRIVE_SIZE_CODE)
 			continue;
 		offset = decode_data(&sector, raw);
 		sectors[count++] = sector;

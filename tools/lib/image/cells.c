@@ -160,7 +160,7 @@ static void decode_sector(struct decoder *decoder, unsigned int field, struct tr
 	}
 	decoder->claimed[next] = has_data;
 	if (!sector)
-		decoder->extras |= BIT(id.size_code > MAX_SIZE_CODE ? EXTRA_LARGE_SECTOR :
+		decoder->extras |= BIT(id.size_code > MAX_DRIVE_SIZE_CODE ? EXTRA_LARGE_SECTOR :
 								      EXTRA_TOO_MANY);
 	else if (has_data)
 		decode_data(decoder, next, sector);

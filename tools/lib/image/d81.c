@@ -58,11 +58,11 @@ static void load_error_bytes(struct disk *disk, const u8 *codes)
 
 		at.sector->state = min(first, second);
 		if (first != second)
-			disk_note_loss(disk,
-				       "cannot reproduce an error in one half of a sector: both halves count as bad");
+			disk_lose(disk,
+				  "cannot reproduce an error in one half of a sector: both halves count as bad");
 		if (codes[0] > D81_BAD_CRC || codes[1] > D81_BAD_CRC)
-			disk_note_loss(disk,
-				       "cannot reproduce error bytes above 5: they count as a missing ID or a bad data CRC");
+			disk_lose(disk,
+				  "cannot reproduce error bytes above 5: they count as a missing ID or a bad data CRC");
 	}
 }
 

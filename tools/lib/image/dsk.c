@@ -61,12 +61,12 @@ static void load_sector(struct disk *disk, struct track *track, const u8 *entry,
 	sector->deleted = entry[ENTRY_ST2] & ST2_DELETED;
 	memcpy(sector->data, data.start, min(data.count, size));
 	if (data.count > size)
-		disk_note_loss(disk,
-			       "cannot reproduce weak bits or data in gaps: each sector gets its first copy");
+		disk_lose(disk,
+			  "cannot reproduce weak bits or data in gaps: each sector gets its first copy");
 	if (data.count < size && sector->state == SECTOR_GOOD) {
 		sector->state = data.count ? SECTOR_BAD_CRC : SECTOR_NO_DATA;
-		disk_note_loss(disk,
-			       "cannot reproduce sectors that are stored shorter than their IDs say: they count as bad");
+		disk_lose(disk,
+			  "cannot reproduce sectors that are stored shorter than their IDs say: they count as bad");
 	}
 }
 
@@ -135,8 +135,8 @@ static int dsk_load(struct disk *disk, struct bytes *file)
 			return status;
 	}
 	if (has_text(*file, 0, "Offset-Info")) {
-		disk_note_loss(disk,
-			       "cannot reproduce the sectors' exact positions, only their order");
+		disk_lose(disk,
+			  "cannot reproduce the sectors' exact positions, only their order");
 		file->count = 0;
 	}
 	return TOOL_OK;

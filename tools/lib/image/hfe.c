@@ -90,9 +90,9 @@ static void load_track(struct disk *disk, struct loader *loader, unsigned int cy
 	if (!track->count)
 		return;
 	if (!in_reach) {
-		disk_note_loss(disk,
-			       "cannot keep the sectors past cylinder %u, which no drive reaches",
-			       F011FD_MAX_CYLINDERS - 1);
+		disk_lose(disk,
+			  "cannot keep the sectors past cylinder %u, which no drive reaches",
+			  F011FD_MAX_CYLINDERS - 1);
 		return;
 	}
 	disk->cylinders = cylinder + 1;
@@ -136,10 +136,10 @@ static int report_extras(struct disk *disk, const struct extra *extras)
 				   "holds no IBM MFM sector that can be kept: the disk is blank, or of another recording such as GCR");
 	for (unsigned int i = 0; i < EXTRAS; i++)
 		if (extras[i].tracks)
-			disk_note_loss(disk,
-				       "cannot keep %s: first at cylinder %u head %u of the file; such tracks: %u",
-				       extra_texts[i], extras[i].cylinder, extras[i].head,
-				       extras[i].tracks);
+			disk_lose(disk,
+				  "cannot keep %s: first at cylinder %u head %u of the file; such tracks: %u",
+				  extra_texts[i], extras[i].cylinder, extras[i].head,
+				  extras[i].tracks);
 	return TOOL_OK;
 }
 

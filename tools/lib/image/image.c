@@ -77,8 +77,8 @@ static int select_format(struct disk *disk, const struct f011fd_format *format)
 	if (!kept)
 		return refuse_image("has no sector of %s; leave out --format", format->name);
 	if (kept < before)
-		disk_note_loss(disk, "sectors that are no part of %s, and are left out: %u",
-			       format->name, before - kept);
+		disk_lose(disk, "sectors that are no part of %s, and are left out: %u",
+			  format->name, before - kept);
 	for (struct walk at = { 0 }; disk_next(disk, &at);)
 		if (at.sector->state == SECTOR_UNTRIED)
 			at.sector->state = SECTOR_NO_ID;

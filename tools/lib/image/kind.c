@@ -35,9 +35,9 @@ struct sector *claim_sector(struct disk *disk, struct track *track, struct f011f
 	unsigned int number = ((char *)track - (char *)disk->tracks) / sizeof(*track);
 
 	if (!sector)
-		disk_note_loss(disk, "cannot reproduce sector %u of cylinder %u head %u: %s",
-			       id.sector, number / DISK_HEADS, number % DISK_HEADS,
-			       id.size_code > MAX_SIZE_CODE ? "it is larger than 1024 bytes" :
+		disk_lose(disk, "cannot reproduce sector %u of cylinder %u head %u: %s",
+			  id.sector, number / DISK_HEADS, number % DISK_HEADS,
+			  id.size_code > MAX_SIZE_CODE ? "its size is impossible" :
 							      "the track is full");
 	return sector;
 }

@@ -145,6 +145,6 @@ void extract_note(const struct extract *extract, struct reader *reader)
 
 void extract_copy_notes(struct disk *to, const struct disk *from)
 {
-	for (unsigned int i = 0; to != from && i < from->note_count; i++)
-		disk_note(to, "%s", from->notes[i]);
+	for (unsigned int i = 0; to != from && i < from->remarks.count; i++)
+		disk_note(to, "%s", from->remarks.list[i].text);
 }

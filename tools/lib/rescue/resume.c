@@ -70,12 +70,11 @@ static int load_described(struct reader *reader, const struct earlier *earlier,
 	if (image_load(disk, earlier->file, &source))
 		return status_fail(TOOL_USAGE, "%s %s", text_quote(earlier->path),
 				   status_take_message());
-	if (disk->lossy || source.kind->has_ids != earlier->kind->has_ids)
+	if (disk_has(disk, REMARK_LOST) || source.kind->has_ids != earlier->kind->has_ids)
 		return status_fail(TOOL_USAGE,
 				   "%s would not be saved as it is (%s); name another image",
 				   text_quote(earlier->path),
-				   disk->lossy ? disk->notes[0] : "it is of another kind");
-	disk->note_count = 0;
+				   disk_has(disk, REMARK_LOST) ? disk->remarks.list[0].text : "it is of another kind");
 	return TOOL_OK;
 }
 
@@ -206,8 +205,7 @@ static void expect_more(struct reader *reader)
 static int load(struct reader *reader, const struct earlier *earlier)
 {
 	struct disk *disk = &reader->disk;
-	char notes[MAX_NOTES][TEXT_BYTES];
-	unsigned int note_count;
+	struct remarks remarks;
 	int status = check_digest(earlier);
 
 	if (!status)
@@ -215,14 +213,12 @@ static int load(struct reader *reader, const struct earlier *earlier)
 	if (status)
 		return status;
 	/* Loading empties the disk of what detection has had to say. */
-	note_count = disk->note_count;
-	memcpy(notes, disk->notes, sizeof(notes));
+	remarks = disk->remarks;
 	if (earlier->kind->has_ids)
 		status = load_with_ids(reader, earlier);
 	else
 		status = load_raw(reader, earlier);
-	for (unsigned int i = 0; i < note_count; i++)
-		disk_note(disk, "%s", notes[i]);
+	disk->remarks = remarks;
 	return status;
 }
 

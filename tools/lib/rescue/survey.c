@@ -124,7 +124,7 @@ static int read_listed(struct reader *reader, struct visit visit, const struct l
 		struct f011fd_id id = listing->found.ids[i];
 		const struct sector *known = track_find(track, id);
 
-		if (id.size_code > MAX_SIZE_CODE) {
+		if (id.size_code > MAX_DRIVE_SIZE_CODE) {
 			reader->caveats.search_incomplete = true;
 			disk_note(&reader->disk,
 				  "cylinder %u head %u has a sector of more than 1024 bytes, which cannot be read",
