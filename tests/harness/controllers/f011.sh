@@ -28,7 +28,11 @@ controller_device() {
 
 # controller_properties: its node's, but for reg, interrupts and --property.
 controller_properties() {
-	echo "compatible = \"commodore,f011$REVISION\", \"commodore,f011\";"
+	if [[ $CHIP == mega65 ]]; then
+		echo 'compatible = "mega65,f011";'
+	else
+		echo "compatible = \"commodore,f011$REVISION\", \"commodore,f011\";"
+	fi
 	((REG_SHIFT == 0)) || echo "reg-shift = <$REG_SHIFT>;"
 	! index_is_simulated || echo 'commodore,no-index;'
 }
@@ -36,7 +40,7 @@ controller_properties() {
 index_is_simulated() {
 	local option simulated=false
 
-	[[ $CHIP == datasheet ]] || simulated=true
+	[[ $CHIP == datasheet || $CHIP == mega65 ]] || simulated=true
 	for option in "${CHIP_OPTIONS[@]}"; do
 		[[ $option == index=* ]] || continue
 		simulated=false

@@ -11,6 +11,7 @@
 struct controller {
 	unsigned int number;
 	void *chip;
+	bool lacks_interrupt;
 	struct fwnode_handle node;
 };
 

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The F011 on the host's board. */
+#include <string.h>
+
 #include "../../model/f011/f011.h"
 #include "board.h"
 
@@ -18,7 +20,11 @@ static void create(struct controller *controller, const char *profile, const cha
 	f011_init(chip, &board.rig, board_set_irq, controller);
 	if (configure(chip, "profile", profile) || configure(chip, "revision", revision))
 		board_misuse("there is no F011 with profile %s and revision %s", profile, revision);
-	node_add(&controller->node, "compatible=commodore,f011%s", revision);
+	controller->lacks_interrupt = !strcmp(profile, "mega65");
+	if (controller->lacks_interrupt)
+		node_add(&controller->node, "compatible=mega65,f011");
+	else
+		node_add(&controller->node, "compatible=commodore,f011%s", revision);
 }
 
 static void start(struct controller *controller)

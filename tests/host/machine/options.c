@@ -217,7 +217,7 @@ static void add_controller(unsigned int number, char *const *words)
 		set_chip_option(controller, value);
 	board.type->start(controller);
 
-	if (!last_value(words, "--no-irq", NULL))
+	if (!last_value(words, "--no-irq", NULL) && !controller->lacks_interrupt)
 		node_add(node, "interrupts");
 	if (board.reg_shift)
 		node_add(node, "reg-shift=%u", board.reg_shift);

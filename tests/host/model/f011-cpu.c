@@ -2,7 +2,7 @@
 #include "../../model/media/mfm.h"
 #include "f011-cpu.h"
 
-#define PATIENCE_NS	(2 * SECOND)
+#define PATIENCE_NS	(3 * SECOND)
 
 struct f011 chip;
 uint8_t sector_data[1024];
@@ -54,12 +54,14 @@ uint8_t wait_idle(void)
 uint8_t control(uint8_t value)
 {
 	put(F011_CONTROL, value);
+	bench_wait(3 * chip.config.busy_delay_ns);
 	return wait_idle();
 }
 
 uint8_t command(uint8_t value)
 {
 	put(F011_COMMAND, value);
+	bench_wait(chip.config.busy_delay_ns);
 	return wait_idle();
 }
 

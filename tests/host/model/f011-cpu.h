@@ -21,7 +21,7 @@ void power_on_formatted(const char *script);
 
 uint8_t get(unsigned int address);
 void put(unsigned int address, uint8_t value);
-/* Returns STAT A once BUSY has fallen, or with BUSY after two seconds. */
+/* Returns STAT A once BUSY has fallen, or with BUSY after three seconds. */
 uint8_t wait_idle(void);
 uint8_t control(uint8_t value);
 uint8_t command(uint8_t value);

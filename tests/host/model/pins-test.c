@@ -53,6 +53,28 @@ static void test_accesses(void)
 	tap_equal(bench_stat("violations"), 0, "none of this is blamed");
 }
 
+/* STAT A as a read that began during a round trip shows it after that has ended. */
+static uint8_t late_in_a_read(const char *script)
+{
+	start(script);
+	write_pins(F011_CONTROL, 0);
+	drive(F011_STAT_A | RW);
+	drive(F011_STAT_A | RW | PH0);
+	bench_wait(MS);
+	return f011_pins_data_in(&pins);
+}
+
+static void test_live_status(void)
+{
+	tap_check(late_in_a_read("") & A_BUSY, "status is latched as PH0 rises");
+	tap_check(!(late_in_a_read("set live-status=on") & A_BUSY), "but not with live-status");
+	tap_check(!(late_in_a_read("set profile=c65") & A_BUSY) &&
+		  !(late_in_a_read("set profile=rom") & A_BUSY), "which c65 and rom have");
+	start("set pin-ns=400 pin-read-ns=1000 profile=rom");
+	tap_check(chip.config.pin_read_ns == 1000 && chip.config.pin_write_ns == 400,
+		  "reading and setting a line have costs of their own, which no profile changes");
+}
+
 static void test_rules(void)
 {
 	static const struct {
@@ -105,6 +127,7 @@ static void test_faults(void)
 int main(void)
 {
 	test_accesses();
+	test_live_status();
 	test_rules();
 	test_faults();
 	return tap_done();

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The least chip on which the C65's ROM works: each property alone, and the ROM's own jobs. */
-#include "../../model/media/mfm.h"
-#include "f011-cpu.h"
+#include "f011-rom.h"
 
 /* The status bits that show while @op runs on sector 1, with STAT A in the high byte. */
 static unsigned int bits_seen_in(uint8_t op)
@@ -83,25 +82,6 @@ static bool command_clears_rnf(void)
 	return !(command(OP_READ) & A_RNF);
 }
 
-static uint8_t slow_get(void)
-{
-	bench_wait(6 * US);
-	return get(F011_DATA);
-}
-
-static void slow_put(uint8_t byte)
-{
-	bench_wait(6 * US);
-	put(F011_DATA, byte);
-}
-
-static void slow_clear(void)
-{
-	bench_wait(6 * US);
-	command(OP_NOBUF);
-	command(OP_CANCEL);
-}
-
 static bool fills_late(void)
 {
 	slow_clear();
@@ -120,51 +100,6 @@ static bool obeys_other_commands(void)
 	put(F011_COMMAND, OP_READ | OP_ALGO);
 	bench_wait(MS);
 	return get(F011_STAT_A) & A_BUSY;
-}
-
-static void feed(unsigned int count, uint8_t data, uint8_t clock, uint16_t *crc)
-{
-	while (count--) {
-		while ((get(F011_STAT_A) & (A_BUSY | A_DRQ)) == A_BUSY)
-			bench_wait(10 * US);
-		put(F011_DATA, data);
-		put(F011_CLOCK, clock);
-		bench_wait(4 * US);
-		*crc = mfm_crc(*crc, data);
-	}
-}
-
-static void feed_field(uint8_t mark, const uint8_t *bytes, unsigned int count)
-{
-	uint16_t crc = 0, ignored = 0;
-
-	feed(12, 0, 0xff, &ignored);
-	crc = 0xffff;
-	feed(3, 0xa1, 0xfb, &crc);
-	feed(1, mark, 0xff, &crc);
-	for (unsigned int i = 0; i < count; i++)
-		feed(1, bytes[i], 0xff, &crc);
-	feed(1, crc >> 8, 0xff, &ignored);
-	feed(1, crc, 0xff, &ignored);
-	feed(24, 0x4e, 0xff, &ignored);
-}
-
-/* As the ROM does: a pass that is not fed, then ten sectors after a lead-in of one byte. */
-static void format_like_rom(uint8_t size_code)
-{
-	static const uint8_t zeros[F011_BUFFER_BYTES];
-
-	command(OP_NOBUF);
-	slow_put(0x4e);
-	put(F011_CLOCK, 0xff);
-	bench_wait(6 * US);
-	command(OP_WRITE_TRACK | OP_NOBUF);
-	put(F011_COMMAND, OP_WRITE_TRACK | OP_NOBUF);
-	for (uint8_t sector = 1; sector <= TRACK_SECTORS; sector++) {
-		feed_field(MFM_ID_MARK, (uint8_t []){ 0, 0, sector, size_code }, MFM_ID_BYTES);
-		feed_field(MFM_DATA_MARK, zeros, mfm_sector_bytes(size_code));
-	}
-	wait_idle();
 }
 
 static bool finds_other_sizes(void)
@@ -312,28 +247,6 @@ static void test_what_is_left(void)
 	tap_equal(bench_stat("violations"), 0, "none of that breaks a rule");
 }
 
-/* Each byte while EQ is 0, as the ROM takes them. */
-static bool reads_like_rom(uint8_t sector, uint8_t wanted)
-{
-	unsigned int right = 0;
-
-	aim(0, 0, sector);
-	slow_clear();
-	put(F011_COMMAND, OP_READ | OP_ALGO | OP_ALT);
-	while (!(get(F011_STAT_B) & B_RDREQ)) {
-		if (get(F011_STAT_A) & A_RNF)
-			return false;
-		bench_wait(500 * US);
-	}
-	for (int i = 0; i < F011_BUFFER_BYTES; i++) {
-		do
-			bench_wait(5 * US);
-		while (get(F011_STAT_A) & A_EQ);
-		right += get(F011_DATA) == wanted;
-	}
-	return !(wait_idle() & (A_RNF | A_CRC)) && right == F011_BUFFER_BYTES;
-}
-
 static bool rom_formats(const char *settings)
 {
 	power_on_formatted(settings);
@@ -350,11 +263,7 @@ static void test_rom_jobs(void)
 	tap_check(rom_formats("set profile=rom index-period-us=192000"), "under rom at 192 ms");
 	tap_check(!rom_formats("set profile=rom index-error=7000"), "not at 201.4 ms");
 	tap_check(rom_formats("set profile=rom index-period-us=200300"), "but at 200.3 ms");
-	slow_clear();
-	for (int i = 0; i < F011_BUFFER_BYTES; i++)
-		slow_put(0x5a);
-	slow_clear();
-	tap_check(!(command(OP_WRITE) & A_ERRORS) && reads_like_rom(TRACK_SECTORS, 0x5a),
+	tap_check(writes_like_rom(TRACK_SECTORS, 0x5a) && reads_like_rom(TRACK_SECTORS, 0x5a),
 		  "the ROM's write works under rom");
 }
 

@@ -14,14 +14,30 @@ static bool accessed_within(const struct f011 *chip, int delay_ns)
 	return !chip->rig->untimed && chip->rig->now < chip->access.at + delay_ns;
 }
 
-void f011_clear_pointers(struct f011 *chip)
+static void clear_cpu_pointer(struct f011 *chip)
 {
 	if (chip->access.stored && accessed_within(chip, chip->config.store_delay_ns))
 		*chip->access.stored = chip->access.old_byte;
 	chip->access = (struct f011_access){ .at = chip->access.at };
 	chip->cpu_pointer = 0;
+}
+
+static void clear_pointers(struct f011 *chip)
+{
+	clear_cpu_pointer(chip);
 	chip->disk_pointer = 0;
 	chip->flags_a &= ~A_DRQ;
+}
+
+/* What the transfer @command does to the pointers as it starts. */
+void f011_reset_pointers(struct f011 *chip, uint8_t command)
+{
+	bool split = chip->config.pointer_reset == RESET_SPLIT;
+
+	if (split && command & OP_READ && !(command & OP_NOBUF))
+		chip->disk_pointer = 0;
+	else if (split || (chip->config.pointer_reset == RESET_BOTH && !(command & OP_FREE)))
+		clear_pointers(chip);
 }
 
 /* NOBUF is a level, which every command sets. */
@@ -42,9 +58,23 @@ void f011_set_nobuf(struct f011 *chip, bool level)
 		chip->disk_pointer = clearing->disk_pointer;
 		chip->flags_a |= clearing->drq;
 	}
-	if (level)
-		f011_clear_pointers(chip);
+	if (level && chip->config.pointer_reset == RESET_SPLIT)
+		clear_cpu_pointer(chip);
+	else if (level)
+		clear_pointers(chip);
 	chip->op = (chip->op & ~OP_NOBUF) | (level ? OP_NOBUF : 0);
+}
+
+static bool in_sector_write(const struct f011 *chip)
+{
+	return chip->phase >= PHASE_HUNTING_ID && (chip->op & (OP_WRITE | OP_FREE)) == OP_WRITE;
+}
+
+static bool shows_eq(const struct f011 *chip)
+{
+	if (chip->config.eq_only_in_reads)
+		return chip->op & OP_READ;
+	return chip->config.eq_in_writes || !in_sector_write(chip);
 }
 
 /* DRQ and EQ as the CPU sees them, which may be as they were before its last access. */
@@ -57,7 +87,7 @@ uint8_t f011_buffer_flags(const struct f011 *chip)
 		flags |= A_DRQ;
 	if (accessed_within(chip, chip->config.eq_delay_ns))
 		pointer = chip->access.old_pointer;
-	return flags | (pointer == chip->disk_pointer ? A_EQ : 0);
+	return flags | (pointer == chip->disk_pointer && shows_eq(chip) ? A_EQ : 0);
 }
 
 static bool bypasses_ram(const struct f011 *chip)
@@ -92,11 +122,6 @@ static unsigned int cpu_address(const struct f011 *chip)
 	return chip->cpu_pointer;
 }
 
-static bool in_buffered_sector_write(const struct f011 *chip)
-{
-	return chip->phase >= PHASE_HUNTING_ID && (chip->op & ~OP_ALGO) == OP_WRITE;
-}
-
 /* An access that comes too soon never reaches the RAM. */
 static bool cpu_may_access(struct f011 *chip)
 {
@@ -114,7 +139,7 @@ static bool cpu_may_access(struct f011 *chip)
 			       since_ns);
 		return false;
 	}
-	if (!chip->config.late_fill && in_buffered_sector_write(chip))
+	if (!chip->config.late_fill && in_sector_write(chip) && !f011_unbuffered(chip))
 		return false;
 	chip->flags_a &= ~A_DRQ;
 	chip->idle_polls = 0;
@@ -183,7 +208,11 @@ uint8_t f011_disk_takes(struct f011 *chip, bool advance)
 
 void f011_disk_gives(struct f011 *chip, uint8_t byte)
 {
+	bool untaken = chip->flags_a & A_DRQ;
+
 	note_disk_access(chip);
+	if (untaken && chip->config.shows_lost == FLAG_EAGER)
+		chip->flags_a |= A_LOST;
 	store(chip, chip->disk_pointer, byte);
 	move_on(chip, &chip->disk_pointer);
 }

@@ -6,6 +6,14 @@
 
 #define ADDRESS_MASK	0x1f	/* A0 to A4 */
 #define OPEN_BUS	0xff
+#define PC_CABLE_UNITS	2
+/*
+ * The bus cycle alone. With gpiolib's instructions a pin then takes the guest 310 to 380 ns,
+ * where a Raspberry Pi 3 is reported to take about 250.
+ */
+#define DEFAULT_PIN_NS	50
+/* The ROM first looks at BUSY 1.1 us after it writes COMMAND, and 2.4 us after CONTROL. */
+#define CONTROL_DELAY(command_ns)	((command_ns) * 24 / 11)
 
 void f011_violation(struct f011 *chip, enum rule rule, const char *what, unsigned int value)
 {
@@ -48,13 +56,20 @@ static bool in_round_trip(const struct f011 *chip)
 	return chip->round_trip_ends != NEVER;
 }
 
+/* A PC's drive shows its lines only while it is selected. */
+static bool drive_answers(const struct f011 *chip)
+{
+	return !chip->config.pc_cable || chip->selected_by_step ||
+	       chip->registers[F011_CONTROL] & CONTROL_MOTOR;
+}
+
 static uint8_t drive_lines_a(struct f011 *chip)
 {
 	struct drive *drive = f011_drive(chip);
 
 	if (in_round_trip(chip))
 		return chip->stale_a;
-	if (!drive->fitted)
+	if (!drive->fitted || !drive_answers(chip))
 		return chip->config.absent_track0 ? A_TK0 : 0;
 	return (drive_protected(drive) ? A_PROT : 0) | (drive_track0(drive) ? A_TK0 : 0);
 }
@@ -67,14 +82,25 @@ static uint8_t drive_lines_b(struct f011 *chip)
 
 	if (in_round_trip(chip))
 		return chip->stale_b;
+	if (chip->config.pc_cable) {
+		changed = drive->fitted && drive_answers(chip) && drive->change_line;
+		return B_DSKIN | (f011_index(chip) ? B_INDEX : 0) | (changed ? B_DSKCHG : 0);
+	}
 	if (unit && chip->config.revision < F011_REV_C)
 		changed = !changed;
 	return (drive_disk_in(drive) ? B_DSKIN : 0) | (f011_index(chip) ? B_INDEX : 0) |
 	       (changed ? B_DSKCHG : 0);
 }
 
-static void start_round_trip(struct f011 *chip)
+/* Whether writing @value to CONTROL or COMMAND raises BUSY. */
+static bool makes_round_trip(const struct f011 *chip, unsigned int address, uint8_t value)
 {
+	return chip->config.control_busy || (address == F011_COMMAND && value & ~OP_NOBUF);
+}
+
+static void start_round_trip(struct f011 *chip, unsigned int address)
+{
+	int delay_ns = chip->rig->untimed ? 0 : chip->config.busy_delay_ns;
 	struct fault *crystal = fault_on_controller(chip->rig, chip->controller.number,
 						    FAULT_CRYSTAL);
 
@@ -85,6 +111,9 @@ static void start_round_trip(struct f011 *chip)
 	chip->stale_b = drive_lines_b(chip);
 	chip->round_trip_ends = chip->rig->now +
 				llround(chip->slowness * chip->config.round_trip_us * US);
+	if (!(chip->flags_a & A_BUSY))
+		chip->busy_shows_at = chip->rig->now +
+				      (address == F011_CONTROL ? CONTROL_DELAY(delay_ns) : delay_ns);
 	chip->flags_a |= A_BUSY;
 }
 
@@ -152,6 +181,15 @@ static void give_control(const struct f011 *chip, struct drive *drive, uint8_t c
 	drive_set_motor(drive, control & CONTROL_MOTOR);
 }
 
+static struct drive *drive_named(struct f011 *chip, uint8_t control)
+{
+	unsigned int unit = control & CONTROL_DS;
+
+	if (chip->config.pc_cable && unit >= PC_CABLE_UNITS)
+		return &chip->no_drive;
+	return &chip->controller.drives[unit];
+}
+
 static void change_drive(struct f011 *chip, uint8_t control)
 {
 	struct drive *old = f011_drive(chip);
@@ -160,22 +198,30 @@ static void change_drive(struct f011 *chip, uint8_t control)
 	if (chip->writer.drive)
 		f011_violation(chip, RULE_GATE, "drive changed while the write gate is on",
 			       control);
-	chip->controller.selected = &chip->controller.drives[unit];
+	chip->controller.selected = drive_named(chip, control);
 	if (chip->config.sticky_rnf)
 		chip->flags_a &= ~A_RNF;
+	if (chip->config.crc_clear == CRC_BY_DESELECT)
+		chip->flags_a &= ~A_CRC;
 	chip->seen_edges[old->number % RIG_UNITS] = old->disk_in_edges;
 	if (!chip->config.deselected_change)
 		chip->seen_edges[unit] = f011_drive(chip)->disk_in_edges;
 	f011_follow_drive(chip);
-	/* Revision C brought "protection of control bits when changing drive selects". */
-	if (chip->config.revision < F011_REV_C)
+	/*
+	 * Nothing on a PC's cable latches the motor line. Elsewhere, revision C brought
+	 * "protection of control bits when changing drive selects".
+	 */
+	if (chip->config.pc_cable)
+		give_control(chip, old, 0);
+	else if (chip->config.revision < F011_REV_C)
 		give_control(chip, old, control);
 }
 
 static void write_control(struct f011 *chip, uint8_t control)
 {
-	struct drive *drive = &chip->controller.drives[control & CONTROL_DS];
+	struct drive *drive = drive_named(chip, control);
 
+	chip->selected_by_step = false;
 	chip->registers[F011_CONTROL] = control;
 	if (!(control & CONTROL_IRQ))
 		chip->flags_b &= ~B_IRQ;
@@ -208,26 +254,42 @@ static void end_excuse(struct f011 *chip)
 		chip->controller.misled_by = NULL;
 }
 
+/* @status with the flag @bit as its property, @flag, makes it read. */
+static uint8_t shown(uint8_t status, uint8_t bit, enum f011_flag flag)
+{
+	if (flag == FLAG_OFF)
+		return status & ~bit;
+	return flag == FLAG_STUCK ? status | bit : status;
+}
+
 static uint8_t stat_a(struct f011 *chip)
 {
 	const struct f011_config *config = &chip->config;
 	uint8_t status = (chip->flags_a & ~A_DRQ) | f011_buffer_flags(chip) | drive_lines_a(chip);
 
-	if (chip->hides_drq || (!config->shows_drq && chip->phase < PHASE_AWAITING_INDEX))
+	if (chip->rig->now < chip->busy_shows_at)
+		status &= ~A_BUSY;
+	if (chip->phase < PHASE_AWAITING_INDEX)
+		status = shown(status, A_DRQ, config->shows_drq);
+	if (chip->hides_drq)
 		status &= ~A_DRQ;
-	if (!config->shows_lost)
-		status &= ~A_LOST;
-	return status;
+	return shown(status, A_LOST, config->shows_lost);
 }
 
 static uint8_t stat_b(struct f011 *chip)
 {
 	const struct f011_config *config = &chip->config;
 	uint8_t status = chip->flags_b | drive_lines_b(chip) | (chip->writer.drive ? B_WGATE : 0);
-	uint8_t hidden = (config->shows_run ? 0 : B_RUN) | (config->shows_wtreq ? 0 : B_WTREQ) |
-			 (config->shows_wgate ? 0 : B_WGATE) | (config->shows_irq ? 0 : B_IRQ);
+	bool past_id = chip->phase == PHASE_HUNTING_DATA || chip->phase == PHASE_READING;
 
-	return (status & ~hidden) | (config->shows_index ? 0 : B_INDEX);
+	if (config->rdreq_from_id)
+		status = shown(status, B_RDREQ | B_RUN,
+			       past_id || chip->after_bad_crc ? FLAG_STUCK : FLAG_OFF);
+	status = shown(status, B_RUN, config->shows_run);
+	status = shown(status, B_WTREQ, config->shows_wtreq);
+	status = shown(status, B_WGATE, config->shows_wgate);
+	status = shown(status, B_IRQ, config->shows_irq);
+	return status | (config->shows_index ? 0 : B_INDEX);
 }
 
 static uint8_t read_register(struct f011 *chip, unsigned int address)
@@ -264,6 +326,21 @@ uint8_t f011_read(struct f011 *chip, unsigned int address)
 	return fault_bus_data(rig, number, read_register(chip, address), true);
 }
 
+uint8_t f011_read_on(struct f011 *chip, unsigned int address, uint8_t latched)
+{
+	unsigned int number = chip->controller.number;
+	struct rig *rig = chip->rig;
+
+	if (!chip->config.live_status)
+		return latched;
+	rig_sync(rig);
+	address = fault_bus_address(rig, number, address & ADDRESS_MASK);
+	if (address != F011_STAT_A && address != F011_STAT_B)
+		return latched;
+	return fault_bus_data(rig, number, address == F011_STAT_A ? stat_a(chip) : stat_b(chip),
+			      true);
+}
+
 void f011_write(struct f011 *chip, unsigned int address, uint8_t value)
 {
 	struct rig *rig = chip->rig;
@@ -277,7 +354,8 @@ void f011_write(struct f011 *chip, unsigned int address, uint8_t value)
 	switch (address) {
 	case F011_CONTROL:
 	case F011_COMMAND:
-		start_round_trip(chip);
+		if (makes_round_trip(chip, address, value))
+			start_round_trip(chip, address);
 		if (address == F011_CONTROL)
 			write_control(chip, value);
 		else
@@ -333,7 +411,12 @@ bool f011_init(struct f011 *chip, struct rig *rig, void (*irq)(void *opaque, boo
 		.rig = rig,
 		.controller.set = set_property,
 		.agent = { .run = run, .notice = notice, .awaits_cpu = awaits_cpu },
-		.config = { .revision = F011_REV_D, .access_ns = RIG_ACCESS_NS },
+		.config = {
+			.revision = F011_REV_D,
+			.access_ns = RIG_ACCESS_NS,
+			.pin_read_ns = DEFAULT_PIN_NS,
+			.pin_write_ns = DEFAULT_PIN_NS,
+		},
 		.access.at = -SECOND,
 		.round_trip_ends = NEVER,
 		.phase_at = NEVER,
@@ -343,6 +426,7 @@ bool f011_init(struct f011 *chip, struct rig *rig, void (*irq)(void *opaque, boo
 	};
 	if (!rig_add_controller(rig, &chip->controller))
 		return false;
+	drive_init_absent(&chip->no_drive, rig, chip->controller.drives[RIG_UNITS - 1].number);
 	rig_add_agent(rig, &chip->agent);
 	irq_line_init(&chip->irq, rig, &chip->controller, irq, opaque);
 	f011_configure(&chip->config, "profile", "datasheet");

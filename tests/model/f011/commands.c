@@ -7,7 +7,6 @@
 
 #define STEP_COUNT_NS	62500
 #define OP_TRANSFER	(OP_READ | OP_WRITE)
-#define OP_FREE		0x20
 
 static const char *const buffering_names[] = { "buffered", "unbuffered" };
 static const char *const separator_names[SEPARATORS] = { "fc", "dpll", "alt" };
@@ -29,6 +28,7 @@ void f011_count_commands(struct rig *rig)
 		count_detail(rig, "separator", separator_names[i], 0);
 	rig_counter(rig, "precompensated");
 	rig_counter(rig, "lost");
+	rig_counter(rig, "auto-steps");
 }
 
 /* The datasheet's table of legal commands; COMMAND_OTHER for the rest. */
@@ -87,8 +87,11 @@ static void start_transfer(struct f011 *chip, uint8_t command, enum command_kind
 		if (drive_protected(f011_drive(chip)))
 			return;
 	}
-	if (chip->config.pointer_reset && !(command & OP_FREE))
-		f011_clear_pointers(chip);
+	f011_reset_pointers(chip, command);
+	if (!(command & OP_FREE) && !chip->config.unbuffered_sectors)
+		chip->op &= ~OP_NOBUF;
+	if (kind == COMMAND_WRITE_TRACK && f011_unbuffered(chip) && chip->config.early_drq)
+		chip->flags_a |= A_DRQ;
 	chip->hides_drq = fault_strikes_drive(f011_drive(chip), FAULT_NO_DRQ);
 	chip->waiting_polls = 0;
 	chip->neglected = false;
@@ -103,6 +106,9 @@ static bool is_implemented(const struct f011 *chip, uint8_t command)
 		0x00, 0x01, 0x10, 0x14, 0x18, 0x40, 0x46, 0x80, 0xa1,
 	};
 
+	if (chip->config.read_track == READ_TRACK_IGNORED &&
+	    classify(chip, command) == COMMAND_READ_TRACK)
+		return false;
 	return chip->config.other_commands || memchr(used_by_rom, command, sizeof(used_by_rom));
 }
 
@@ -130,12 +136,15 @@ void f011_command(struct f011 *chip, uint8_t command)
 	chip->hides_drq = false;
 	if (kind == COMMAND_OTHER || (chip->config.sticky_rnf && chip->flags_a & A_RNF))
 		return;
-	chip->flags_a &= ~(A_RNF | A_CRC | A_LOST);
+	chip->flags_a &= ~(A_RNF | A_LOST);
+	if (chip->config.crc_clear != CRC_BY_DESELECT)
+		chip->flags_a &= ~A_CRC;
 	if (kind == COMMAND_STEP)
 		drive_step(f011_drive(chip), (command & ~OP_NOBUF) == OP_STEP_IN);
 	if (kind == COMMAND_STEP || kind == COMMAND_TIME) {
 		int step_ns = chip->registers[F011_STEP] * STEP_COUNT_NS;
 
+		chip->selected_by_step = true;
 		chip->phase = PHASE_TIMING;
 		chip->phase_at = chip->rig->now + llround(chip->slowness * step_ns);
 	} else if (kind == COMMAND_SPIN) {

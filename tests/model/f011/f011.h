@@ -38,6 +38,7 @@ enum f011_register {
 #define OP_READ_TRACK	0x60
 #define OP_WRITE	0x80
 #define OP_WRITE_TRACK	0xa0
+#define OP_FREE		0x20	/* in a read or a write: a whole track */
 #define OP_ALGO		0x04
 #define OP_ALT		0x02
 #define OP_NOBUF	0x01
@@ -66,10 +67,20 @@ enum f011_register {
 
 enum f011_revision { F011_REV_A, F011_REV_B, F011_REV_C, F011_REV_D };
 
+/* The values of the properties that have more than two, in the order of their words. */
+enum f011_flag { FLAG_OFF, FLAG_ON, FLAG_STUCK, FLAG_EAGER };
+enum f011_crc_clear { CRC_BY_COMMAND, CRC_BY_DESELECT, CRC_BY_NEXT_SECTOR };
+enum f011_missing_mark { MISSING_RNF, MISSING_TAKES_NEXT, MISSING_ENDS_EMPTY };
+enum f011_pointer_reset { RESET_NEVER, RESET_BOTH, RESET_SPLIT };
+enum f011_read_track { READ_TRACK_NOISE, READ_TRACK_WORKS, READ_TRACK_IGNORED };
+enum f011_buffered_track { TRACK_REPEATS, TRACK_BUFFERED, TRACK_OWN_LAYOUT };
+
 /* The revision, and all that nobody knows about the chip. See properties.c. */
 struct f011_config {
 	int revision;
 	int access_ns;
+	int pin_read_ns;
+	int pin_write_ns;
 	int interrupt;
 	int simulated_index;
 	int index_period_us;
@@ -81,7 +92,7 @@ struct f011_config {
 	int clock_inverts;
 	int absent_track0;
 	int round_trip_us;
-	int takes_next_mark;
+	int missing_mark;
 	int nobuf_ram;
 	int deselected_change;
 	int skips_deleted;
@@ -105,6 +116,21 @@ struct f011_config {
 	int eq_delay_ns;
 	int store_delay_ns;
 	int clear_hold_ns;
+	int crc_clear;
+	int early_drq;
+	int busy_delay_ns;
+	int eq_in_writes;
+	int eq_only_in_reads;
+	int control_busy;
+	int live_status;
+	int auto_seek;
+	int ignores_side;
+	int search_ms;
+	int rdreq_from_id;
+	int gate_at_id;
+	int writes_whole_buffer;
+	int unbuffered_sectors;
+	int pc_cable;
 };
 
 enum f011_phase {
@@ -155,6 +181,9 @@ struct f011 {
 	uint8_t stale_b;
 	uint64_t seen_edges[RIG_UNITS];	/* of each disk-in line, as DSKCHG was cleared */
 	int64_t round_trip_ends;	/* NEVER if none is under way */
+	int64_t busy_shows_at;
+	bool selected_by_step;	/* on a PC's cable, since CONTROL was last written */
+	struct drive no_drive;	/* what units that such a cable lacks select */
 	bool stuck_busy;
 	bool hides_drq;
 
@@ -169,12 +198,16 @@ struct f011 {
 
 	enum f011_phase phase;
 	int64_t phase_at;	/* its next event */
-	int64_t index_at;
+	int64_t index_at;	/* the next pulse that counts, or the end of a timed search */
+	int64_t search_ends;	/* if it is timed; else NEVER */
 	unsigned int pulses_left;
 	double slowness;	/* 1 with the right crystal */
 	int ahead;		/* the byte or mark that comes at phase_at; -1 for no mark */
 	unsigned int done;	/* bytes of the present field */
 	unsigned int sector_bytes;
+	uint8_t id_cylinder;	/* of the ID that is passing */
+	bool foreign;		/* that ID is not the one wanted, so its data stays out of the buffer */
+	bool after_bad_crc;	/* the read goes on, until any sector ends well */
 	int spoilt_bit;		/* of the data field, by an injected fault; or -1 */
 	bool clock_blamed;	/* once a sector is enough */
 	int64_t mark_deadline;
@@ -200,10 +233,12 @@ bool f011_init(struct f011 *chip, struct rig *rig, void (*irq)(void *opaque, boo
 	       void *opaque);
 uint8_t f011_read(struct f011 *chip, unsigned int address);
 void f011_write(struct f011 *chip, unsigned int address, uint8_t value);
+/* What a read that began with @latched shows by now, if PH0 is still high. */
+uint8_t f011_read_on(struct f011 *chip, unsigned int address, uint8_t latched);
 /* The RES pin. */
 void f011_reset(struct f011 *chip);
 
-/* Returns NULL, or what is wrong. "profile" sets all but the revision and access-ns. */
+/* Returns NULL, or what is wrong. "profile" sets all but the revision and the bus's costs. */
 const char *f011_configure(struct f011_config *config, const char *name, const char *value);
 /* Each property's name, "profile" first; NULL after the last. */
 const char *f011_property_name(unsigned int index);
@@ -213,7 +248,7 @@ void f011_violation(struct f011 *chip, enum rule rule, const char *what, unsigne
 bool f011_index(struct f011 *chip);
 int64_t f011_next_index(struct f011 *chip);
 
-void f011_clear_pointers(struct f011 *chip);
+void f011_reset_pointers(struct f011 *chip, uint8_t command);
 void f011_set_nobuf(struct f011 *chip, bool level);
 uint8_t f011_buffer_flags(const struct f011 *chip);
 uint8_t f011_cpu_takes(struct f011 *chip);

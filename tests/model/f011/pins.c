@@ -77,7 +77,7 @@ uint8_t f011_pins_data_in(struct f011_pins *pins)
 	uint8_t data = PULLED_UP;
 
 	if (is_reading(pins->arrived))
-		data = pins->answer;
+		data = f011_read_on(pins->chip, address_of(pins->arrived), pins->answer);
 	else if (!(pins->arrived & RW))
 		data = pins->arrived >> PIN_OUT0;
 	return fault_bus_pins(pins->chip->rig, pins->chip->controller.number,

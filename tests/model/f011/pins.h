@@ -13,7 +13,7 @@ struct f011_pins {
 	struct f011 *chip;
 	uint32_t driven;	/* by the CPU */
 	uint32_t arrived;	/* at the chip, through any wiring faults */
-	uint8_t answer;		/* what the chip drives during a read */
+	uint8_t answer;		/* what the chip drove as this read began */
 };
 
 /* As the board's resistors leave the pins: RW high, and the rest low. */

@@ -13,6 +13,14 @@
 #define SYNC_CLOCK		0xfb
 #define PLAIN_CLOCK		0xff
 
+/* A gate that opens at the ID's end does so this many cells after it. */
+#define GATE_LAG_CELLS		2
+
+/* The layout that the MEGA65 formats by itself. */
+#define OWN_SECTORS		10
+#define OWN_GAP3_BYTES		24
+#define OWN_SIZE_CODE		2
+
 /* How far a hunt looks ahead at a time. */
 #define HUNT_CELLS		50000
 
@@ -34,13 +42,23 @@ void f011_end_command(struct f011 *chip)
 	enter(chip, PHASE_IDLE, NEVER);
 	chip->index_at = NEVER;
 	chip->pulses_left = 0;
+	chip->after_bad_crc = false;
 	chip->flags_b &= B_IRQ;
 }
 
 static void count_pulses(struct f011 *chip, unsigned int pulses)
 {
 	chip->pulses_left = pulses;
-	chip->index_at = pulses ? f011_next_index(chip) : NEVER;
+	if (!pulses)
+		chip->index_at = NEVER;
+	else
+		chip->index_at = chip->search_ends != NEVER ? chip->search_ends : f011_next_index(chip);
+}
+
+/* A timed search has one pulse to go, which its timer gives. */
+static void limit_search(struct f011 *chip)
+{
+	count_pulses(chip, chip->search_ends != NEVER ? 1 : F011_INDEX_PULSES);
 }
 
 static void hunt(struct f011 *chip, enum f011_phase phase)
@@ -49,7 +67,7 @@ static void hunt(struct f011 *chip, enum f011_phase phase)
 	enter(chip, phase, reader_time(&chip->reader));
 	if (phase == PHASE_HUNTING_ID)
 		chip->flags_b &= ~B_RUN;
-	else if (!chip->config.takes_next_mark)
+	else if (chip->config.missing_mark == MISSING_RNF)
 		chip->phase_at = earlier(chip->phase_at, chip->mark_deadline);
 }
 
@@ -73,12 +91,14 @@ static void meet_id_mark(struct f011 *chip)
 		return;
 	}
 	chip->flags_b |= B_RUN;
+	chip->foreign = false;
 	start_field(chip, PHASE_IN_ID);
 }
 
 static bool sector_fault(struct f011 *chip, enum fault_kind kind)
 {
-	return fault_strikes_sector(f011_drive(chip), kind, chip->registers[F011_SECTOR]);
+	return !chip->foreign &&
+	       fault_strikes_sector(f011_drive(chip), kind, chip->registers[F011_SECTOR]);
 }
 
 static void found_id(struct f011 *chip)
@@ -92,18 +112,44 @@ static void found_id(struct f011 *chip)
 	}
 	chip->flags_b |= B_WTREQ;
 	count_pulses(chip, 0);
-	enter(chip, PHASE_BEFORE_GATE, chip->rig->now + byte_times(chip, GAP2_BYTES));
+	if (chip->config.writes_whole_buffer)
+		chip->sector_bytes = F011_BUFFER_BYTES;
+	enter(chip, PHASE_BEFORE_GATE,
+	      chip->rig->now + (chip->config.gate_at_id ? GATE_LAG_CELLS * F011_CELL_NS :
+							  byte_times(chip, GAP2_BYTES)));
+}
+
+/* A sound ID has passed, and is not the one wanted. */
+static void pass_id(struct f011 *chip)
+{
+	uint8_t wanted = chip->registers[F011_TRACK];
+
+	if (chip->after_bad_crc)
+		found_id(chip);
+	else
+		hunt(chip, PHASE_HUNTING_ID);
+	if (chip->config.auto_seek && chip->id_cylinder != wanted) {
+		++*rig_counter(chip->rig, "auto-steps");
+		drive_step(f011_drive(chip), chip->id_cylinder < wanted);
+	}
 }
 
 static void meet_id_byte(struct f011 *chip)
 {
 	static const enum f011_register compared[] = { F011_TRACK, F011_SIDE, F011_SECTOR };
 	unsigned int place = chip->done++;
+	bool heeds_all = chip->config.auto_seek || chip->after_bad_crc;
 	bool fits = true;
 
 	chip->crc = mfm_crc(chip->crc, chip->ahead);
+	if (!place)
+		chip->id_cylinder = chip->ahead;
 	if (place < MFM_ID_BYTES - 1) {
-		fits = chip->ahead == chip->registers[compared[place]];
+		if (compared[place] != F011_SIDE || !chip->config.ignores_side)
+			chip->foreign |= chip->ahead != chip->registers[compared[place]];
+		if (chip->foreign)
+			chip->flags_b &= ~B_RUN;
+		fits = !chip->foreign || heeds_all;
 	} else if (place == MFM_ID_BYTES - 1) {
 		chip->sector_bytes = mfm_sector_bytes(chip->ahead & MFM_MAX_SIZE_CODE);
 		fits = chip->ahead <= MFM_MAX_SIZE_CODE &&
@@ -115,6 +161,8 @@ static void meet_id_byte(struct f011 *chip)
 		hunt(chip, PHASE_HUNTING_ID);
 	else if (chip->done < MFM_ID_BYTES + MFM_CRC_BYTES)
 		read_ahead(chip);
+	else if (chip->foreign)
+		pass_id(chip);
 	else
 		found_id(chip);
 }
@@ -135,15 +183,35 @@ static void meet_data_mark(struct f011 *chip)
 		chip->spoilt_bit = -1;
 		if (sector_fault(chip, FAULT_DATA_CRC))
 			chip->spoilt_bit = rig_random(&chip->rig->seed) % (chip->sector_bytes * 8);
-		chip->flags_b |= B_RDREQ;
+		if (!chip->foreign)
+			chip->flags_b |= B_RDREQ;
 		chip->registers[F011_PCODE] = chip->config.pcode;
-		count_pulses(chip, 0);
+		if (!chip->after_bad_crc)
+			count_pulses(chip, 0);
 		start_field(chip, PHASE_READING);
-	} else if (chip->config.takes_next_mark) {
+	} else if (chip->config.missing_mark != MISSING_RNF) {
+		if (chip->config.missing_mark == MISSING_ENDS_EMPTY && chip->ahead == MFM_ID_MARK)
+			chip->foreign = true;
 		hunt(chip, PHASE_HUNTING_DATA);
 	} else {
 		meet_id_mark(chip);
 	}
+}
+
+static void end_data_field(struct f011 *chip)
+{
+	if (chip->crc)
+		chip->flags_a |= A_CRC;
+	else if (chip->after_bad_crc)
+		chip->flags_a &= ~A_CRC;
+	if (!chip->crc || chip->config.crc_clear != CRC_BY_NEXT_SECTOR) {
+		f011_end_command(chip);
+		return;
+	}
+	if (!chip->after_bad_crc)
+		limit_search(chip);
+	chip->after_bad_crc = true;
+	hunt(chip, PHASE_HUNTING_ID);
 }
 
 static void meet_data_byte(struct f011 *chip)
@@ -153,17 +221,14 @@ static void meet_data_byte(struct f011 *chip)
 	if (chip->spoilt_bit >= 0 && chip->done == (unsigned int)chip->spoilt_bit / 8)
 		byte ^= 1 << chip->spoilt_bit % 8;
 	chip->crc = mfm_crc(chip->crc, byte);
-	if (chip->done++ < chip->sector_bytes)
+	if (chip->done++ < chip->sector_bytes && !chip->foreign)
 		f011_disk_gives(chip, byte);
 	if (chip->done == chip->sector_bytes)
 		chip->flags_b &= ~B_RDREQ;
-	if (chip->done < chip->sector_bytes + MFM_CRC_BYTES) {
+	if (chip->done < chip->sector_bytes + MFM_CRC_BYTES)
 		read_ahead(chip);
-		return;
-	}
-	if (chip->crc)
-		chip->flags_a |= A_CRC;
-	f011_end_command(chip);
+	else
+		end_data_field(chip);
 }
 
 /* A sync byte ends a byte wherever it comes, which aligns those after it. */
@@ -174,8 +239,10 @@ static void read_track_ahead(struct f011 *chip)
 		if ((uint16_t)chip->reader.seen == MFM_SYNC_WORD)
 			break;
 	}
-	chip->ahead = chip->config.read_track ? mfm_data(chip->reader.seen) :
-						(uint8_t)rig_random(&chip->rig->seed);
+	if (chip->config.read_track == READ_TRACK_WORKS)
+		chip->ahead = mfm_data(chip->reader.seen);
+	else
+		chip->ahead = (uint8_t)rig_random(&chip->rig->seed);
 	enter(chip, PHASE_READING_TRACK, reader_time(&chip->reader));
 }
 
@@ -232,11 +299,53 @@ static void write_sector_byte(struct f011 *chip)
 	}
 }
 
+static void put_gap(struct f011 *chip, unsigned int bytes)
+{
+	while (bytes--)
+		put_byte(chip, MFM_GAP_BYTE, PLAIN_CLOCK);
+}
+
+static void put_field(struct f011 *chip, uint8_t mark, const uint8_t *bytes, unsigned int count)
+{
+	uint16_t crc = mfm_mark_crc(mark);
+
+	for (int i = 0; i < PREAMBLE_BYTES; i++)
+		put_byte(chip, 0, PLAIN_CLOCK);
+	for (int i = 0; i < MFM_SYNC_COUNT; i++)
+		put_byte(chip, MFM_SYNC_BYTE, SYNC_CLOCK);
+	put_byte(chip, mark, PLAIN_CLOCK);
+	for (unsigned int i = 0; i < count; i++) {
+		put_byte(chip, bytes[i], PLAIN_CLOCK);
+		crc = mfm_crc(crc, bytes[i]);
+	}
+	put_byte(chip, crc >> 8, PLAIN_CLOCK);
+	put_byte(chip, crc, PLAIN_CLOCK);
+}
+
+/* The next sector of the chip's own layout, or the gap after the last. */
+static void write_own_sector(struct f011 *chip)
+{
+	static const uint8_t zeros[F011_BUFFER_BYTES];
+	const uint8_t id[MFM_ID_BYTES] = {
+		chip->registers[F011_TRACK], chip->registers[F011_SIDE], chip->done + 1, OWN_SIZE_CODE,
+	};
+
+	put_gap(chip, OWN_GAP3_BYTES);
+	if (chip->done++ >= OWN_SECTORS)
+		return;
+	put_field(chip, MFM_ID_MARK, id, sizeof(id));
+	put_gap(chip, GAP2_BYTES);
+	put_field(chip, MFM_DATA_MARK, zeros, sizeof(zeros));
+}
+
 static void write_track_byte(struct f011 *chip)
 {
-	bool advance = chip->config.buffered_write_track;
+	enum f011_buffered_track kind = chip->config.buffered_write_track;
 
-	put_byte(chip, f011_disk_takes(chip, advance), f011_sampled_clock(chip));
+	if (kind == TRACK_OWN_LAYOUT && !f011_unbuffered(chip))
+		write_own_sector(chip);
+	else
+		put_byte(chip, f011_disk_takes(chip, kind == TRACK_BUFFERED), f011_sampled_clock(chip));
 }
 
 void f011_phase_event(struct f011 *chip)
@@ -260,6 +369,8 @@ void f011_phase_event(struct f011 *chip)
 		break;
 	case PHASE_BEFORE_GATE:
 		open_gate(chip, PHASE_WRITING);
+		if (chip->config.gate_at_id)
+			put_gap(chip, GAP2_BYTES);
 		break;
 	case PHASE_WRITING:
 		write_sector_byte(chip);
@@ -303,6 +414,7 @@ void f011_start_transfer(struct f011 *chip, enum command_kind kind, enum separat
 		.before_write = kind == COMMAND_WRITE,
 	};
 	reader_start(&chip->reader);
+	chip->search_ends = NEVER;
 	if (kind == COMMAND_READ_TRACK) {
 		read_track_ahead(chip);
 	} else if (kind == COMMAND_WRITE_TRACK) {
@@ -312,7 +424,10 @@ void f011_start_transfer(struct f011 *chip, enum command_kind kind, enum separat
 		count_pulses(chip, F011_INDEX_PULSES);
 		enter(chip, PHASE_SPINNING, NEVER);
 	} else {
-		count_pulses(chip, F011_INDEX_PULSES);
+		if (chip->config.search_ms)
+			chip->search_ends = chip->rig->now +
+					    llround(chip->slowness * chip->config.search_ms * MS);
+		limit_search(chip);
 		hunt(chip, PHASE_HUNTING_ID);
 	}
 }
@@ -353,8 +468,9 @@ int64_t f011_earliest_end(const struct f011 *chip)
 		return earlier(chip->index_at,
 			       chip->phase_at + byte_times(chip, mfm_sector_bytes(0) * 3 / 4));
 	case PHASE_READING:
-		return reader_time_after(&chip->reader,
-					 (left + MFM_CRC_BYTES - 1) * MFM_BYTE_CELLS);
+		return earlier(chip->index_at,
+			       reader_time_after(&chip->reader,
+						 (left + MFM_CRC_BYTES - 1) * MFM_BYTE_CELLS));
 	case PHASE_WRITING:
 		return chip->phase_at +
 		       byte_times(chip, left + BEFORE_DATA_BYTES + AFTER_DATA_BYTES);

@@ -11,13 +11,8 @@
 #include "gpio.h"
 
 #define TYPE_RIG_F011	"rig-f011"
-#define MOST_SETTINGS	64
+#define MOST_SETTINGS	96
 #define MOST_REG_SHIFT	7
-/*
- * The bus cycle alone. With gpiolib's instructions a pin then takes the guest 310 to 380 ns,
- * where a Raspberry Pi 3 is reported to take about 250.
- */
-#define DEFAULT_PIN_NS	50
 
 OBJECT_DECLARE_SIMPLE_TYPE(RigF011, RIG_F011)
 
@@ -97,7 +92,6 @@ static void f011_device_reset(DeviceState *state)
 static const Property f011_properties[] = {
 	DEFINE_PROP_UINT32("reg-shift", RigF011, reg_shift, 0),
 	DEFINE_PROP_BOOL("gpio", RigF011, on_gpio, false),
-	DEFINE_PROP_UINT32("pin-ns", RigF011, wiring.pin_ns, DEFAULT_PIN_NS),
 };
 
 static void f011_class_init(ObjectClass *class, void *data)

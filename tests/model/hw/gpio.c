@@ -40,7 +40,7 @@ static uint64_t ports_read(void *opaque, hwaddr offset, unsigned int size)
 
 	if (port == wiring->registers[GPIO_DATA_IN])
 		update_inputs(wiring);
-	icount_charge_ns(wiring->pin_ns);
+	icount_charge_ns(wiring->pins.chip->config.pin_read_ns);
 	return port->ops->read(port->opaque, offset % RIG_REGION_BYTES, size);
 }
 
@@ -56,7 +56,7 @@ static void ports_write(void *opaque, hwaddr offset, uint64_t value, unsigned in
 				       wiring->outputs[GPIO_DATA_OUT] << PIN_OUT0);
 	if (!(wiring->outputs[GPIO_CONTROL] & CONTROL_RES))
 		f011_reset(wiring->pins.chip);
-	icount_charge_ns(wiring->pin_ns);
+	icount_charge_ns(wiring->pins.chip->config.pin_write_ns);
 }
 
 static const MemoryRegionOps ports_ops = {

@@ -14,7 +14,6 @@ enum gpio_port {
 };
 
 struct gpio_wiring {
-	uint32_t pin_ns;	/* what each access to a controller costs the guest */
 	struct DeviceState *ports[GPIO_PORTS];
 	struct MemoryRegion *registers[GPIO_PORTS];
 	uint8_t outputs[GPIO_PORTS];
