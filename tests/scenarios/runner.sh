@@ -33,6 +33,13 @@ judged "each check can fail" 1 '^# 0 passed, 8 failed' ". $(printf %q "$TOP/test
 	expect_between g 1 2 3
 	expect_between h 0 2 ''
 	finish"
+judged "a failure is repeated" 1 '^#   not ok 2 - sum' \
+	'printf "1..3\nok 1\nviolation: meant\nnot ok 2 - sum\n# got 5, wanted 4\nok 3\n# calm\n"'
+expect_equal "after the last test, with what came and what was expected, and nothing else" \
+	"# sample failed; its log is $SCRATCH/logs/sample.log
+#   not ok 2 - sum
+#   # got 5, wanted 4" "$(sed '1,/^not ok 1 sample/d' <<<"$OUTPUT" | head -n -2 | grep -vx '#')"
+judged "a crash is shown by its last words" 1 '^#     out of bounds' 'echo out of bounds; exit 1'
 judged "missing media is a skip" 0 '1 skipped' ". $(printf %q "$TOP/tests/harness/scenario.sh"); media none; false"
 
 finish

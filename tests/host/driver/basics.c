@@ -96,7 +96,6 @@ static void test_violation(void)
 
 	host_boot("--drive 0=empty,model:step=20ms");
 	host_insert(0, disk, false);
-	puts("# The next violations are meant.");
 	host_open(0, O_RDONLY);
 	host_free_disk(disk);
 	host_halt();

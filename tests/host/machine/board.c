@@ -10,7 +10,6 @@
 
 /* The instructions around an access, at the QEMU guest's speed. */
 #define ACCESS_CODE_NS		40
-#define MOST_SHOWN		5	/* violations */
 #define EXIT_MISUSE		2
 #define EXIT_POWER_LOSS		137
 
@@ -18,6 +17,8 @@ struct board board;
 
 static bool running, tracing, showing_log;
 static unsigned int violations;
+/* The first few. They are printed only if they fail the program, as a test may intend some. */
+static char violation_text[2048];
 static char *reply;
 
 static struct {
@@ -137,8 +138,10 @@ static ssize_t take_model_log(void *cookie, const char *line, size_t bytes)
 	bool violation = memmem(line, bytes, "violation: ", strlen("violation: ")) == line;
 
 	violations += violation;
-	if ((violation && violations <= MOST_SHOWN) || showing_log)
+	if (showing_log)
 		fprintf(stderr, "%.*s", (int)bytes, line);
+	else if (violation && strlen(violation_text) + bytes < sizeof(violation_text))
+		strncat(violation_text, line, bytes);
 	return bytes;
 }
 
@@ -147,6 +150,7 @@ unsigned int host_take_violations(void)
 	unsigned int count = violations;
 
 	violations = 0;
+	violation_text[0] = '\0';
 	return count;
 }
 
@@ -233,7 +237,7 @@ static void __attribute__((destructor(101))) judge_run(void)
 	if (!violations)
 		return;
 	fflush(stdout);
-	fprintf(stderr, "host: %u violations or warnings\n", violations);
+	fprintf(stderr, "%shost: %u violations or warnings\n", violation_text, violations);
 	_exit(HOST_EXIT_VIOLATION);
 }
 
