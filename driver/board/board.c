@@ -49,12 +49,10 @@ int f011fd_get_6502_bus(struct platform_device *pdev, struct f011fd_bus *bus,
 		return f011fd_map_registers(pdev, bus, registers);
 	if (device_property_present(dev, "reg"))
 		return dev_err_probe(dev, -EINVAL, "give \"reg\" or \"ph0-gpios\", not both\n");
-#ifdef CONFIG_F011FD_GPIO
+	if (!IS_ENABLED(CONFIG_F011FD_GPIO))
+		return dev_err_probe(dev, -ENODEV, "\"ph0-gpios\" needs CONFIG_F011FD_GPIO\n");
 	bus->gpio = f011fd_gpio_get(dev);
 	return PTR_ERR_OR_ZERO(bus->gpio);
-#else
-	return dev_err_probe(dev, -ENODEV, "\"ph0-gpios\" needs CONFIG_F011FD_GPIO\n");
-#endif
 }
 
 int f011fd_power_up(struct device *dev)
@@ -80,23 +78,36 @@ int f011fd_power_up(struct device *dev)
 	return 0;
 }
 
+/* The shortest of several timings is the one that no interrupt lengthened. */
+static u32 time_read(const struct f011fd_bus *bus, unsigned int reg, unsigned int other_reg,
+		     u8 mask)
+{
+	unsigned int timing, i;
+	u32 shortest_ns = U32_MAX;
+
+	for (timing = 0; timing < TIMINGS; timing++) {
+		ktime_t began = ktime_get();
+
+		for (i = 0; i < TIMED_READS; i++)
+			f011fd_bus_poll(bus, i % 2 ? other_reg : reg, mask);
+		shortest_ns = min_t(s64, shortest_ns, ktime_to_ns(ktime_sub(ktime_get(), began)));
+	}
+	return shortest_ns / TIMED_READS;
+}
+
 /*
- * Set @bus->access_ns by reading two registers in turn, which must have no side
- * effects. Reads are timed because a bus may queue writes. The shortest of
- * several timings is the one that no interrupt lengthened.
+ * Find the bus's times by reading two registers in turn, which must have no side
+ * effects. No write is timed: a bus may queue it, and a miswired one may turn it
+ * into a command.
  */
 void f011fd_time_bus(struct f011fd_bus *bus, unsigned int reg, unsigned int other_reg)
 {
-	unsigned int timing, i;
-
-	bus->access_ns = U32_MAX;
-	for (timing = 0; timing < TIMINGS; timing++) {
-		ktime_t began = ktime_get();
-		u32 elapsed_ns;
-
-		for (i = 0; i < TIMED_READS; i++)
-			f011fd_bus_in(bus, i % 2 ? other_reg : reg);
-		elapsed_ns = min_t(s64, ktime_to_ns(ktime_sub(ktime_get(), began)), U32_MAX);
-		bus->access_ns = min(bus->access_ns, elapsed_ns / TIMED_READS);
-	}
+	bus->access_ns = time_read(bus, reg, other_reg, U8_MAX);
+	bus->poll_ns = bus->access_ns;
+	bus->write_ns = bus->access_ns;
+	if (!f011fd_on_gpio(bus))
+		return;
+	bus->poll_ns = time_read(bus, reg, reg, BIT(0) | BIT(1));
+	bus->write_ns = f011fd_gpio_write_ns(time_read(bus, reg, other_reg, 0),
+					     hweight32(reg ^ other_reg));
 }

@@ -81,6 +81,7 @@ $(O)/obj/bare-%.o: $(top)/tools/lib/image/%.c
 
 CONFIG_F011FD_DEBUGFS := y
 CONFIG_F011FD_C900 := y
+CONFIG_F011FD_GPIO := y
 CONFIG_F011FD_MCS3201 := y
 include $(top)/driver/Makefile
 module := $(addprefix $(O)/module/,$(f011fd-y))

@@ -3,6 +3,7 @@ system_ss.add(files(
   'c900/firmware.c',
   'c900/gcr.c',
   'c900/host.c',
+  'f011/auto-seek.c',
   'f011/buffer.c',
   'f011/chip.c',
   'f011/commands.c',

@@ -102,6 +102,11 @@ static inline int fls64(u64 n)
 	return n ? 64 - __builtin_clzll(n) : 0;
 }
 
+#define FIELD_PREP(mask, n)	((unsigned long)(n) << __ffs(mask) & (mask))
+/* For one word. */
+#define for_each_set_bit(bit, word, size) \
+	for (unsigned long _left = *(word) & GENMASK((size) - 1, 0); \
+	     _left && ((bit) = __ffs(_left), true); _left &= _left - 1)
 #define test_bit(n, words)	((bool)((words)[(n) / 64] & BIT((n) % 64)))
 #define set_bit(n, words)	((words)[(n) / 64] |= BIT((n) % 64))
 #define clear_bit(n, words)	((words)[(n) / 64] &= ~BIT((n) % 64))
@@ -111,6 +116,7 @@ static inline int fls64(u64 n)
 #define ERR_PTR(err)		((void *)(long)(err))
 #define PTR_ERR(pointer)	((long)(pointer))
 #define IS_ERR(pointer)		((unsigned long)(pointer) >= -4095UL)
+#define PTR_ERR_OR_ZERO(pointer) (IS_ERR(pointer) ? (int)PTR_ERR(pointer) : 0)
 #define PTR_IF(wanted, pointer)	((wanted) ? (pointer) : NULL)
 
 #define GFP_KERNEL		0

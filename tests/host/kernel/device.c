@@ -60,6 +60,11 @@ void kernel_add_controller(unsigned int number, struct fwnode_handle *node)
 	pdev->registers.bytes = PORT_WINDOW_BYTES;
 }
 
+unsigned int controller_number(const struct device *dev)
+{
+	return container_of(dev, struct platform_device, dev) - controllers;
+}
+
 void host_load(void)
 {
 	if (!loaded && init_module())

@@ -73,6 +73,25 @@ struct gpio_desc;
 #define devm_gpiod_get_optional(dev, name, flags)	NULL
 #define gpiod_set_value_cansleep(line, value)		((void)(line))
 
+enum gpiod_flags { GPIOD_IN, GPIOD_OUT_LOW, GPIOD_OUT_HIGH };
+
+struct fwnode_reference_args {
+	struct fwnode_handle *fwnode;
+	unsigned int nargs;
+	u64 args[2];
+};
+
+unsigned int controller_number(const struct device *dev);
+struct gpio_desc *devm_gpiod_get_index(struct device *dev, const char *name, unsigned int index,
+				       enum gpiod_flags flags);
+int gpiod_get_value(const struct gpio_desc *desc);
+void gpiod_set_value(const struct gpio_desc *desc, int value);
+#define gpiod_cansleep(desc)				false
+#define fwnode_property_match_string(node, name, text)	(-ENODATA)
+int fwnode_property_get_reference_args(struct fwnode_handle *node, const char *name,
+				       const char *cells_name, unsigned int cells,
+				       unsigned int index, struct fwnode_reference_args *args);
+
 bool fwnode_property_present(const struct fwnode_handle *node, const char *name);
 int fwnode_property_count_u32(const struct fwnode_handle *node, const char *name);
 int fwnode_property_read_u32(const struct fwnode_handle *node, const char *name, u32 *value);

@@ -20,6 +20,15 @@
 #define PORT_DMA_POOL		0x100000
 #define PORT_REGION_BYTES	0x10000
 
+/* The GPIO lines of a 6502's bus. */
+enum port_line {
+	PORT_LINE_A0 = 0,
+	PORT_LINE_RW = 4,
+	PORT_LINE_PH0 = 5,
+	PORT_LINE_OUT0 = 6,
+	PORT_LINE_IN0 = 14,
+};
+
 struct node_property {
 	char name[48];
 	char value[48];		/* a number, a string, or nothing */
@@ -69,6 +78,8 @@ void kernel_panic(const char *format, ...) __attribute__((noreturn, format(print
 
 uint8_t machine_read(unsigned int controller, unsigned int offset);
 void machine_write(unsigned int controller, unsigned int offset, uint8_t value);
+bool machine_get_line(unsigned int controller, enum port_line line);
+void machine_set_line(unsigned int controller, enum port_line line, bool level);
 void machine_timer(void);
 uint8_t *machine_dma_memory(void);
 void machine_log(const char *line);

@@ -35,6 +35,7 @@ struct board {
 	struct controller controllers[PORT_CONTROLLERS];
 	struct fwnode_handle drive_nodes[BOARD_DRIVES];
 	unsigned int reg_shift;
+	bool on_gpio;
 	uint8_t *dma_memory;
 };
 

@@ -2,8 +2,36 @@
 /* The F011 on the host's board. */
 #include <string.h>
 
-#include "../../model/f011/f011.h"
+#include "../../model/f011/pins.h"
 #include "board.h"
+
+_Static_assert((int)PORT_LINE_A0 == PIN_A0 && (int)PORT_LINE_RW == PIN_RW &&
+	       (int)PORT_LINE_PH0 == PIN_PH0 && (int)PORT_LINE_OUT0 == PIN_OUT0 &&
+	       (int)PORT_LINE_IN0 == PIN_IN0, "each GPIO line goes to the pin of its number");
+
+static struct f011_pins wiring[PORT_CONTROLLERS];
+
+bool machine_get_line(unsigned int controller, enum port_line line)
+{
+	struct f011_pins *pins = &wiring[controller];
+	bool level = f011_pins_data_in(pins) >> (line - PORT_LINE_IN0) & 1;
+
+	kernel_spend(pins->chip->config.pin_read_ns);
+	return level;
+}
+
+void machine_set_line(unsigned int controller, enum port_line line, bool level)
+{
+	struct f011_pins *pins = &wiring[controller];
+
+	f011_pins_drive(pins, (pins->driven & ~(1U << line)) | level << line);
+	kernel_spend(pins->chip->config.pin_write_ns);
+}
+
+const char *host_f011_property(unsigned int index)
+{
+	return f011_property_name(index);
+}
 
 static const char *configure(void *opaque, const char *name, const char *value)
 {
@@ -33,6 +61,7 @@ static void start(struct controller *controller)
 
 	if (chip->config.simulated_index)
 		node_add(&controller->node, "commodore,no-index");
+	f011_pins_init(&wiring[controller->number], chip);
 	f011_reset(chip);
 }
 

@@ -51,6 +51,9 @@ int64_t host_stat(const char *name);
 void host_insert(unsigned int drive, struct disk *disk, bool protected);
 struct rig *host_models(void);
 
+/* The name of each property of the F011's model; NULL after the last. */
+const char *host_f011_property(unsigned int index);
+
 /* The kernel's log since the boot, or since it was cleared. */
 const char *host_log(void);
 void host_clear_log(void);

@@ -12,13 +12,13 @@ const char host_options_help[] =
 	"  --revision LETTER         --rig LINE             --chip-option NAME=VALUE\n"
 	"  --reg-shift N             --no-irq               --property NAME[=VALUE]\n"
 	"  --wake-latency TIME       --idle-latency TIME    --module-option NAME=VALUE\n"
-	"  --hog TIME/PERIOD         --load-seed N\n"
+	"  --hog TIME/PERIOD         --load-seed N          --bus memory|gpio\n"
 	"--timeout SECONDS is taken too, and ignored: only tests/run limits the time here.\n";
 
 static const char *const valued_options[] = {
 	"--drive", "--controller", "--chip", "--revision", "--rig", "--chip-option", "--reg-shift",
 	"--property", "--module-option", "--wake-latency", "--idle-latency", "--hog", "--load-seed",
-	"--timeout", NULL
+	"--bus", "--timeout", NULL
 };
 
 static const char *const node_keys[] = {
@@ -219,6 +219,8 @@ static void add_controller(unsigned int number, char *const *words)
 
 	if (!last_value(words, "--no-irq", NULL) && !controller->lacks_interrupt)
 		node_add(node, "interrupts");
+	if (board.on_gpio)
+		node_add(node, "ph0-gpios");
 	if (board.reg_shift)
 		node_add(node, "reg-shift=%u", board.reg_shift);
 	for_each_value(value, words, "--property")
@@ -245,6 +247,10 @@ void board_build(char *const *words)
 	kernel_start(&load);
 	board.type = find_type(last_value(words, "--controller", "f011"));
 	board.reg_shift = atoi(last_value(words, "--reg-shift", "0"));
+	value = last_value(words, "--bus", "memory");
+	board.on_gpio = !strcmp(value, "gpio");
+	if (board.on_gpio ? board.type != &f011_type : strcmp(value, "memory"))
+		board_misuse("--bus is memory, or gpio for an F011");
 
 	if (!last_value(words, "--drive", NULL))
 		fit_drive("0=empty");

@@ -314,6 +314,17 @@ static void test_mega65_tracks(void)
 	command(OP_READ);
 	tap_equal(first_drive->cylinder, 4, "one for cylinder 255 runs on while there are IDs");
 	tap_equal(bench_stat("auto-steps"), 7, "and those steps are counted");
+	seek(-4);
+	aim(0, 0, 11);
+	put(F011_COMMAND, OP_READ);
+	put(F011_COMMAND, OP_CANCEL);
+	put(F011_TRACK, 2);
+	bench_wait(200 * MS);
+	tap_equal(bench_stat("drive0.cylinder"), 2, "after a cancel the head still follows TRACK");
+	read_number(1);
+	put(F011_TRACK, 1);
+	bench_wait(200 * MS);
+	tap_equal(bench_stat("drive0.cylinder"), 2, "until a search has ended by itself");
 	tap_equal(bench_stat("violations"), 0, "none of that breaks a rule");
 }
 

@@ -383,6 +383,7 @@ void f011_reset(struct f011 *chip)
 {
 	rig_sync(chip->rig);
 	f011_end_command(chip);
+	f011_arm_auto_seek(chip, false);
 	chip->round_trip_ends = NEVER;
 	chip->stuck_busy = false;
 	chip->flags_a = 0;
@@ -428,6 +429,7 @@ bool f011_init(struct f011 *chip, struct rig *rig, void (*irq)(void *opaque, boo
 		return false;
 	drive_init_absent(&chip->no_drive, rig, chip->controller.drives[RIG_UNITS - 1].number);
 	rig_add_agent(rig, &chip->agent);
+	f011_init_auto_seek(chip);
 	irq_line_init(&chip->irq, rig, &chip->controller, irq, opaque);
 	f011_configure(&chip->config, "profile", "datasheet");
 	/* Static RAM does not wake up empty. */

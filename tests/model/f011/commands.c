@@ -28,7 +28,6 @@ void f011_count_commands(struct rig *rig)
 		count_detail(rig, "separator", separator_names[i], 0);
 	rig_counter(rig, "precompensated");
 	rig_counter(rig, "lost");
-	rig_counter(rig, "auto-steps");
 }
 
 /* The datasheet's table of legal commands; COMMAND_OTHER for the rest. */
@@ -120,8 +119,11 @@ void f011_command(struct f011 *chip, uint8_t command)
 			       chip->phase >= PHASE_HUNTING_ID;
 
 	check_rules(chip, command, kind);
-	if (implemented && !fails_to_cancel)
+	if (implemented && !fails_to_cancel) {
 		f011_end_command(chip);
+		if (chip->config.auto_seek != AUTO_SEEK_LINGERS)
+			f011_arm_auto_seek(chip, false);
+	}
 	faults_see_command(f011_drive(chip), kind);
 	chip->registers[F011_COMMAND] = command;
 	chip->stuck_busy = false;

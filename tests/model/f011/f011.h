@@ -63,6 +63,7 @@ enum f011_register {
 
 #define F011_BUFFER_BYTES	512
 #define F011_CELL_NS		2000
+#define F011_HUNT_CELLS		50000	/* how far a hunt looks ahead at a time */
 #define F011_INDEX_PULSES	6	/* that end a search, or SPIN */
 
 enum f011_revision { F011_REV_A, F011_REV_B, F011_REV_C, F011_REV_D };
@@ -72,6 +73,7 @@ enum f011_flag { FLAG_OFF, FLAG_ON, FLAG_STUCK, FLAG_EAGER };
 enum f011_crc_clear { CRC_BY_COMMAND, CRC_BY_DESELECT, CRC_BY_NEXT_SECTOR };
 enum f011_missing_mark { MISSING_RNF, MISSING_TAKES_NEXT, MISSING_ENDS_EMPTY };
 enum f011_pointer_reset { RESET_NEVER, RESET_BOTH, RESET_SPLIT };
+enum f011_auto_seek_kind { AUTO_SEEK_OFF, AUTO_SEEK_IN_SEARCH, AUTO_SEEK_LINGERS };
 enum f011_read_track { READ_TRACK_NOISE, READ_TRACK_WORKS, READ_TRACK_IGNORED };
 enum f011_buffered_track { TRACK_REPEATS, TRACK_BUFFERED, TRACK_OWN_LAYOUT };
 
@@ -166,6 +168,13 @@ struct f011_clearing {
 	uint8_t drq;
 };
 
+struct f011_auto_seek {
+	struct rig_agent agent;
+	struct reader reader;
+	bool armed;
+	int cylinder;		/* of the ID that ends when the agent is due; -1 for none */
+};
+
 struct f011 {
 	struct rig *rig;
 	struct rig_controller controller;
@@ -205,8 +214,7 @@ struct f011 {
 	int ahead;		/* the byte or mark that comes at phase_at; -1 for no mark */
 	unsigned int done;	/* bytes of the present field */
 	unsigned int sector_bytes;
-	uint8_t id_cylinder;	/* of the ID that is passing */
-	bool foreign;		/* that ID is not the one wanted, so its data stays out of the buffer */
+	bool foreign;		/* the sector that is passing is not the one wanted */
 	bool after_bad_crc;	/* the read goes on, until any sector ends well */
 	int spoilt_bit;		/* of the data field, by an injected fault; or -1 */
 	bool clock_blamed;	/* once a sector is enough */
@@ -224,6 +232,7 @@ struct f011 {
 	uint64_t *waiting_total;
 	uint64_t *waiting_most;
 
+	struct f011_auto_seek auto_seek;
 	struct reader reader;
 	struct writer writer;
 };
@@ -257,6 +266,9 @@ uint8_t f011_disk_takes(struct f011 *chip, bool advance);
 void f011_disk_gives(struct f011 *chip, uint8_t byte);
 uint8_t f011_sampled_clock(struct f011 *chip);
 bool f011_awaits_cpu(struct f011 *chip);
+
+void f011_init_auto_seek(struct f011 *chip);
+void f011_arm_auto_seek(struct f011 *chip, bool armed);
 
 void f011_count_commands(struct rig *rig);
 void f011_command(struct f011 *chip, uint8_t command);

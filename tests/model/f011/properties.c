@@ -10,8 +10,9 @@
 #define FIELD(name)	offsetof(struct f011_config, name)
 #define SWITCH		.choices = "off|on"
 #define FLAG		.choices = "off|on|stuck"
-#define WITHIN_A_BYTE	.least = 0, .most = 32000
-#define PIN_COST	.least = 0, .most = 100000
+#define RANGE(from, to)	.least = (from), .most = (to)
+#define WITHIN_A_BYTE	RANGE(0, 32000)
+#define PIN_COST	RANGE(0, 100000)
 /* Has no field: it gives index-period-us in parts a million over a revolution at 300 rpm. */
 #define INDEX_ERROR	SIZE_MAX
 /* Has no field: it gives both pin-read-ns and pin-write-ns. */
@@ -30,18 +31,18 @@ struct property {
 
 static const struct property properties[] = {
 	{ "revision", FIELD(revision), .choices = "a|b|c|d", .in_no_profile = true },
-	{ "access-ns", FIELD(access_ns), .least = 50, .most = 100000, .in_no_profile = true },
+	{ "access-ns", FIELD(access_ns), RANGE(50, 100000), .in_no_profile = true },
 	{ "pin-ns", BOTH_PIN_COSTS, PIN_COST, .in_no_profile = true },
 	{ "pin-read-ns", FIELD(pin_read_ns), PIN_COST, .in_no_profile = true },
 	{ "pin-write-ns", FIELD(pin_write_ns), PIN_COST, .in_no_profile = true },
-	{ "index-error", INDEX_ERROR, .least = -100000, .most = 100000, .in_no_profile = true },
+	{ "index-error", INDEX_ERROR, RANGE(-100000, 100000), .in_no_profile = true },
 
 	/* Where the datasheet is silent, or the C65's ROM casts doubt on it. */
 	{ "interrupt", FIELD(interrupt), { 1, 0, 0, 0 }, SWITCH },
 	{ "index", FIELD(simulated_index), { 0, 1, 1, 0 }, .choices = "drive|simulated" },
-	{ "index-period-us", FIELD(index_period_us), { 196600, 196600, 196600, 196600 }, NULL,
-	  180000, 220000 },
-	{ "index-phase", FIELD(index_phase_degrees), { 130, 130, 130, 130 }, NULL, 0, 359 },
+	{ "index-period-us", FIELD(index_period_us), { 196600, 196600, 196600, 196600 },
+	  RANGE(180000, 220000) },
+	{ "index-phase", FIELD(index_phase_degrees), { 130, 130, 130, 130 }, RANGE(0, 359) },
 	{ "read-track", FIELD(read_track), { 1, 0, 0, 2 }, .choices = "off|on|ignored" },
 	{ "buffered-write-track", FIELD(buffered_write_track), { 1, 0, 0, 2 },
 	  .choices = "off|on|own-layout" },
@@ -49,12 +50,12 @@ static const struct property properties[] = {
 	{ "clock-sample", FIELD(clock_after_data), { 0, 1, 1, 1 }, .choices = "boundary|data" },
 	{ "clock-logic", FIELD(clock_inverts), { 0, 1, 1, 1 }, .choices = "and|invert" },
 	{ "absent-track0", FIELD(absent_track0), { 0, 1, 1, 0 }, SWITCH },
-	{ "round-trip", FIELD(round_trip_us), { 56, 112, 112, 1 }, NULL, 1, 10000 },
+	{ "round-trip", FIELD(round_trip_us), { 56, 112, 112, 1 }, RANGE(1, 10000) },
 	{ "missing-mark", FIELD(missing_mark), { 0, 1, 1, 2 }, .choices = "rnf|next|empty" },
 	{ "nobuf-ram", FIELD(nobuf_ram), { 1, 1, 1, 0 }, SWITCH },
 	{ "deselected-change", FIELD(deselected_change), { 1, 1, 1, 1 }, SWITCH },
 	{ "deleted-data", FIELD(skips_deleted), { 0, 0, 0, 1 }, .choices = "read|skip" },
-	{ "pcode", FIELD(pcode), { 0, 0, 0, 0 }, NULL, 0, 255 },
+	{ "pcode", FIELD(pcode), { 0, 0, 0, 0 }, RANGE(0, 255) },
 	{ "live-status", FIELD(live_status), { 0, 1, 1, 1 }, SWITCH },
 
 	/* What the ROM never uses, and the times that it leaves. */
@@ -88,9 +89,9 @@ static const struct property properties[] = {
 	{ "control-busy", FIELD(control_busy), { 1, 1, 1, 0 }, SWITCH },
 
 	/* What only the MEGA65's does. */
-	{ "auto-seek", FIELD(auto_seek), { 0, 0, 0, 1 }, SWITCH },
+	{ "auto-seek", FIELD(auto_seek), { 0, 0, 0, 2 }, .choices = "off|on|lingers" },
 	{ "id-side", FIELD(ignores_side), { 0, 0, 0, 1 }, .choices = "compared|ignored" },
-	{ "search-ms", FIELD(search_ms), { 0, 0, 0, 2470 }, NULL, 0, 10000 },
+	{ "search-ms", FIELD(search_ms), { 0, 0, 0, 2470 }, RANGE(0, 10000) },
 	{ "rdreq-from", FIELD(rdreq_from_id), { 0, 0, 0, 1 }, .choices = "data|id" },
 	{ "gate-from", FIELD(gate_at_id), { 0, 0, 0, 1 }, .choices = "data|id" },
 	{ "write-size", FIELD(writes_whole_buffer), { 0, 0, 0, 1 }, .choices = "id|512" },

@@ -21,9 +21,6 @@
 #define OWN_GAP3_BYTES		24
 #define OWN_SIZE_CODE		2
 
-/* How far a hunt looks ahead at a time. */
-#define HUNT_CELLS		50000
-
 static int64_t byte_times(const struct f011 *chip, unsigned int bytes)
 {
 	return llround(chip->reader.cell_ns * MFM_BYTE_CELLS * bytes);
@@ -46,6 +43,14 @@ void f011_end_command(struct f011 *chip)
 	chip->flags_b &= B_IRQ;
 }
 
+/* The command has run its course, and was not cancelled. */
+static void complete(struct f011 *chip)
+{
+	if (chip->phase != PHASE_WRITING_TRACK)
+		f011_arm_auto_seek(chip, false);
+	f011_end_command(chip);
+}
+
 static void count_pulses(struct f011 *chip, unsigned int pulses)
 {
 	chip->pulses_left = pulses;
@@ -63,7 +68,7 @@ static void limit_search(struct f011 *chip)
 
 static void hunt(struct f011 *chip, enum f011_phase phase)
 {
-	chip->ahead = reader_mfm_mark(&chip->reader, HUNT_CELLS);
+	chip->ahead = reader_mfm_mark(&chip->reader, F011_HUNT_CELLS);
 	enter(chip, phase, reader_time(&chip->reader));
 	if (phase == PHASE_HUNTING_ID)
 		chip->flags_b &= ~B_RUN;
@@ -119,37 +124,19 @@ static void found_id(struct f011 *chip)
 							  byte_times(chip, GAP2_BYTES)));
 }
 
-/* A sound ID has passed, and is not the one wanted. */
-static void pass_id(struct f011 *chip)
-{
-	uint8_t wanted = chip->registers[F011_TRACK];
-
-	if (chip->after_bad_crc)
-		found_id(chip);
-	else
-		hunt(chip, PHASE_HUNTING_ID);
-	if (chip->config.auto_seek && chip->id_cylinder != wanted) {
-		++*rig_counter(chip->rig, "auto-steps");
-		drive_step(f011_drive(chip), chip->id_cylinder < wanted);
-	}
-}
-
 static void meet_id_byte(struct f011 *chip)
 {
 	static const enum f011_register compared[] = { F011_TRACK, F011_SIDE, F011_SECTOR };
 	unsigned int place = chip->done++;
-	bool heeds_all = chip->config.auto_seek || chip->after_bad_crc;
 	bool fits = true;
 
 	chip->crc = mfm_crc(chip->crc, chip->ahead);
-	if (!place)
-		chip->id_cylinder = chip->ahead;
 	if (place < MFM_ID_BYTES - 1) {
 		if (compared[place] != F011_SIDE || !chip->config.ignores_side)
 			chip->foreign |= chip->ahead != chip->registers[compared[place]];
 		if (chip->foreign)
 			chip->flags_b &= ~B_RUN;
-		fits = !chip->foreign || heeds_all;
+		fits = !chip->foreign || chip->after_bad_crc;
 	} else if (place == MFM_ID_BYTES - 1) {
 		chip->sector_bytes = mfm_sector_bytes(chip->ahead & MFM_MAX_SIZE_CODE);
 		fits = chip->ahead <= MFM_MAX_SIZE_CODE &&
@@ -161,8 +148,6 @@ static void meet_id_byte(struct f011 *chip)
 		hunt(chip, PHASE_HUNTING_ID);
 	else if (chip->done < MFM_ID_BYTES + MFM_CRC_BYTES)
 		read_ahead(chip);
-	else if (chip->foreign)
-		pass_id(chip);
 	else
 		found_id(chip);
 }
@@ -205,7 +190,7 @@ static void end_data_field(struct f011 *chip)
 	else if (chip->after_bad_crc)
 		chip->flags_a &= ~A_CRC;
 	if (!chip->crc || chip->config.crc_clear != CRC_BY_NEXT_SECTOR) {
-		f011_end_command(chip);
+		complete(chip);
 		return;
 	}
 	if (!chip->after_bad_crc)
@@ -295,7 +280,7 @@ static void write_sector_byte(struct f011 *chip)
 	} else if (place < data_end + AFTER_DATA_BYTES) {
 		put_byte(chip, MFM_GAP_BYTE, PLAIN_CLOCK);
 	} else {
-		f011_end_command(chip);
+		complete(chip);
 	}
 }
 
@@ -401,7 +386,7 @@ void f011_index_event(struct f011 *chip)
 	} else if (!chip->pulses_left) {
 		if (chip->phase != PHASE_WRITING_TRACK)
 			chip->flags_a |= A_RNF;
-		f011_end_command(chip);
+		complete(chip);
 	}
 }
 
@@ -428,6 +413,7 @@ void f011_start_transfer(struct f011 *chip, enum command_kind kind, enum separat
 			chip->search_ends = chip->rig->now +
 					    llround(chip->slowness * chip->config.search_ms * MS);
 		limit_search(chip);
+		f011_arm_auto_seek(chip, true);
 		hunt(chip, PHASE_HUNTING_ID);
 	}
 }
@@ -440,7 +426,7 @@ void f011_follow_drive(struct f011 *chip)
 	if (chip->phase < PHASE_SPINNING)
 		return;
 	if (chip->op & OP_WRITE && drive_protected(drive)) {
-		f011_end_command(chip);
+		complete(chip);
 		return;
 	}
 	if (chip->reader.drive == drive && !reader_is_stale(&chip->reader))
