@@ -20,6 +20,7 @@
  * @wanted: the blocks to move
  * @ahead: worth having if they follow a wanted block
  * @patience: bad blocks that make a track count as ruined; 0 for never
+ * @yields: stop when the drive's turn is over
  * @suspect: to be moved one at a time, as one of them is likely to fail
  * @done: out, those that were moved
  * @bad: out, those that failed
@@ -32,6 +33,7 @@ struct pass {
 	u64 wanted;
 	u64 ahead;
 	unsigned int patience;
+	bool yields;
 	u64 suspect;
 	u64 done;
 	u64 bad;
@@ -41,25 +43,7 @@ struct pass {
 
 static unsigned int cylinder_of(u32 block)
 {
-	unsigned int cylinder = 0;
-
-	while (f011fd_first_block(&c900_format, cylinder + 1) <= block)
-		cylinder++;
-	return cylinder;
-}
-
-u32 f011fd_c900_span(const struct f011fd_drive *drive, u32 block, u32 *first)
-{
-	unsigned int cylinder = cylinder_of(block);
-
-	*first = f011fd_first_block(&c900_format, cylinder);
-	return c900_format.heads * f011fd_track_sectors(&c900_format, cylinder);
-}
-
-void f011fd_c900_drop_cache(struct f011fd_drive *drive)
-{
-	if (c900_of(drive)->cached_drive == drive)
-		c900_of(drive)->cached_drive = NULL;
+	return f011fd_block_cylinder(&c900_format, block);
 }
 
 static u64 blocks_from(unsigned int start, u32 count)
@@ -140,6 +124,10 @@ static enum f011fd_cause run_pass(struct f011fd_drive *drive, struct pass *pass)
 			note_failure(drive, pass, &command, cause);
 		else
 			return cause;
+		/* A command that failed without naming its block has settled nothing. */
+		if (pass->yields && cause && pass->bad && blocks_left(pass) &&
+		    f011fd_turn_is_over(drive))
+			return F011FD_UNFINISHED;
 	}
 	return F011FD_OK;
 }
@@ -188,16 +176,18 @@ static void fail_unmoved(struct f011fd_batch *batch, const struct pass *pass,
 static void read_batch(struct f011fd_drive *drive, struct f011fd_batch *batch)
 {
 	struct c900 *chip = c900_of(drive);
-	u32 first, count = f011fd_c900_span(drive, batch->first, &first);
+	u32 count = c900_format.heads * f011fd_track_sectors(&c900_format,
+							     cylinder_of(batch->first));
 	const struct c900_unit *unit = drive->priv;
 	struct pass pass;
 	u64 left;
 
-	if (!batch->sequential || chip->cached_drive != drive || chip->cached_first != first ||
+	if (batch->uncached || !batch->sequential || chip->cached_drive != drive ||
+	    chip->cached_first != batch->first ||
 	    time_is_before_jiffies(unit->heard_at + msecs_to_jiffies(CACHE_MS)))
 		chip->cached = 0;
 	chip->cached_drive = drive;
-	chip->cached_first = first;
+	chip->cached_first = batch->first;
 
 	pass = pass_for(batch, C900_READ, batch->wanted & ~chip->cached);
 	if (batch->sequential)
@@ -243,7 +233,8 @@ static u64 write_once(struct f011fd_drive *drive, struct f011fd_batch *batch, u6
 			differ |= left & -left;
 	pass.wanted &= ~differ;
 	fail_unmoved(batch, &pass, cause);
-	if (READ_ONCE(drive->switches.verify))
+	/* The surviving firmware has read them back already. */
+	if (READ_ONCE(drive->switches.verify) && c900_of(drive)->cylinders != C900_EPROM_CYLINDERS)
 		differ |= verify(drive, batch, pass.done);
 	return differ;
 }
@@ -286,7 +277,7 @@ static u64 block_with(const struct f011fd_read_sectors *request, struct f011fd_i
 
 enum f011fd_cause f011fd_c900_read_sectors(struct f011fd_drive *drive,
 					   const struct f011fd_read_sectors *request,
-					   struct f011fd_sector *sectors, u8 *data)
+					   struct f011fd_sector *sectors, u8 *data, u64 *todo)
 {
 	struct pass pass = { C900_READ, f011fd_first_block(&c900_format, request->cylinder) };
 	struct c900 *chip = c900_of(drive);
@@ -294,19 +285,24 @@ enum f011fd_cause f011fd_c900_read_sectors(struct f011fd_drive *drive,
 	unsigned int i;
 
 	for (i = 0; i < request->count; i++)
-		pass.wanted |= block_with(request, sectors[i].id);
+		if (*todo & BIT_ULL(i))
+			pass.wanted |= block_with(request, sectors[i].id);
+	pass.yields = true;
 	chip->cached_drive = NULL;
 	if (!f011fd_c900_is_free(chip))
 		return F011FD_CONTROLLER;
 	/* A block with a bad checksum is delivered, and must not show an earlier block's bytes. */
 	memset(chip->memory->cylinder, 0, sizeof(chip->memory->cylinder));
 	cause = run_pass(drive, &pass);
-	if (cause)
+	if (cause && cause != F011FD_UNFINISHED)
 		return cause;
 
 	for (i = 0; i < request->count; i++) {
 		u64 block = block_with(request, sectors[i].id);
 
+		if (!(*todo & BIT_ULL(i)) || (block & blocks_left(&pass)))
+			continue;
+		*todo &= ~BIT_ULL(i);
 		sectors[i].cause = block ? pass.causes[__ffs64(block)] : F011FD_NO_ID;
 		if (sectors[i].cause && sectors[i].cause != F011FD_BAD_CRC)
 			continue;
@@ -314,5 +310,5 @@ enum f011fd_cause f011fd_c900_read_sectors(struct f011fd_drive *drive,
 		memcpy(data + i * F011FD_MAX_SECTOR_BYTES, chip->memory->cylinder[__ffs64(block)],
 		       SECTOR_SIZE);
 	}
-	return F011FD_OK;
+	return cause;
 }

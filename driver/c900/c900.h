@@ -143,15 +143,15 @@ bool f011fd_c900_is_free(struct c900 *chip);
 enum f011fd_cause f011fd_c900_run(struct f011fd_drive *drive, struct c900_command *command);
 
 /* blocks.c */
-void f011fd_c900_drop_cache(struct f011fd_drive *drive);
-u32 f011fd_c900_span(const struct f011fd_drive *drive, u32 block, u32 *first);
 void f011fd_c900_transfer(struct f011fd_drive *drive, struct f011fd_batch *batch);
 enum f011fd_cause f011fd_c900_read_sectors(struct f011fd_drive *drive,
 					   const struct f011fd_read_sectors *request,
-					   struct f011fd_sector *sectors, u8 *data);
+					   struct f011fd_sector *sectors, u8 *data, u64 *todo);
 
-/* drives.c and probe.c */
+/* drives.c */
 extern const struct f011fd_ops f011fd_c900_ops;
+
+/* probe.c */
 extern struct platform_driver f011fd_c900_driver;
 
 #endif

@@ -5,6 +5,8 @@
 
 /* The read after the one that reports a change tells whether there is a disk. */
 #define REFRESH_READS	2
+/* A status may be this old, as a fresh one costs a command. */
+#define STATUS_AGE_MS	1000
 
 static struct c900_command trial_read(struct f011fd_drive *drive, u32 block)
 {
@@ -18,14 +20,12 @@ static enum f011fd_cause try_block(struct f011fd_drive *drive, u32 block)
 	return f011fd_c900_run(drive, &command);
 }
 
-static enum f011fd_cause c900_refresh(struct f011fd_drive *drive, unsigned int age_ms)
+static enum f011fd_cause refresh(struct f011fd_drive *drive)
 {
 	struct c900_unit *unit = drive->priv;
 	enum f011fd_cause cause = F011FD_DISK_GONE;
 	unsigned int i;
 
-	if (age_ms && time_is_after_jiffies(unit->heard_at + msecs_to_jiffies(age_ms)))
-		return F011FD_OK;
 	for (i = 0; i < REFRESH_READS && cause == F011FD_DISK_GONE; i++) {
 		cause = try_block(drive, unit->good_block);
 		if (!unit->lines.disk_in)
@@ -34,22 +34,22 @@ static enum f011fd_cause c900_refresh(struct f011fd_drive *drive, unsigned int a
 	return cause == F011FD_CONTROLLER ? cause : F011FD_OK;
 }
 
-static enum f011fd_cause c900_sense(struct f011fd_drive *drive, struct f011fd_lines *lines)
+static enum f011fd_cause c900_sense(struct f011fd_drive *drive, enum f011fd_sensing why,
+				    struct f011fd_lines *lines)
 {
 	struct c900_unit *unit = drive->priv;
+	bool old = !time_is_after_jiffies(unit->heard_at + msecs_to_jiffies(STATUS_AGE_MS));
 
+	if (why == F011FD_SENSE_OPEN || (why == F011FD_SENSE_STATUS && old)) {
+		enum f011fd_cause cause = refresh(drive);
+
+		if (cause)
+			return cause;
+	}
 	f011fd_c900_collect(c900_of(drive));
 	*lines = unit->lines;
 	unit->lines.changed = false;
 	return F011FD_OK;
-}
-
-static void c900_forget_disk(struct f011fd_drive *drive)
-{
-	struct c900_unit *unit = drive->priv;
-
-	unit->good_block = 0;
-	f011fd_c900_drop_cache(drive);
 }
 
 /* The one format, which is taken to be the shorter until the firmware has shown otherwise. */
@@ -117,18 +117,20 @@ static const char *c900_check_format(const struct f011fd_drive *drive,
 	return NULL;
 }
 
-static u32 c900_use_format(struct f011fd_drive *drive)
+static void c900_use_format(struct f011fd_drive *drive)
 {
-	f011fd_c900_drop_cache(drive);
-	return f011fd_blocks(&drive->format);
+	struct c900_unit *unit = drive->priv;
+
+	if (drive->source == F011FD_SOURCE_NONE)
+		unit->good_block = 0;
 }
 
-static enum f011fd_cause c900_format_disk(struct f011fd_drive *drive)
+static enum f011fd_cause c900_format_disk(struct f011fd_drive *drive,
+					  const struct f011fd_new_track *unused)
 {
 	struct c900_command command = { C900_FORMAT };
 	enum f011fd_cause cause = f011fd_c900_run(drive, &command);
 
-	f011fd_c900_drop_cache(drive);
 	if (cause)
 		return cause;
 	drive->counters.tracks_written += format_of(drive).cylinders * c900_format.heads;
@@ -143,23 +145,10 @@ static void c900_rest(struct f011fd_drive *drive)
 
 static void c900_start(struct f011fd_drive *drive)
 {
-	struct c900 *chip = c900_of(drive);
 	struct c900_unit *unit = drive->priv;
 
 	unit->lines.protected = false;
-	f011fd_c900_drop_cache(drive);
-	chip->host->broken = false;
-}
-
-/* A system sleep may reset the controller, which then forgets a change of disk. */
-static void c900_stop(struct f011fd_host *host)
-{
-	struct c900 *chip = host->priv;
-	unsigned int i;
-
-	f011fd_c900_is_free(chip);
-	for (i = 0; i < C900_UNITS; i++)
-		chip->units[i].lines.changed |= chip->units[i].lines.disk_in;
+	drive->host->broken = false;
 }
 
 static int c900_add_drive(struct f011fd_drive *drive, struct fwnode_handle *node)
@@ -179,17 +168,12 @@ static int c900_add_drive(struct f011fd_drive *drive, struct fwnode_handle *node
 const struct f011fd_ops f011fd_c900_ops = {
 	.add_drive	= c900_add_drive,
 	.start		= c900_start,
-	.stop		= c900_stop,
 	.sense		= c900_sense,
-	.refresh	= c900_refresh,
-	.forget_disk	= c900_forget_disk,
-	.drop_cache	= f011fd_c900_drop_cache,
 	.identify	= c900_identify,
 	.check_format	= c900_check_format,
 	.use_format	= c900_use_format,
-	.span		= f011fd_c900_span,
 	.transfer	= f011fd_c900_transfer,
 	.rest		= c900_rest,
-	.format_disk	= c900_format_disk,
+	.format		= c900_format_disk,
 	.read_sectors	= f011fd_c900_read_sectors,
 };

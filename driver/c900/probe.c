@@ -71,7 +71,7 @@ static void free_memory(void *data)
 	struct c900 *chip = data;
 	struct device *dev = chip->host->dev;
 
-	if (chip->pending)
+	if (!f011fd_c900_is_free(chip))
 		dev_warn(dev, "the controller may still use its memory, which stays allocated\n");
 	else
 		dma_free_coherent(dev, sizeof(*chip->memory), chip->memory, chip->memory_dma);
@@ -124,6 +124,28 @@ static int c900_probe(struct platform_device *pdev)
 	return f011fd_host_add(chip->host, C900_UNITS);
 }
 
+/* A system sleep may reset the controller, which then forgets a change of disk. */
+static int c900_suspend(struct device *dev)
+{
+	struct f011fd_host *host = dev_get_drvdata(dev);
+	struct c900 *chip = host->priv;
+	int i, err = f011fd_host_suspend(dev);
+
+	if (err)
+		return err;
+	f011fd_c900_is_free(chip);
+	for (i = 0; i < C900_UNITS; i++)
+		chip->units[i].lines.changed |= chip->units[i].lines.disk_in;
+	return 0;
+}
+
+static void c900_shutdown(struct platform_device *pdev)
+{
+	c900_suspend(&pdev->dev);
+}
+
+static DEFINE_SIMPLE_DEV_PM_OPS(c900_pm_ops, c900_suspend, f011fd_host_resume);
+
 static const struct of_device_id c900_of_match[] = {
 	{ .compatible = "commodore,c900-fdc" },
 	{}
@@ -135,10 +157,10 @@ F011FD_DEFINE_REMOVE(f011fd_platform_remove)
 struct platform_driver f011fd_c900_driver = {
 	.probe = c900_probe,
 	.remove = F011FD_REMOVE(f011fd_platform_remove),
-	.shutdown = f011fd_platform_shutdown,
+	.shutdown = c900_shutdown,
 	.driver = {
 		.name = "f011fd-c900",
 		.of_match_table = c900_of_match,
-		.pm = pm_sleep_ptr(&f011fd_pm_ops),
+		.pm = pm_sleep_ptr(&c900_pm_ops),
 	},
 };

@@ -16,40 +16,51 @@
 
 #include <linux/fd.h>
 #include <linux/kref.h>
+#include <linux/pm.h>
 #include <linux/property.h>
 #include <linux/ratelimit.h>
 
 #include "../board/property.h"
 #include "../compat.h"
 #include "../mfm/mfm.h"
-#include "media.h"
-#include "platform.h"
 
 #define F011FD_UNITS		8
 #define F011FD_BATCH_BLOCKS	64	/* the bits of a u64 */
 #define F011FD_MOTOR_IDLE_MS	3000
 
-struct f011fd_drive;
-struct f011fd_host;
+/* An operation made progress, but stopped for the other drives' sake. It is called again. */
+#define F011FD_UNFINISHED	F011FD_CAUSES
 
-/* Work for the thread. Returns zero or a negative errno. */
+struct f011fd_drive;
+
+/* Work for the thread. Returns zero or a negative errno; -EAGAIN has it run again. */
 typedef int f011fd_job_fn(struct f011fd_drive *drive, void *arg);
 
 /**
- * struct f011fd_lines - what a drive says of its disk
- * @disk_in: there is one
- * @protected: its tab forbids writing
- * @changed: it was taken out since the last sensing
+ * enum f011fd_sensing - why a drive is sensed, which says how much that may cost
+ * @F011FD_SENSE_POLL: no one is waiting, so nothing may move
+ * @F011FD_SENSE_USE: the disk is being used; the head may step to clear a change line
+ * @F011FD_SENSE_STATUS: a controller with no lines may run a command, once a second
+ * @F011FD_SENSE_OPEN: such a controller must run one
  */
+enum f011fd_sensing {
+	F011FD_SENSE_POLL,
+	F011FD_SENSE_USE,
+	F011FD_SENSE_STATUS,
+	F011FD_SENSE_OPEN,
+};
+
+/* What a drive says of its disk. */
 struct f011fd_lines {
 	bool disk_in;
-	bool protected;
-	bool changed;
+	bool protected;		/* its tab forbids writing */
+	bool changed;		/* it was taken out since the last sensing */
 };
 
 /**
  * struct f011fd_batch - blocks to move in whatever order is quickest
- * @first: the block at the start of @data, and at bit 0 of the masks
+ * @first: the block at the start of @data, and at bit 0 of the masks. It holds the first
+ *	byte of a cylinder, and the batch ends before the block that holds the next one's.
  * @wanted: the blocks to move in this attempt; the rest of @data must be left alone
  * @optional: those of @wanted that are only read ahead, and may be failed untried
  *	once an ID has been missed
@@ -58,6 +69,7 @@ struct f011fd_lines {
  * @brief: the track is probably ruined, so give it up after one revolution with no ID
  * @write: the direction
  * @sequential: it continues the last batch, so reading ahead should pay
+ * @uncached: nothing that earlier batches left in a cache may be used again
  * @data: room for F011FD_BATCH_BLOCKS
  * @failed: out, those of @wanted that were not moved
  * @retry: out, those of @failed that another attempt might move
@@ -77,6 +89,7 @@ struct f011fd_batch {
 	bool brief;
 	bool write;
 	bool sequential;
+	bool uncached;
 	u8 *data;
 
 	u64 failed;
@@ -85,105 +98,86 @@ struct f011fd_batch {
 	struct f011fd_error errors[F011FD_BATCH_BLOCKS];
 };
 
+/* A track to record: from @stream, from @sectors or, with neither, in the drive's format. */
+struct f011fd_new_track {
+	u32 cylinder;				/* physical */
+	u32 head;
+	u32 flags;				/* F011FD_WRITE_* */
+	const struct mfm_stream *stream;	/* for F011FD_FORMATS_BY_STREAM */
+	const struct mfm_sector *sectors;	/* for F011FD_FORMATS_BY_IDS, with the rest */
+	u32 count;
+	u32 rate_kbps;
+	u32 data_gap;
+	u32 fill;
+};
+
 /**
  * struct f011fd_ops - a back end
- * @add_drive: read a drive's node, and fill in its caps and priv; runs at probe
+ * @add_drive: read a drive's node, if it has one, and fill in its caps and priv; runs at probe
  * @start: bring the controller to a known state, at probe, resume and FDRESET
- * @stop: optional; the thread is about to park or end
+ * @rest: stop the motor
+ * @blink: make the LED do as the drive's @blinking says
  * @sense: read the drive's lines, without the motor
- * @refresh: for a controller with no lines to read, whose @sense repeats what
- *	its last command showed: run one, unless that was less than age_ms ago
- * @forget_disk: the disk was changed
- * @drop_cache: the next read must come from the disk
  * @identify: detect the format; F011FD_NO_ID comes with a default one
  * @check_format: NULL if the drive can use the format, else the reason
- * @use_format: the drive's format was replaced; returns the size in blocks
- * @span: start a batch around a block; returns how many blocks it may cover
+ * @use_format: the drive's format was replaced; by none if the disk was changed
  * @transfer: make one attempt at a batch
- * @rest: stop the motor
- * @blink: optional
- * @format_track: optional; one track of the drive's format, for FDFMTTRK
- * @write_track: for F011FD_WRITE_TRACK
- * @write_ids: for F011FD_FORMAT_TRACK
- * @format_disk: for F011FD_FORMAT_DISK
- * @read_sectors: for F011FD_READ_SECTORS
+ * @format: record a track or, for F011FD_FORMATS_WHOLE_DISK, all of them
+ * @read_sectors: try the entries that have a bit in *todo, and clear those bits
  * @read_track: for F011FD_READ_TRACK
  * @time_index: for F011FD_TIME_INDEX
  *
- * An ioctl's operation is called only if the drive's caps offer it.
- * The core has checked every argument against the drive's caps.
+ * An ioctl's operation is called only if the drive's caps offer it, and the core
+ * has checked every argument against them. @identify and @read_sectors may give
+ * F011FD_UNFINISHED once f011fd_turn_is_over().
  */
 struct f011fd_ops {
 	int (*add_drive)(struct f011fd_drive *drive, struct fwnode_handle *node);
 	void (*start)(struct f011fd_drive *drive);
-	void (*stop)(struct f011fd_host *host);
-	enum f011fd_cause (*sense)(struct f011fd_drive *drive, struct f011fd_lines *lines);
-	enum f011fd_cause (*refresh)(struct f011fd_drive *drive, unsigned int age_ms);
-	void (*forget_disk)(struct f011fd_drive *drive);
-	void (*drop_cache)(struct f011fd_drive *drive);
+	void (*rest)(struct f011fd_drive *drive);
+	void (*blink)(struct f011fd_drive *drive);
+	enum f011fd_cause (*sense)(struct f011fd_drive *drive, enum f011fd_sensing why,
+				   struct f011fd_lines *lines);
 	enum f011fd_cause (*identify)(struct f011fd_drive *drive, struct f011fd_format *format);
 	const char *(*check_format)(const struct f011fd_drive *drive,
 				    const struct f011fd_format *format);
-	u32 (*use_format)(struct f011fd_drive *drive);
-	u32 (*span)(const struct f011fd_drive *drive, u32 block, u32 *first);
+	void (*use_format)(struct f011fd_drive *drive);
 	void (*transfer)(struct f011fd_drive *drive, struct f011fd_batch *batch);
-	void (*rest)(struct f011fd_drive *drive);
-	void (*blink)(struct f011fd_drive *drive, bool on);
-	enum f011fd_cause (*format_track)(struct f011fd_drive *drive, unsigned int cylinder,
-					  unsigned int side);
-	enum f011fd_cause (*write_track)(struct f011fd_drive *drive,
-					 const struct f011fd_write_track *request,
-					 const struct mfm_stream *stream);
-	enum f011fd_cause (*write_ids)(struct f011fd_drive *drive,
-				       const struct f011fd_format_track *request,
-				       const struct mfm_sector *sectors);
-	enum f011fd_cause (*format_disk)(struct f011fd_drive *drive);
+	enum f011fd_cause (*format)(struct f011fd_drive *drive,
+				    const struct f011fd_new_track *track);
 	enum f011fd_cause (*read_sectors)(struct f011fd_drive *drive,
 					  const struct f011fd_read_sectors *request,
-					  struct f011fd_sector *sectors, u8 *data);
+					  struct f011fd_sector *sectors, u8 *data, u64 *todo);
 	enum f011fd_cause (*read_track)(struct f011fd_drive *drive,
 					const struct f011fd_read_track *request, u8 *data);
 	enum f011fd_cause (*time_index)(struct f011fd_drive *drive, u32 *period_ns);
 };
 
-/**
- * struct f011fd_host - a controller
- * @ref: held by the platform device and by each drive
- * @dev: valid until @dead
- * @ops: the back end
- * @priv: the back end's; may be devm-allocated, as only the thread reaches it
- * @number: its first drive is f011fd(@number * F011FD_UNITS)
- * @drives: by unit, NULL where there is none
- * @thread: the only caller of @ops
- * @work: the thread sleeps here
- * @sensed: woken when the thread has answered a poll
- * @closed: woken when a file of any drive is closed
- * @lock: guards the queues, @dead, and the drives' fields that say so
- * @dead: unbound; nothing more is queued
- * @abort: the caller of the running job was killed
- * @polling: set by the back end: there is no working interrupt
- * @broken: set by the back end: the controller failed its tests
- * @features: set by the back end; as in struct f011fd_status
- * @missing_features: likewise
- */
+/* A controller. Its device and each of its drives hold a reference. */
 struct f011fd_host {
-	struct kref ref;
-	struct device *dev;
+	/* Fixed at probe. */
+	struct device *dev;		/* valid until @dead */
 	const struct f011fd_ops *ops;
-	void *priv;
-	int number;
-	struct f011fd_drive *drives[F011FD_UNITS];
-	struct task_struct *thread;
-	wait_queue_head_t work;
-	wait_queue_head_t sensed;
-	wait_queue_head_t closed;
-	spinlock_t lock; /* see above */
-	bool dead;
-	bool abort;
-	bool polling;
-	bool broken;
-	u32 features;
+	void *priv;			/* may be devm-allocated, as only the thread reaches it */
+	int number;			/* its unit 0 is f011fd(@number * F011FD_UNITS) */
+	u32 fitted;			/* a bit for each unit, if no child nodes describe them */
+	struct f011fd_drive *drives[F011FD_UNITS];	/* NULL where there is none */
+
+	/* For the back end to keep up. */
+	bool polling;			/* there is no working interrupt */
+	bool broken;			/* the controller failed its tests */
+	u32 features;			/* as in struct f011fd_status */
 	u32 missing_features;
+
+	/* The rest is private to the core. */
+	struct kref ref;
+	struct task_struct *thread;
+	unsigned long turn_ends;	/* jiffies; for the drive that the thread is serving */
+	wait_queue_head_t work;		/* the thread sleeps here */
+	wait_queue_head_t events;	/* a poll was answered, or a file was closed */
+	spinlock_t lock;		/* for what follows, and the drives' fields that say so */
+	bool dead;			/* unbound; nothing more is queued */
+	bool abort;			/* the caller of the running job was killed */
 };
 
 /* From the drive's node; all zero where the controller keeps them to itself. */
@@ -193,7 +187,7 @@ struct f011fd_timing {
 	u32 spin_up_ms;
 };
 
-/* Set through sysfs at any time, so read with READ_ONCE(). */
+/* sysfs has the thread set these, so none changes during an operation. */
 struct f011fd_switches {
 	bool verify;
 	bool read_only;
@@ -202,36 +196,41 @@ struct f011fd_switches {
 	bool buffered_format;
 };
 
-/**
- * struct f011fd_ruin - the ruined tracks met since the last sound attempt; see retry.c
- * @seen: there has been one
- * @batches: how many batches have ended on one
- * @fruitless: jiffies spent on them since a block was last moved
- */
-struct f011fd_ruin {
-	bool seen;
-	unsigned int batches;
-	unsigned long fruitless;
+/* What fails because the drive is still open for an earlier disk; see media.c. */
+enum f011fd_stale {
+	F011FD_STALE_NONE,
+	F011FD_STALE_WRITER,		/* writes */
+	F011FD_STALE_MOUNT,		/* reads and writes */
 };
 
-/**
- * struct f011fd_queue - a drive's reads and writes; private to the core
- * @waiting: requests that are in no batch; under host->lock, the rest being the thread's
- * @members: the requests of @batch; empty between batches
- * @batch: the blocks in hand
- * @end: the block after the last that @batch may cover
- * @lost: the blocks of @batch that have been given up on
- * @next_block: the block after the last batch
- * @ruin: see there
- */
+/* The disk in a drive, and those who use it. All of it is written under host->lock. */
+struct f011fd_media {
+	/* Only the thread writes these, so it reads them without the lock. */
+	bool disk_in;
+	bool protected;
+	bool unsure;			/* it may have been changed without the drive saying so */
+	u32 generation;			/* counts disks */
+	u32 epoch;			/* counts disks and formats */
+
+	enum f011fd_stale stale;
+
+	/* These change only while disk->open_mutex is held too. */
+	u32 cached_epoch;		/* that of the page cache and the capacity */
+	unsigned int openers;		/* open files, a mount's included */
+	unsigned int writers;		/* at most so many can write, besides an exclusive one */
+	bool exclusive;			/* one was opened exclusively */
+};
+
+/* A drive's reads and writes; see request.c. All but @waiting is the thread's. */
 struct f011fd_queue {
-	struct list_head waiting;
-	struct list_head members;
+	struct list_head waiting;	/* requests that are in no batch; under host->lock */
+	struct list_head members;	/* the requests of @batch; empty between batches */
 	struct f011fd_batch batch;
-	u32 end;
-	u64 lost;
-	u32 next_block;
-	struct f011fd_ruin ruin;
+	u32 end;			/* the block after the last that @batch may cover */
+	u64 lost;			/* the blocks of @batch that have been given up on */
+	u32 next_block;			/* the block after the last batch */
+	unsigned int ruined_batches;	/* how many in a row have ended on a ruined track */
+	unsigned long fruitless;	/* jiffies spent on attempts since a block was last moved */
 };
 
 /*
@@ -252,6 +251,7 @@ struct f011fd_drive {
 	enum f011fd_source source;
 	struct f011fd_format format;
 	bool rewritten;			/* raw tracks have replaced the detected format */
+	bool blinking;
 
 	/* For back ends to keep up, on the thread. */
 	bool motor_on;
@@ -269,17 +269,12 @@ struct f011fd_drive {
 	struct blk_mq_tag_set tag_set;
 	struct f011fd_media media;
 	struct f011fd_queue queue;
+	bool formatting;		/* the only opener keeps others out; under open_mutex */
 
 	/* Under host->lock. */
-	u32 blocks;			/* the size in @format; only the thread writes it */
 	struct list_head jobs;
 	bool poll_wanted;
-	bool close_pending;		/* the thread has yet to handle the last close */
 	struct floppy_max_errors max_errors;
-
-	/* Under disk->open_mutex. */
-	bool formatting;		/* the only opener keeps others out */
-	u32 cached_epoch;		/* that of the page cache and the capacity */
 
 	/* The event poll's. The block layer runs one at a time, and none during an open. */
 	u32 polled_generation;
@@ -288,9 +283,8 @@ struct f011fd_drive {
 	/* The thread's. */
 	unsigned long turn_credit;	/* jiffies by which another drive overran its turn */
 	unsigned long blink_until;	/* jiffies; if @blinking */
-	bool blinking;
-	bool has_fixed_format;
-	struct f011fd_format fixed_format;	/* FDDEFPRM's, for every disk */
+	u64 watch_until;		/* ns; polls may step the head until then */
+	struct f011fd_format fixed_format;	/* FDDEFPRM's; no cylinders if there is none */
 	struct f011fd_error last_error;
 	unsigned long logged_at;	/* jiffies; of @last_error */
 	struct floppy_write_errors write_errors;
@@ -300,10 +294,17 @@ struct f011fd_drive {
 #define f011fd_log(level, drive, text, ...) \
 	pr_##level("f011fd%u: " text, (drive)->number, ##__VA_ARGS__)
 
-/* For a back end's platform driver. */
+/* For a back end's driver, on any bus. Shutting down is the same as suspending. */
 struct f011fd_host *f011fd_host_alloc(struct device *dev, const struct f011fd_ops *ops,
 				      void *priv);
 int f011fd_host_add(struct f011fd_host *host, unsigned int units);
+void f011fd_host_remove(struct device *dev);
+int f011fd_host_suspend(struct device *dev);
+int f011fd_host_resume(struct device *dev);
+extern const struct dev_pm_ops f011fd_pm_ops;
+
+void f011fd_platform_remove(struct platform_device *pdev);
+void f011fd_platform_shutdown(struct platform_device *pdev);
 
 /* For a back end's debugfs files. */
 int f011fd_call_alone(struct f011fd_drive *drive, f011fd_job_fn *fn, void *arg);
@@ -321,10 +322,25 @@ static inline bool f011fd_has_rate(const struct f011fd_caps *caps, u32 rate_kbps
 	       (rate_kbps == 500 && (caps->rates & F011FD_RATE_500));
 }
 
-/* Long operations ask this between sectors. */
+/* The cylinder on which @block, which the format must have, ends. */
+static inline unsigned int f011fd_block_cylinder(const struct f011fd_format *format, u32 block)
+{
+	unsigned int cylinder = 0;
+
+	while (f011fd_first_block(format, cylinder + 1) <= block)
+		cylinder++;
+	return cylinder;
+}
+
+/* Long operations ask these between sectors. */
 static inline bool f011fd_aborted(const struct f011fd_drive *drive)
 {
 	return READ_ONCE(drive->host->abort) || READ_ONCE(drive->host->dead);
+}
+
+static inline bool f011fd_turn_is_over(const struct f011fd_drive *drive)
+{
+	return time_after_eq(jiffies, drive->host->turn_ends);
 }
 
 #endif

@@ -21,40 +21,63 @@ static bool open_blocks(blk_mode_t mode)
 	return !(mode & BLK_OPEN_NDELAY) && (mode & (BLK_OPEN_READ | BLK_OPEN_WRITE));
 }
 
+/*
+ * The file is counted on the thread, straight after the drive has been sensed, so
+ * that no change of disk can come between the two. disk_openers() counts it later.
+ */
 static int open_job(struct f011fd_drive *drive, void *arg)
 {
+	struct f011fd_media *media = &drive->media;
 	blk_mode_t mode = *(blk_mode_t *)arg;
-	int err;
+	int err = f011fd_accept_disk(drive, F011FD_SENSE_OPEN);
 
-	/* If no sector was found last time, look again: the disk may have been slow to start. */
-	if (open_blocks(mode) && !drive->media.openers && drive->source == F011FD_SOURCE_DEFAULT)
-		drive->rewritten = true;
-
-	err = f011fd_refresh(drive, 0);
-	if (!err)
-		err = f011fd_accept_disk(drive);
 	if (!err && f011fd_mode_writes(mode) && f011fd_is_read_only(drive))
 		err = -EROFS;
-	if (err && (open_blocks(mode) || f011fd_aborted(drive)))
+	if (err && (open_blocks(mode) || err == -EAGAIN || f011fd_aborted(drive)))
 		return err;
-	f011fd_media_open(drive, mode);
+	if (!media->openers)
+		f011fd_restart_sweep(drive);
+
+	spin_lock(&drive->host->lock);
+	WRITE_ONCE(media->openers, media->openers + 1);
+	if (mode & BLK_OPEN_EXCL)
+		media->exclusive = true;
+	else if (f011fd_mode_writes(mode))
+		media->writers++;
+	spin_unlock(&drive->host->lock);
 	return 0;
 }
 
+/*
+ * The block layer does not say which file was closed, so the writers are taken to
+ * be the last. The exclusive opener is known to have gone when there is no holder.
+ */
 static void f011fd_release(struct gendisk *disk)
 {
 	struct f011fd_drive *drive = disk->private_data;
+	struct f011fd_media *media = &drive->media;
 	struct f011fd_host *host = drive->host;
+	bool exclusive = media->exclusive && disk->part0->bd_holder && media->openers > 1;
+
+	/*
+	 * Only the last close flushes the page cache. Pages that this file left dirty
+	 * must go to their own disk, or fail, while it still counts as their owner.
+	 */
+	if (exclusive != media->exclusive || READ_ONCE(media->stale)) {
+		sync_blockdev(disk->part0);
+		if (READ_ONCE(media->stale))
+			f011fd_drop_page_cache(drive);
+	}
 
 	drive->formatting = false;
-	f011fd_media_close(drive);
-	wake_up_all(&host->closed);
-	if (drive->media.openers)
-		return;
-
 	spin_lock(&host->lock);
-	drive->close_pending = true;
+	WRITE_ONCE(media->openers, media->openers - 1);
+	media->exclusive = exclusive;
+	media->writers = min(media->writers, media->openers - exclusive);
+	if (media->stale && !(media->stale == F011FD_STALE_MOUNT && exclusive))
+		WRITE_ONCE(media->stale, media->writers ? F011FD_STALE_WRITER : F011FD_STALE_NONE);
 	spin_unlock(&host->lock);
+	wake_up_all(&host->events);
 	wake_up(&host->work);
 }
 
@@ -71,9 +94,9 @@ static int f011fd_open(struct gendisk *disk, blk_mode_t mode)
 	if (err)
 		return err;
 
-	/* The size is zero to hide pinned pages (cache.c). That must not pass for an empty disk. */
+	/* The size is zero to hide pinned pages. That must not pass for an empty disk. */
 	if (open_blocks(mode) && !get_capacity(disk) &&
-	    f011fd_media_stale(drive) == F011FD_STALE_MOUNT) {
+	    READ_ONCE(drive->media.stale) == F011FD_STALE_MOUNT) {
 		f011fd_log(err_ratelimited, drive,
 			   "open refused: the disk has changed; unmount the old one\n");
 		f011fd_release(disk);
@@ -84,35 +107,10 @@ static int f011fd_open(struct gendisk *disk, blk_mode_t mode)
 
 F011FD_DEFINE_OPEN(f011fd_open, f011fd_release)
 
-/* Wait until at most @openers files are open. Gives -EBUSY at @deadline, in jiffies. */
-int f011fd_wait_for_closes(struct f011fd_drive *drive, unsigned int openers,
-			   unsigned long deadline)
-{
-	long left = wait_event_killable_timeout(drive->host->closed,
-						READ_ONCE(drive->media.openers) <= openers,
-						f011fd_jiffies_until(deadline));
-
-	if (left < 0)
-		return -EINTR;
-	return left ? 0 : -EBUSY;
-}
-
-/*
- * The block layer sends a uevent only for the first change after an open. If
- * nothing opens the drive after an eject, the driver has to announce the insertion.
- */
-static void announce_change(struct f011fd_drive *drive)
-{
-	char *environment[2] = { "DISK_MEDIA_CHANGE=1", NULL };
-
-	if (drive->uevent_sent)
-		kobject_uevent_env(&disk_to_dev(drive->disk)->kobj, KOBJ_CHANGE, environment);
-	drive->uevent_sent = true;
-}
-
 static unsigned int f011fd_check_events(struct gendisk *disk, unsigned int clearing)
 {
 	struct f011fd_drive *drive = disk->private_data;
+	char *environment[2] = { "DISK_MEDIA_CHANGE=1", NULL };
 	struct f011fd_host *host = drive->host;
 	u32 generation;
 
@@ -120,7 +118,7 @@ static unsigned int f011fd_check_events(struct gendisk *disk, unsigned int clear
 	WRITE_ONCE(drive->poll_wanted, true);
 	spin_unlock(&host->lock);
 	wake_up(&host->work);
-	wait_event_timeout(host->sensed, !READ_ONCE(drive->poll_wanted),
+	wait_event_timeout(host->events, !READ_ONCE(drive->poll_wanted),
 			   msecs_to_jiffies(POLL_WAIT_MS));
 
 	spin_lock(&host->lock);
@@ -129,25 +127,42 @@ static unsigned int f011fd_check_events(struct gendisk *disk, unsigned int clear
 	if (generation == drive->polled_generation)
 		return 0;
 	drive->polled_generation = generation;
-	announce_change(drive);
+
+	/*
+	 * The block layer sends a uevent only for the first change after an open. If
+	 * nothing opens the drive after an eject, the driver has to announce the insertion.
+	 */
+	if (drive->uevent_sent)
+		kobject_uevent_env(&disk_to_dev(disk)->kobj, KOBJ_CHANGE, environment);
+	drive->uevent_sent = true;
 	return DISK_EVENT_MEDIA_CHANGE;
 }
 
 static int f011fd_getgeo(struct gendisk *disk, struct hd_geometry *geometry)
 {
-	struct f011fd_drive *drive = disk->private_data;
-	struct f011fd_status status;
-	int err = f011fd_accept_and_get_status(drive, &status);
+	struct f011fd_format format;
+	int err = f011fd_get_geometry(disk->private_data, &format);
 
 	if (err)
 		return err;
-	geometry->cylinders = status.format.cylinders;
-	geometry->heads = status.format.heads;
-	geometry->sectors = DIV_ROUND_UP(f011fd_track_bytes(&status.format), SECTOR_SIZE);
+	geometry->cylinders = format.cylinders;
+	geometry->heads = format.heads;
+	geometry->sectors = DIV_ROUND_UP(f011fd_track_bytes(&format), SECTOR_SIZE);
 	return 0;
 }
 
 F011FD_DEFINE_GETGEO(f011fd_getgeo)
+
+static void free_host(struct kref *ref)
+{
+	kfree(container_of(ref, struct f011fd_host, ref));
+}
+
+/* A drive can outlive the controller's device, so the last of them frees the host. */
+void f011fd_host_put(struct f011fd_host *host)
+{
+	kref_put(&host->ref, free_host);
+}
 
 static void free_drive(struct f011fd_drive *drive)
 {
@@ -192,7 +207,7 @@ static int create_disk(struct f011fd_drive *drive)
 	disk->events = DISK_EVENT_MEDIA_CHANGE;
 	disk->event_flags = DISK_EVENT_FLAG_POLL | DISK_EVENT_FLAG_UEVENT;
 	drive->disk = disk;
-	f011fd_update_read_only(drive);
+	set_disk_ro(disk, drive->switches.read_only);
 	return 0;
 }
 

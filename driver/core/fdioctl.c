@@ -17,16 +17,15 @@ enum { CMOS_360K = 1, CMOS_1200K, CMOS_720K, CMOS_1440K };
 
 static const u16 rates_kbps[FD_RATE_MASK + 1] = { 500, 300, 250 };
 
-static void to_floppy_struct(const struct f011fd_status *status, struct floppy_struct *geometry)
+static void to_floppy_struct(const struct f011fd_format *format, struct floppy_struct *geometry)
 {
-	const struct f011fd_format *format = &status->format;
 	unsigned int size_code = (f011fd_size_code(format->sector_bytes) - 2) % 8;
 	unsigned int rate = 0;
 
 	while (rates_kbps[rate] && rates_kbps[rate] != format->rate_kbps)
 		rate++;
 	memset(geometry, 0, sizeof(*geometry));
-	geometry->size = status->blocks;
+	geometry->size = f011fd_blocks(format);
 	geometry->sect = f011fd_track_bytes(format) / SECTOR_SIZE;
 	geometry->head = format->heads;
 	geometry->track = format->cylinders;
@@ -78,34 +77,40 @@ static int from_floppy_struct(const struct f011fd_drive *drive,
 static int get_parameters(struct f011fd_drive *drive, unsigned int cmd, void __user *arg)
 {
 	struct floppy_struct geometry;
-	struct f011fd_status status;
-	int err = f011fd_accept_and_get_status(drive, &status);
+	struct f011fd_format format;
+	int err = f011fd_get_geometry(drive, &format);
 
 	if (err)
 		return err;
-	to_floppy_struct(&status, &geometry);
+	to_floppy_struct(&format, &geometry);
 	return copy_to_user(arg, &geometry, _IOC_SIZE(cmd)) ? -EFAULT : 0;
+}
+
+/* It has no cylinders if the disk has not been given one. */
+static struct f011fd_format present_format(struct f011fd_drive *drive)
+{
+	struct f011fd_format format;
+
+	spin_lock(&drive->host->lock);
+	format = drive->format;
+	spin_unlock(&drive->host->lock);
+	return format;
 }
 
 static int set_parameters(struct f011fd_drive *drive, const void __user *arg, bool for_every_disk)
 {
+	struct f011fd_format format = present_format(drive);
 	struct floppy_struct geometry = {}, present;
-	struct f011fd_status status;
-	int err;
+	int err = 0;
 
 	if (copy_from_user(&geometry, arg, GEOMETRY_BYTES))
 		return -EFAULT;
-	err = f011fd_get_status(drive, &status);
-	if (err)
-		return err;
 
 	/* If this is what FDGETPRM gave, keep the details that struct floppy_struct lacks. */
-	to_floppy_struct(&status, &present);
-	if (status.source == F011FD_SOURCE_NONE || memcmp(&geometry, &present, GEOMETRY_BYTES))
-		err = from_floppy_struct(drive, &geometry, &status.format);
-	if (err)
-		return err;
-	return f011fd_set_format(drive, &status.format, for_every_disk);
+	to_floppy_struct(&format, &present);
+	if (!format.cylinders || memcmp(&geometry, &present, GEOMETRY_BYTES))
+		err = from_floppy_struct(drive, &geometry, &format);
+	return err ?: f011fd_set_format(drive, &format, for_every_disk);
 }
 
 static int clear_parameters(struct f011fd_drive *drive)
@@ -115,62 +120,52 @@ static int clear_parameters(struct f011fd_drive *drive)
 	return err == -ENOMEDIUM ? 0 : err;
 }
 
-/* A disk that has no format yet may turn out to have the track. */
-static bool lacks_track(struct f011fd_drive *drive, const struct format_descr *track)
+static bool has_track(const struct f011fd_format *format, const struct format_descr *where)
 {
-	bool lacks;
-
-	spin_lock(&drive->host->lock);
-	lacks = drive->source != F011FD_SOURCE_NONE &&
-		(track->track >= drive->format.cylinders || track->head >= drive->format.heads);
-	spin_unlock(&drive->host->lock);
-	return lacks;
+	return where->track < format->cylinders && where->head < format->heads;
 }
 
 static int format_track_job(struct f011fd_drive *drive, void *arg)
 {
-	const struct format_descr *track = arg;
-	unsigned int cylinder = track->track, side = track->head;
-	enum f011fd_cause cause;
+	const struct format_descr *where = arg;
+	struct f011fd_new_track track = {
+		.cylinder = f011fd_physical_cylinder(&drive->format, where->track),
+		.head = f011fd_physical_head(&drive->format, where->head),
+	};
 	int err;
 
-	err = f011fd_check_disk(drive, drive->media.generation, true);
-	if (err)
-		return err;
-	if (drive->source == F011FD_SOURCE_NONE || lacks_track(drive, track))
-		return -EINVAL;
-	cause = drive->host->ops->format_track(drive, cylinder, side);
-	if (cause)
-		return f011fd_track_result(drive, true,
-					   f011fd_physical_cylinder(&drive->format, cylinder),
-					   f011fd_physical_head(&drive->format, side), cause);
+	if (!has_track(&drive->format, where))
+		return f011fd_check_disk(drive, drive->media.generation, true) ?: -EINVAL;
+	err = f011fd_record(drive, &track, drive->media.generation);
 
 	/* A blank disk now has the default format, so its blocks may be used. */
 	spin_lock(&drive->host->lock);
-	if (drive->source == F011FD_SOURCE_DEFAULT)
+	if (!err && drive->source == F011FD_SOURCE_DEFAULT)
 		drive->source = F011FD_SOURCE_USER;
 	spin_unlock(&drive->host->lock);
-	return 0;
+	return err;
 }
 
 static int format_track(struct f011fd_drive *drive, const void __user *arg)
 {
-	struct format_descr track;
+	struct f011fd_format format = present_format(drive);
+	struct format_descr where;
 
-	if (!drive->host->ops->format_track)
+	if (drive->caps.formatting == F011FD_FORMATS_WHOLE_DISK)
 		return -EOPNOTSUPP;
-	if (copy_from_user(&track, arg, sizeof(track)))
+	if (copy_from_user(&where, arg, sizeof(where)))
 		return -EFAULT;
-	/* Refuse it before others are locked out. */
-	if (lacks_track(drive, &track))
+	/* Refuse it before others are locked out, unless the format is yet to be found. */
+	if (format.cylinders && !has_track(&format, &where))
 		return -EINVAL;
-	return f011fd_call_formatting(drive, format_track_job, &track);
+	return f011fd_begin_formatting(drive) ?: f011fd_call(drive, format_track_job, &where);
 }
 
 static int reset_job(struct f011fd_drive *drive, void *unused)
 {
 	drive->host->ops->start(drive);
-	return f011fd_errno(drive, f011fd_sense(drive));
+	drive->queue.batch.uncached = true;
+	return f011fd_errno(drive, f011fd_sense(drive, F011FD_SENSE_USE));
 }
 
 static int cmos_type(const struct f011fd_caps *caps)
@@ -215,7 +210,7 @@ static int report_job(struct f011fd_drive *drive, void *arg)
 {
 	struct report *report = arg;
 
-	f011fd_sense(drive);
+	f011fd_sense(drive, F011FD_SENSE_USE);
 	memset(report, 0, sizeof(*report));
 	report->params.cmos = cmos_type(&drive->caps);
 	report->params.max_dtr = drive->caps.rates & F011FD_RATE_500 ? 500 : 250;
@@ -229,7 +224,7 @@ static int report_job(struct f011fd_drive *drive, void *arg)
 	report->params.max_errors = drive->max_errors;
 	spin_unlock(&drive->host->lock);
 
-	if (!f011fd_has_disk(drive))
+	if (!drive->media.disk_in)
 		report->state.flags = FD_VERIFY | FD_DISK_NEWCHANGE;
 	else if (!drive->media.protected)
 		report->state.flags = FD_DISK_WRITABLE;

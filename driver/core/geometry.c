@@ -1,5 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The format of the disk in a drive: detecting it, setting it, and preparing to rewrite it. */
+/*
+ * The format of the disk in a drive: detecting it, setting it and recording it,
+ * and keeping the page cache and the capacity in step with it.
+ */
+#include <linux/pagemap.h>
+
 #include "internal.h"
 
 /* How often detection is tried, if the disk is changed or the controller fails during it. */
@@ -7,24 +12,76 @@
 /* The number of open files when the caller has the drive to itself. */
 #define ALONE			1
 
-static void use_format(struct f011fd_drive *drive, const struct f011fd_format *format,
-		       enum f011fd_source source)
+/* Returns -EBUSY if a page has to stay, as one whose buffers a file system holds does. */
+int f011fd_drop_page_cache(struct f011fd_drive *drive)
 {
-	struct f011fd_host *host = drive->host;
-	u32 blocks;
+	struct block_device *bdev = drive->disk->part0;
 
-	spin_lock(&host->lock);
-	drive->format = *format;
-	drive->source = source;
-	f011fd_media_accept(drive);
-	spin_unlock(&host->lock);
+	/* invalidate_bdev() alone would keep pages that are mapped or being read. */
+	invalidate_bdev(bdev);
+	return invalidate_inode_pages2(f011fd_mapping(bdev));
+}
 
-	blocks = host->ops->use_format(drive);
-	drive->rewritten = false;
+/*
+ * Requests fail until the caller has published the new epoch, so no page can be
+ * filled meanwhile. The mapping's invalidate_lock must not be used for that: an
+ * ioctl such as BLKZEROOUT holds it while it waits for an exclusive open to end.
+ */
+static void reset_page_cache(struct f011fd_drive *drive, u32 blocks)
+{
+	struct gendisk *disk = drive->disk;
 
-	spin_lock(&host->lock);
-	drive->blocks = blocks;
-	spin_unlock(&host->lock);
+	/*
+	 * Write old dirty pages first, so that they fail and fsync() says so. Past a
+	 * smaller capacity they would be discarded with no error.
+	 */
+	sync_blockdev(disk->part0);
+
+	/*
+	 * A mount of the old disk may pin some pages, as ext2 does its superblock's.
+	 * Reading those would not reach the driver, so only a size of zero hides them.
+	 */
+	if (f011fd_drop_page_cache(drive) && READ_ONCE(drive->media.stale) == F011FD_STALE_MOUNT)
+		blocks = 0;
+
+	/* A file can outlive the gendisk, whose capacity must then stay at zero. */
+	if (disk_live(disk))
+		set_capacity(disk, blocks);
+
+	/* A page that was asked for at the old end in between is padded with zeros. */
+	f011fd_drop_page_cache(drive);
+}
+
+/* Run a job that may change the disk or its format, and bring the block layer up to date. */
+int f011fd_call_and_revalidate(struct f011fd_drive *drive, f011fd_job_fn *fn, void *arg)
+{
+	struct gendisk *disk = drive->disk;
+	u32 epoch, blocks;
+	int err;
+
+	lockdep_assert_held(&disk->open_mutex);
+	err = f011fd_call(drive, fn, arg);
+
+	spin_lock(&drive->host->lock);
+	epoch = drive->media.epoch;
+	blocks = f011fd_blocks(&drive->format);
+	spin_unlock(&drive->host->lock);
+
+	if (epoch != drive->media.cached_epoch || blocks != get_capacity(disk))
+		reset_page_cache(drive, blocks);
+	if (disk_live(disk))
+		set_disk_ro(disk, f011fd_is_read_only(drive));
+
+	spin_lock(&drive->host->lock);
+	drive->media.cached_epoch = epoch;
+	spin_unlock(&drive->host->lock);
+	return err;
+}
+
+static void accept_format(struct f011fd_drive *drive, const struct f011fd_format *format,
+			  enum f011fd_source source)
+{
+	f011fd_use_format(drive, format, source);
 
 	/* The back end has said why it found no format. */
 	if (source != F011FD_SOURCE_DEFAULT)
@@ -34,16 +91,6 @@ static void use_format(struct f011fd_drive *drive, const struct f011fd_format *f
 			   format->flags & F011FD_FORMAT_DOUBLE_STEP ? ", double-stepped" : "");
 }
 
-static enum f011fd_cause identify(struct f011fd_drive *drive, struct f011fd_format *format)
-{
-	enum f011fd_cause cause = F011FD_CONTROLLER;
-	unsigned int attempt;
-
-	for (attempt = 0; attempt < DETECT_ATTEMPTS && cause == F011FD_CONTROLLER; attempt++)
-		cause = drive->host->ops->identify(drive, format);
-	return cause;
-}
-
 static int detect_format(struct f011fd_drive *drive)
 {
 	struct f011fd_format format = drive->fixed_format;
@@ -51,38 +98,69 @@ static int detect_format(struct f011fd_drive *drive)
 	u32 generation = drive->media.generation;
 	int err;
 
-	if (!drive->has_fixed_format) {
-		enum f011fd_cause cause = identify(drive, &format);
+	if (!format.cylinders) {
+		enum f011fd_cause cause = F011FD_CONTROLLER;
+		unsigned int i;
 
+		for (i = 0; i < DETECT_ATTEMPTS && cause == F011FD_CONTROLLER; i++)
+			cause = drive->host->ops->identify(drive, &format);
 		if (cause && cause != F011FD_NO_ID)
 			return f011fd_drive_result(drive, cause);
 		source = cause ? F011FD_SOURCE_DEFAULT : F011FD_SOURCE_DETECTED;
 	}
 	err = f011fd_check_disk(drive, generation, false);
-	if (err)
-		return err;
-	use_format(drive, &format, source);
-	return 0;
-}
-
-static bool needs_detecting(const struct f011fd_drive *drive)
-{
-	return drive->source == F011FD_SOURCE_NONE ||
-	       (drive->rewritten && drive->source != F011FD_SOURCE_USER);
+	if (!err)
+		accept_format(drive, &format, source);
+	return err;
 }
 
 /* Make sure that there is a disk, and that it has a format. Runs on the thread. */
-int f011fd_accept_disk(struct f011fd_drive *drive)
+int f011fd_accept_disk(struct f011fd_drive *drive, enum f011fd_sensing why)
 {
 	unsigned int attempt;
 	int err = -ESTALE;
 
 	for (attempt = 0; attempt < DETECT_ATTEMPTS && err == -ESTALE; attempt++) {
-		err = f011fd_check_disk(drive, drive->media.generation, false);
-		if (!err && needs_detecting(drive))
+		err = f011fd_find_disk(drive, why);
+		if (!err && (drive->source == F011FD_SOURCE_NONE ||
+			     (drive->rewritten && drive->source != F011FD_SOURCE_USER)))
 			err = detect_format(drive);
 	}
 	return err;
+}
+
+static int get_geometry_job(struct f011fd_drive *drive, void *arg)
+{
+	struct f011fd_format *format = arg;
+	int err = f011fd_accept_disk(drive, F011FD_SENSE_STATUS);
+
+	*format = drive->format;
+	return err;
+}
+
+/* Accept a new disk as an open does, and give its format. */
+int f011fd_get_geometry(struct f011fd_drive *drive, struct f011fd_format *format)
+{
+	int err;
+
+	if (mutex_lock_killable(&drive->disk->open_mutex))
+		return -EINTR;
+	err = f011fd_call_and_revalidate(drive, get_geometry_job, format);
+	mutex_unlock(&drive->disk->open_mutex);
+	return err;
+}
+
+/* Wait until at most @openers files are open. Gives -EBUSY at @deadline, in jiffies. */
+int f011fd_wait_for_closes(struct f011fd_drive *drive, unsigned int openers,
+			   unsigned long deadline)
+{
+	long left = wait_event_killable_timeout(drive->host->events,
+						READ_ONCE(drive->media.openers) <= openers,
+						f011fd_jiffies_until(deadline));
+
+	if (left < 0)
+		return -EINTR;
+	return left ? 0 : -EBUSY;
 }
 
 /* Take open_mutex for the only opener, and write its dirty pages. */
@@ -122,30 +200,19 @@ static int set_format_job(struct f011fd_drive *drive, void *arg)
 			f011fd_log(notice, drive, "format refused: %s\n", refusal);
 		return -EINVAL;
 	}
-	err = f011fd_drive_result(drive, f011fd_sense(drive));
-	if (err)
+	err = f011fd_find_disk(drive, F011FD_SENSE_USE);
+	if (!err)
+		accept_format(drive, change->format, F011FD_SOURCE_USER);
+	if (!change->for_every_disk || (err && err != -ENOMEDIUM))
 		return err;
-	if (change->for_every_disk) {
-		drive->fixed_format = *change->format;
-		drive->has_fixed_format = true;
-	}
-	if (!f011fd_has_disk(drive))
-		return change->for_every_disk ? 0 : -ENOMEDIUM;
-	use_format(drive, change->format, F011FD_SOURCE_USER);
+	drive->fixed_format = *change->format;
 	return 0;
 }
 
 static int detect_job(struct f011fd_drive *drive, void *unused)
 {
-	int err;
-
-	drive->has_fixed_format = false;
-	err = f011fd_drive_result(drive, f011fd_sense(drive));
-	if (err)
-		return err;
-	if (!f011fd_has_disk(drive))
-		return -ENOMEDIUM;
-	return detect_format(drive);
+	drive->fixed_format.cylinders = 0;
+	return f011fd_find_disk(drive, F011FD_SENSE_USE) ?: detect_format(drive);
 }
 
 /* A NULL @format goes back to detection. */
@@ -164,13 +231,11 @@ int f011fd_set_format(struct f011fd_drive *drive, const struct f011fd_format *fo
 
 static int begin_formatting_job(struct f011fd_drive *drive, void *unused)
 {
-	if (drive->source == F011FD_SOURCE_NONE) {
-		int err = f011fd_accept_disk(drive);
+	int err = 0;
 
-		if (err)
-			return err;
-	}
-	return f011fd_check_disk(drive, drive->media.generation, true);
+	if (drive->source == F011FD_SOURCE_NONE)
+		err = f011fd_accept_disk(drive, F011FD_SENSE_USE);
+	return err ?: f011fd_check_disk(drive, drive->media.generation, true);
 }
 
 /* Keep other openers out until f011fd_flush() or close. */
@@ -191,22 +256,34 @@ int f011fd_begin_formatting(struct f011fd_drive *drive)
 	return err;
 }
 
-/* Run a job that writes whole tracks. */
-int f011fd_call_formatting(struct f011fd_drive *drive, f011fd_job_fn *fn, void *arg)
+/* Record a track, in a job that has followed f011fd_begin_formatting(). */
+int f011fd_record(struct f011fd_drive *drive, const struct f011fd_new_track *track, u32 generation)
 {
-	int err = f011fd_begin_formatting(drive);
+	int err = f011fd_check_disk(drive, generation, true);
 
 	if (err)
 		return err;
-	return f011fd_call(drive, fn, arg);
+	/*
+	 * open_mutex is not held here, as other opens would hang instead of failing. So
+	 * a flush on the same file may have let them in. They are counted on this thread.
+	 */
+	if (READ_ONCE(drive->media.openers) > ALONE)
+		return -EBUSY;
+	/* Unless it is in the drive's format, that has to be detected again. */
+	if (track->stream || track->sectors ||
+	    drive->caps.formatting == F011FD_FORMATS_WHOLE_DISK)
+		drive->rewritten = true;
+	drive->queue.batch.uncached = true;
+	return f011fd_track_result(drive, true, track->cylinder, track->head,
+				   drive->host->ops->format(drive, track));
 }
 
 static int flush_job(struct f011fd_drive *drive, void *unused)
 {
-	drive->host->ops->drop_cache(drive);
-	drive->queue.next_block = 0;
-	if (drive->rewritten)
-		f011fd_accept_disk(drive);
+	f011fd_restart_sweep(drive);
+	/* A disk that cannot be detected is no fault of the flush. */
+	if (drive->rewritten && f011fd_accept_disk(drive, F011FD_SENSE_USE) == -EAGAIN)
+		return -EAGAIN;
 	return 0;
 }
 
@@ -223,5 +300,5 @@ int f011fd_flush(struct f011fd_drive *drive)
 	err = f011fd_call_and_revalidate(drive, flush_job, NULL);
 	f011fd_drop_page_cache(drive);
 	mutex_unlock(&disk->open_mutex);
-	return err ? err : sync_err;
+	return sync_err ?: err;
 }

@@ -10,16 +10,6 @@
 
 static DEFINE_IDA(host_numbers);
 
-static void free_host(struct kref *ref)
-{
-	kfree(container_of(ref, struct f011fd_host, ref));
-}
-
-void f011fd_host_put(struct f011fd_host *host)
-{
-	kref_put(&host->ref, free_host);
-}
-
 static void release_host(void *data)
 {
 	struct f011fd_host *host = data;
@@ -51,8 +41,7 @@ struct f011fd_host *f011fd_host_alloc(struct device *dev, const struct f011fd_op
 	kref_init(&host->ref);
 	spin_lock_init(&host->lock);
 	init_waitqueue_head(&host->work);
-	init_waitqueue_head(&host->sensed);
-	init_waitqueue_head(&host->closed);
+	init_waitqueue_head(&host->events);
 	host->dev = dev;
 	host->ops = ops;
 	host->priv = priv;
@@ -63,21 +52,10 @@ struct f011fd_host *f011fd_host_alloc(struct device *dev, const struct f011fd_op
 	return host->number >= 0 ? host : NULL;
 }
 
-static int create_drive(struct f011fd_host *host, struct fwnode_handle *node, unsigned int units)
+static int create_drive(struct f011fd_host *host, struct fwnode_handle *node, unsigned int unit)
 {
-	struct f011fd_drive *drive;
-	u32 unit = units;
-	int err;
+	struct f011fd_drive *drive = f011fd_drive_create(host, unit);
 
-	err = f011fd_property(host->dev, node, "reg", 0, units - 1, &unit);
-	if (err)
-		return err;
-	if (unit == units || host->drives[unit])
-		return dev_err_probe(host->dev, -EINVAL,
-				     "%pfw: \"reg\" must give a unit that no other drive has\n",
-				     node);
-
-	drive = f011fd_drive_create(host, unit);
 	if (IS_ERR(drive))
 		return PTR_ERR(drive);
 	host->drives[unit] = drive;
@@ -87,25 +65,40 @@ static int create_drive(struct f011fd_host *host, struct fwnode_handle *node, un
 static int create_drives(struct f011fd_host *host, unsigned int units)
 {
 	struct fwnode_handle *node;
+	int err = 0;
+	u32 unit;
 
+	if (host->fitted) {
+		for (unit = 0; unit < units && !err; unit++)
+			if (host->fitted & BIT(unit))
+				err = create_drive(host, NULL, unit);
+		return err;
+	}
 	if (!device_get_child_node_count(host->dev))
 		return dev_err_probe(host->dev, -EINVAL,
 				     "no drive: each needs a child node with a \"reg\"\n");
 
 	device_for_each_child_node(host->dev, node) {
-		int err = create_drive(host, node, units);
-
+		unit = units;
+		err = f011fd_property(host->dev, node, "reg", 0, units - 1, &unit);
+		if (!err && (unit == units || host->drives[unit]))
+			err = dev_err_probe(host->dev, -EINVAL,
+					    "%pfw: \"reg\" must give a unit that no other drive has\n",
+					    node);
+		if (!err)
+			err = create_drive(host, node, unit);
 		if (err) {
 			fwnode_handle_put(node);
-			return err;
+			break;
 		}
 	}
-	return 0;
+	return err;
 }
 
 /* Undoes any part of f011fd_host_add(). */
-static void remove_host(struct f011fd_host *host)
+void f011fd_host_remove(struct device *dev)
 {
+	struct f011fd_host *host = dev_get_drvdata(dev);
 	struct f011fd_drive *drive;
 	unsigned int unit;
 
@@ -121,11 +114,24 @@ static void remove_host(struct f011fd_host *host)
 		kthread_stop(host->thread);
 
 	f011fd_for_each_drive(drive, host, unit) {
-		while (f011fd_run_job(drive))
-			;
-		f011fd_fail_requests(drive);
+		f011fd_drain(drive);
 		f011fd_drive_destroy(drive);
 	}
+}
+
+static void announce(const struct f011fd_host *host)
+{
+	const struct f011fd_drive *drive;
+	unsigned int unit = 0;
+
+	dev_info(host->dev, "%s floppy controller, %s\n",
+		 f011fd_next_drive(host, &unit)->caps.controller,
+		 host->broken ? "which failed its tests" :
+		 host->polling ? "polled" : "with an interrupt");
+	f011fd_for_each_drive(drive, host, unit)
+		f011fd_log(info, drive, "unit %u of %s, %u cylinders, %u rpm%s\n", unit,
+			   dev_name(host->dev), drive->caps.cylinders, drive->caps.rpm,
+			   f011fd_has_rate(&drive->caps, 500) ? ", high density" : "");
 }
 
 static int start_host(struct f011fd_host *host)
@@ -134,6 +140,7 @@ static int start_host(struct f011fd_host *host)
 	struct f011fd_drive *drive;
 	unsigned int unit;
 
+	announce(host);
 	thread = kthread_run(f011fd_thread, host, "f011fd/%d", host->number);
 	if (IS_ERR(thread))
 		return PTR_ERR(thread);
@@ -150,32 +157,25 @@ static int start_host(struct f011fd_host *host)
 	return 0;
 }
 
-/* Give each child node a block device. The controller has @units drive selects. */
+/* Give each drive a block device. The controller has @units drive selects. */
 int f011fd_host_add(struct f011fd_host *host, unsigned int units)
 {
-	int err = create_drives(host, units);
+	int err = create_drives(host, units) ?: start_host(host);
 
-	if (!err)
-		err = start_host(host);
 	if (err)
-		remove_host(host);
+		f011fd_host_remove(host->dev);
 	return err;
 }
 
-void f011fd_platform_remove(struct platform_device *pdev)
-{
-	remove_host(platform_get_drvdata(pdev));
-}
-
 /* The thread parks between attempts, with every motor off. Requests wait. */
-static int suspend_host(struct device *dev)
+int f011fd_host_suspend(struct device *dev)
 {
 	struct f011fd_host *host = dev_get_drvdata(dev);
 
 	return kthread_park(host->thread);
 }
 
-static int resume_host(struct device *dev)
+int f011fd_host_resume(struct device *dev)
 {
 	struct f011fd_host *host = dev_get_drvdata(dev);
 
@@ -190,21 +190,28 @@ static int restore_host(struct device *dev)
 	struct f011fd_drive *drive;
 	unsigned int unit;
 
+	spin_lock(&host->lock);
 	f011fd_for_each_drive(drive, host, unit)
-		f011fd_media_unsure(drive);
-	return resume_host(dev);
+		drive->media.unsure = drive->media.disk_in;
+	spin_unlock(&host->lock);
+	return f011fd_host_resume(dev);
 }
 
 const struct dev_pm_ops f011fd_pm_ops = {
-	.suspend	= suspend_host,
-	.resume		= resume_host,
-	.freeze		= suspend_host,
-	.thaw		= resume_host,
-	.poweroff	= suspend_host,
+	.suspend	= f011fd_host_suspend,
+	.resume		= f011fd_host_resume,
+	.freeze		= f011fd_host_suspend,
+	.thaw		= f011fd_host_resume,
+	.poweroff	= f011fd_host_suspend,
 	.restore	= restore_host,
 };
 
+void f011fd_platform_remove(struct platform_device *pdev)
+{
+	f011fd_host_remove(&pdev->dev);
+}
+
 void f011fd_platform_shutdown(struct platform_device *pdev)
 {
-	suspend_host(&pdev->dev);
+	f011fd_host_suspend(&pdev->dev);
 }

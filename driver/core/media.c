@@ -1,29 +1,51 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Which disk is in the drive, and who may use it. media.h lists the transitions. */
+/*
+ * Which disk is in the drive, and what went wrong with it. All of this runs on
+ * the thread.
+ *
+ * A new disk has no format, and so no blocks, until an open detects one or an
+ * ioctl sets one. That is not enough to keep the old disk's requests off it,
+ * because anyone's open will do and a request does not say who sent it. So when
+ * a disk that has a format leaves, those who have the drive open make it stale:
+ *
+ *   stale      event                                          next value
+ *   any        the disk leaves, with an exclusive opener      MOUNT
+ *   NONE       the disk leaves, with a writer                 WRITER
+ *   MOUNT      the exclusive opener closes                    WRITER or NONE
+ *   WRITER     no writer can be left                          NONE
+ *
+ * A mount is an exclusive opener. Even a read-only one would take the new
+ * disk's blocks for its own, and it can be remounted for writing without
+ * another open.
+ */
 #include "internal.h"
 
-static void forget_disk(struct f011fd_drive *drive, enum f011fd_media_state next)
-{
-	struct f011fd_media *media = &drive->media;
+/* The page cache asks twice for a page that failed; log that once. */
+#define REPEAT_ERROR_MS		10000
+/*
+ * A drive with no disk-in line shows a new disk only after a step. Polls make
+ * one for this long after a disk has left, and then let the drive go quiet.
+ */
+#define WATCH_SECONDS		20
 
-	lockdep_assert_held(&drive->host->lock);
-	if (media->state == F011FD_MEDIA_ACCEPTED) {
-		if (media->exclusive)
-			media->stale = F011FD_STALE_MOUNT;
-		else if (media->writers)
-			media->stale = F011FD_STALE_WRITER;
-	}
-	media->state = next;
-	media->generation++;
-	media->epoch++;
-	drive->source = F011FD_SOURCE_NONE;
-	drive->blocks = 0;
-	memset(&drive->format, 0, sizeof(drive->format));
+/* Block numbers take on a new meaning, which starts an epoch. */
+void f011fd_use_format(struct f011fd_drive *drive, const struct f011fd_format *format,
+		       enum f011fd_source source)
+{
+	spin_lock(&drive->host->lock);
+	drive->format = *format;
+	drive->source = source;
+	drive->media.epoch++;
+	spin_unlock(&drive->host->lock);
+	drive->queue.batch.uncached = true;
+	drive->host->ops->use_format(drive);
+	drive->rewritten = false;
 }
 
-/* Read the drive's lines, and note any change of disk. Runs on the thread. */
-enum f011fd_cause f011fd_sense(struct f011fd_drive *drive)
+/* Read the drive's lines, and note any change of disk. */
+enum f011fd_cause f011fd_sense(struct f011fd_drive *drive, enum f011fd_sensing why)
 {
+	static const struct f011fd_format none;
 	struct f011fd_media *media = &drive->media;
 	struct f011fd_host *host = drive->host;
 	struct f011fd_lines lines;
@@ -32,141 +54,119 @@ enum f011fd_cause f011fd_sense(struct f011fd_drive *drive)
 
 	if (host->broken)
 		return F011FD_CONTROLLER;
-	cause = host->ops->sense(drive, &lines);
+	if (why == F011FD_SENSE_POLL && (media->disk_in || ktime_get_ns() < drive->watch_until))
+		why = F011FD_SENSE_USE;
+	cause = host->ops->sense(drive, why, &lines);
 	if (cause)
 		return cause;
 
-	changed = lines.changed || lines.disk_in != f011fd_has_disk(drive) ||
-		  media->state == F011FD_MEDIA_UNSURE;
+	changed = lines.changed || lines.disk_in != media->disk_in || media->unsure;
 	spin_lock(&host->lock);
-	if (changed)
-		forget_disk(drive, lines.disk_in ? F011FD_MEDIA_NEW : F011FD_MEDIA_EMPTY);
-	media->protected = lines.disk_in && lines.protected;
+	if (changed && drive->source != F011FD_SOURCE_NONE) {
+		if (media->exclusive)
+			WRITE_ONCE(media->stale, F011FD_STALE_MOUNT);
+		else if (media->writers)
+			WRITE_ONCE(media->stale, F011FD_STALE_WRITER);
+	}
+	media->generation += changed;
+	media->unsure = false;
+	media->disk_in = lines.disk_in;
+	WRITE_ONCE(media->protected, lines.disk_in && lines.protected);
 	spin_unlock(&host->lock);
 
 	if (changed) {
+		drive->watch_until = ktime_get_ns() + (u64)WATCH_SECONDS * NSEC_PER_SEC;
 		drive->side_stuck = false;
-		host->ops->forget_disk(drive);
+		f011fd_use_format(drive, &none, F011FD_SOURCE_NONE);
 	}
 	return F011FD_OK;
 }
 
-/* The disk may have been changed without the drive saying so. The thread must be parked. */
-void f011fd_media_unsure(struct f011fd_drive *drive)
+/* Sense the drive, and give zero if it has a disk. */
+int f011fd_find_disk(struct f011fd_drive *drive, enum f011fd_sensing why)
 {
-	spin_lock(&drive->host->lock);
-	if (f011fd_has_disk(drive))
-		forget_disk(drive, F011FD_MEDIA_UNSURE);
-	spin_unlock(&drive->host->lock);
-}
-
-/* The disk that was just sensed has been given a format. Runs on the thread. */
-void f011fd_media_accept(struct f011fd_drive *drive)
-{
-	lockdep_assert_held(&drive->host->lock);
-	drive->media.state = F011FD_MEDIA_ACCEPTED;
-	drive->media.epoch++;
-}
-
-enum f011fd_stale f011fd_media_stale(struct f011fd_drive *drive)
-{
-	enum f011fd_stale stale;
-
-	spin_lock(&drive->host->lock);
-	stale = drive->media.stale;
-	spin_unlock(&drive->host->lock);
-	return stale;
-}
-
-bool f011fd_is_read_only(const struct f011fd_drive *drive)
-{
-	return READ_ONCE(drive->media.protected) || READ_ONCE(drive->switches.read_only);
-}
-
-/* Is the disk of @generation still in the drive, and may it be written? Runs on the thread. */
-int f011fd_check_disk(struct f011fd_drive *drive, u32 generation, bool write)
-{
-	int err = f011fd_drive_result(drive, f011fd_sense(drive));
+	int err = f011fd_drive_result(drive, f011fd_sense(drive, why));
 
 	if (err)
 		return err;
-	if (!f011fd_has_disk(drive))
-		return -ENOMEDIUM;
-	if (generation != drive->media.generation)
+	return drive->media.disk_in ? 0 : -ENOMEDIUM;
+}
+
+/* Is the disk of @generation still in the drive, and may it be written? */
+int f011fd_check_disk(struct f011fd_drive *drive, u32 generation, bool write)
+{
+	int err = f011fd_find_disk(drive, F011FD_SENSE_USE);
+
+	if (err)
+		return err;
+	if (generation != drive->media.generation || (write && READ_ONCE(drive->media.stale)))
 		return -ESTALE;
-	if (write && f011fd_media_stale(drive))
-		return -ESTALE;
-	if (write && f011fd_is_read_only(drive))
+	return write && f011fd_is_read_only(drive) ? -EROFS : 0;
+}
+
+int f011fd_errno(struct f011fd_drive *drive, enum f011fd_cause cause)
+{
+	switch (cause) {
+	case F011FD_OK:
+		return 0;
+	case F011FD_UNFINISHED:
+		return -EAGAIN;
+	case F011FD_DISK_GONE:
+		f011fd_sense(drive, F011FD_SENSE_USE);
+		return drive->media.disk_in ? -ESTALE : -ENOMEDIUM;
+	case F011FD_PROTECTED:
 		return -EROFS;
-	return 0;
-}
-
-/* Why a request that arrived in @epoch must not reach the disk, or NULL. Runs on the thread. */
-const char *f011fd_media_refusal(struct f011fd_drive *drive, u32 epoch, bool write)
-{
-	enum f011fd_stale stale = f011fd_media_stale(drive);
-
-	if (!f011fd_has_disk(drive))
-		return "no disk";
-	if (stale == F011FD_STALE_MOUNT)
-		return "the disk has changed; unmount the old one";
-	if (drive->media.state != F011FD_MEDIA_ACCEPTED || epoch != drive->media.epoch)
-		return "the disk or its format has changed";
-	if (write && stale)
-		return "the disk has changed; close the device everywhere";
-	if (write && f011fd_is_read_only(drive))
-		return "write-protected";
-	return NULL;
-}
-
-/*
- * Count a new file. This runs on the thread, straight after the open has sensed
- * the drive, so that no change of disk can come between the two.
- */
-void f011fd_media_open(struct f011fd_drive *drive, blk_mode_t mode)
-{
-	struct f011fd_media *media = &drive->media;
-
-	spin_lock(&drive->host->lock);
-	media->openers++;
-	if (mode & BLK_OPEN_EXCL)
-		media->exclusive = true;
-	else if (f011fd_mode_writes(mode))
-		media->writers++;
-	spin_unlock(&drive->host->lock);
-}
-
-/*
- * Count a file as closed. The block layer does not say which one it was, so the
- * writers are taken to be the last to close. The exclusive opener is known to
- * have gone when the device has no holder.
- */
-void f011fd_media_close(struct f011fd_drive *drive)
-{
-	struct f011fd_media *media = &drive->media;
-	struct gendisk *disk = drive->disk;
-	bool exclusive;
-
-	lockdep_assert_held(&disk->open_mutex);
-	exclusive = media->exclusive && disk->part0->bd_holder && media->openers > 1;
-
-	/*
-	 * Only the last close flushes the page cache. Pages that this file left dirty
-	 * must go to their own disk, or fail, while it still counts as their owner.
-	 */
-	if (exclusive != media->exclusive || f011fd_media_stale(drive)) {
-		sync_blockdev(disk->part0);
-		if (f011fd_media_stale(drive))
-			f011fd_drop_page_cache(drive);
+	case F011FD_NO_ROOM:
+		return -ENOSPC;
+	case F011FD_UNSUPPORTED:
+		return -EOPNOTSUPP;
+	case F011FD_ABORTED:
+		return READ_ONCE(drive->host->dead) ? -ENODEV : -EINTR;
+	default:
+		return -EIO;
 	}
+}
 
-	spin_lock(&drive->host->lock);
-	media->openers--;
-	media->exclusive = exclusive;
-	media->writers = min(media->writers, media->openers - exclusive);
-	if (media->stale == F011FD_STALE_MOUNT && !exclusive)
-		media->stale = F011FD_STALE_WRITER;
-	if (media->stale == F011FD_STALE_WRITER && !media->writers)
-		media->stale = F011FD_STALE_NONE;
-	spin_unlock(&drive->host->lock);
+/* Count and log a sector or track that has been given up on. */
+void f011fd_report(struct f011fd_drive *drive, bool write, const struct f011fd_error *error)
+{
+	bool repeated = !memcmp(error, &drive->last_error, sizeof(*error)) &&
+			time_is_after_jiffies(drive->logged_at + msecs_to_jiffies(REPEAT_ERROR_MS));
+
+	if (!error->cause || error->cause == F011FD_ABORTED || error->cause == F011FD_UNFINISHED)
+		return;
+	if (write)
+		drive->counters.write_errors++;
+	else
+		drive->counters.read_errors++;
+	drive->last_error = *error;
+	if (repeated || !__ratelimit(&drive->log_limit))
+		return;
+	drive->logged_at = jiffies;
+	f011fd_log(err, drive, "%s failed at cylinder %u head %u sector %u: %s\n",
+		   write ? "write" : "read", error->cylinder, error->head, error->sector,
+		   f011fd_cause_text(error->cause));
+}
+
+/* Report how an operation on one physical track ended, and return its errno. */
+int f011fd_track_result(struct f011fd_drive *drive, bool write, u32 cylinder, u32 head,
+			enum f011fd_cause cause)
+{
+	struct f011fd_error error = { .cause = cause, .cylinder = cylinder, .head = head };
+
+	f011fd_report(drive, write, &error);
+	return f011fd_errno(drive, cause);
+}
+
+/* The same for an operation that belongs to no track, such as sensing the drive. */
+int f011fd_drive_result(struct f011fd_drive *drive, enum f011fd_cause cause)
+{
+	int err = f011fd_errno(drive, cause);
+
+	if (err == -EIO) {
+		drive->last_error = (struct f011fd_error){ .cause = cause };
+		if (__ratelimit(&drive->log_limit))
+			f011fd_log(err, drive, "%s\n", f011fd_cause_text(cause));
+	}
+	return err;
 }

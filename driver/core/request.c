@@ -1,9 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Reads and writes. The thread sweeps up the disk. At each stop it makes one
- * batch from the parts of all queued requests that lie within the back end's
- * span there, which is a cylinder. A batch may need several attempts (retry.c),
- * and the other drives have their turns between those.
+ * Reads and writes. The thread sweeps up the disk. At each cylinder it makes one
+ * batch from the parts of all queued requests that lie there.
+ *
+ * A block that fails is tried again, up to the drive's limit, unless it was only
+ * being read ahead. The other drives have their turns between the attempts. On a
+ * disk that keeps failing that would take minutes, during which a writer cannot be
+ * killed. So the requests that are queued get less and less:
+ *
+ *   - after an attempt that met a ruined track, the next is brief;
+ *   - after RUINED_BATCHES in a row, a ruined track gets no second attempt;
+ *   - after FRUITLESS_MS in which no block was moved, for any cause, they fail untried.
+ *
+ * All of that is forgotten when the queue is empty.
  */
 #include <linux/highmem.h>
 
@@ -11,15 +20,14 @@
 
 /* Enough to see a whole cylinder, were it sent a block at a time. */
 #define QUEUE_DEPTH	40
+/* A batch is a cylinder, so this is two to four tracks. */
+#define RUINED_BATCHES	2
+/* Time for a brief attempt at each of 160 tracks, on a chip that can cancel a search. */
+#define FRUITLESS_MS	41000
 
 struct request_data {
-	u32 epoch;	/* the drive's, when the request arrived */
+	u32 epoch;	/* the one that the block layer knew when the request arrived */
 };
-
-static u32 epoch_of(struct request *rq)
-{
-	return ((struct request_data *)blk_mq_rq_to_pdu(rq))->epoch;
-}
 
 static blk_status_t f011fd_queue_rq(struct blk_mq_hw_ctx *hctx, const struct blk_mq_queue_data *bd)
 {
@@ -36,7 +44,7 @@ static blk_status_t f011fd_queue_rq(struct blk_mq_hw_ctx *hctx, const struct blk
 	rq->rq_flags |= RQF_QUIET;
 	blk_mq_start_request(rq);
 	spin_lock(&host->lock);
-	data->epoch = drive->media.epoch;
+	data->epoch = drive->media.cached_epoch;
 	dead = host->dead;
 	if (!dead)
 		list_add_tail(&rq->queuelist, &drive->queue.waiting);
@@ -78,13 +86,6 @@ int f011fd_init_tag_set(struct blk_mq_tag_set *set)
 	return blk_mq_alloc_tag_set(set);
 }
 
-static void take_requests(struct f011fd_drive *drive, struct list_head *list)
-{
-	spin_lock(&drive->host->lock);
-	list_splice_tail_init(&drive->queue.waiting, list);
-	spin_unlock(&drive->host->lock);
-}
-
 static void note_write_error(struct f011fd_drive *drive, sector_t block)
 {
 	struct floppy_write_errors *errors = &drive->write_errors;
@@ -97,56 +98,54 @@ static void note_write_error(struct f011fd_drive *drive, sector_t block)
 	errors->last_error_generation = drive->media.generation;
 }
 
-static void fail_request(struct f011fd_drive *drive, struct request *rq)
-{
-	if (rq_data_dir(rq) == WRITE)
-		note_write_error(drive, blk_rq_pos(rq));
-	list_del_init(&rq->queuelist);
-	blk_mq_end_request(rq, BLK_STS_IOERR);
-}
-
-void f011fd_fail_requests(struct f011fd_drive *drive)
-{
-	struct request *rq, *next;
-	LIST_HEAD(list);
-
-	list_splice_init(&drive->queue.members, &list);
-	take_requests(drive, &list);
-	list_for_each_entry_safe(rq, next, &list, queuelist)
-		fail_request(drive, rq);
-}
-
+/* Why @rq must not reach the disk that was just sensed, or NULL. */
 static const char *refusal(struct f011fd_drive *drive, struct request *rq)
 {
-	const char *why = f011fd_media_refusal(drive, epoch_of(rq), rq_data_dir(rq) == WRITE);
+	enum f011fd_stale stale = READ_ONCE(drive->media.stale);
+	const struct request_data *data = blk_mq_rq_to_pdu(rq);
+	bool write = rq_data_dir(rq) == WRITE;
 
-	if (why)
-		return why;
+	if (!drive->media.disk_in)
+		return "no disk";
+	if (stale == F011FD_STALE_MOUNT)
+		return "the disk has changed; unmount the old one";
+	if (drive->source == F011FD_SOURCE_NONE || data->epoch != drive->media.epoch)
+		return "the disk or its format has changed";
+	if (write && stale)
+		return "the disk has changed; close the device everywhere";
+	if (write && f011fd_is_read_only(drive))
+		return "write-protected";
 	if (drive->source == F011FD_SOURCE_DEFAULT)
 		return "the disk has no known format";
-	if (blk_rq_pos(rq) + blk_rq_sectors(rq) > drive->blocks)
+	if (blk_rq_pos(rq) + blk_rq_sectors(rq) > f011fd_blocks(&drive->format))
 		return "past the end of the disk";
-	if (f011fd_disk_is_hopeless(drive))
-		return "too many tracks in a row are unreadable";
+	if (drive->queue.fruitless >= msecs_to_jiffies(FRUITLESS_MS))
+		return "too many tracks in a row have failed";
 	return NULL;
 }
 
+/* Sense the drive, and fail those of @list that may not go on; all, once it is unbound. */
 static void fail_refused(struct f011fd_drive *drive, struct list_head *list)
 {
-	enum f011fd_cause cause = f011fd_sense(drive);
+	bool quiet = READ_ONCE(drive->host->dead);
+	enum f011fd_cause cause = F011FD_ABORTED;
 	struct request *rq, *next;
-	bool logged = false;
 
+	if (!quiet && !list_empty(list))
+		cause = f011fd_sense(drive, F011FD_SENSE_USE);
 	list_for_each_entry_safe(rq, next, list, queuelist) {
 		const char *why = cause ? f011fd_cause_text(cause) : refusal(drive, rq);
 
 		if (!why)
 			continue;
-		if (!logged && __ratelimit(&drive->log_limit))
+		if (!quiet && __ratelimit(&drive->log_limit))
 			f011fd_log(err, drive, "%s refused: %s\n",
 				   rq_data_dir(rq) == WRITE ? "write" : "read", why);
-		logged = true;
-		fail_request(drive, rq);
+		quiet = true;
+		if (rq_data_dir(rq) == WRITE)
+			note_write_error(drive, blk_rq_pos(rq));
+		list_del_init(&rq->queuelist);
+		blk_mq_end_request(rq, BLK_STS_IOERR);
 	}
 }
 
@@ -239,14 +238,15 @@ static void begin_batch(struct f011fd_drive *drive, struct list_head *list)
 	struct request *next, *rq = next_in_sweep(drive, list);
 	struct f011fd_queue *queue = &drive->queue;
 	struct f011fd_batch *batch = &queue->batch;
-	u32 span = drive->host->ops->span(drive, blk_rq_pos(rq), &batch->first);
+	unsigned int cylinder = f011fd_block_cylinder(&drive->format, blk_rq_pos(rq));
 	u64 needed = 0;
 
+	batch->first = f011fd_first_block(&drive->format, cylinder);
 	batch->write = rq_data_dir(rq) == WRITE;
 	batch->sequential = blk_rq_pos(rq) == queue->next_block;
 	batch->wanted = 0;
 	batch->attempt = 0;
-	queue->end = batch->first + span;
+	queue->end = f011fd_first_block(&drive->format, cylinder + 1);
 	queue->lost = 0;
 
 	list_for_each_entry_safe(rq, next, list, queuelist) {
@@ -263,6 +263,64 @@ static void begin_batch(struct f011fd_drive *drive, struct list_head *list)
 	}
 	batch->optional = batch->wanted & ~needed;
 	queue->next_block = batch->first + fls64(batch->wanted);
+}
+
+static void report_blocks(struct f011fd_drive *drive, u64 blocks)
+{
+	const struct f011fd_batch *batch = &drive->queue.batch;
+	const struct f011fd_error *previous = NULL;
+
+	for (; blocks; blocks &= blocks - 1) {
+		const struct f011fd_error *error = &batch->errors[__ffs64(blocks)];
+
+		/* A large sector holds two blocks, and counts once. */
+		if (!previous || memcmp(error, previous, sizeof(*error)))
+			f011fd_report(drive, batch->write, error);
+		previous = error;
+	}
+}
+
+/* Make one attempt, and add the blocks that are given up on to queue.lost. False if any is left. */
+static bool attempt_batch(struct f011fd_drive *drive)
+{
+	struct f011fd_queue *queue = &drive->queue;
+	struct f011fd_batch *batch = &queue->batch;
+	unsigned long started = jiffies;
+	u64 retry;
+
+	batch->brief = batch->ruined;
+	batch->last = batch->attempt + 1 >= READ_ONCE(drive->max_errors.abort);
+	batch->failed = 0;
+	batch->retry = 0;
+	batch->ruined = false;
+	memset(batch->errors, 0, sizeof(batch->errors));
+	drive->host->ops->transfer(drive, batch);
+	batch->uncached = false;
+
+	if (!batch->ruined)
+		queue->ruined_batches = 0;
+	if (batch->failed == batch->wanted)
+		queue->fruitless += jiffies - started;
+	else
+		queue->fruitless = 0;
+
+	retry = batch->retry & ~batch->optional;
+	if (batch->last || queue->ruined_batches >= RUINED_BATCHES)
+		retry = 0;
+	queue->lost |= batch->failed & ~retry;
+	report_blocks(drive, batch->failed & ~retry & ~batch->optional);
+
+	/* The cause may be a change of disk or its tab, which a status should show at once. */
+	if (batch->failed)
+		f011fd_sense(drive, F011FD_SENSE_USE);
+	if (!retry) {
+		queue->ruined_batches += batch->ruined;
+		return true;
+	}
+	batch->wanted = retry;
+	batch->optional = 0;
+	batch->attempt++;
+	return false;
 }
 
 /* Complete the batch's requests. Those that go on past it are added to @list. */
@@ -289,22 +347,32 @@ void f011fd_serve_requests(struct f011fd_drive *drive)
 	 * The disk, its format or a switch may have changed since the last attempt.
 	 * A batch's requests share an epoch and a direction, so all are refused or none.
 	 */
-	if (!list_empty(&queue->members))
-		fail_refused(drive, &queue->members);
+	fail_refused(drive, &queue->members);
 
 	if (list_empty(&queue->members)) {
-		take_requests(drive, &list);
-		if (!list_empty(&list))
-			fail_refused(drive, &list);
+		spin_lock(&drive->host->lock);
+		list_splice_init(&queue->waiting, &list);
+		spin_unlock(&drive->host->lock);
+		fail_refused(drive, &list);
 		if (!list_empty(&list))
 			begin_batch(drive, &list);
 	}
-	if (!list_empty(&queue->members) && f011fd_attempt_batch(drive))
+	if (!list_empty(&queue->members) && attempt_batch(drive))
 		end_batch(drive, &list);
 
 	spin_lock(&drive->host->lock);
 	list_splice(&list, &queue->waiting);
-	if (list_empty(&queue->waiting) && list_empty(&queue->members))
-		f011fd_forget_ruin(drive);
+	if (list_empty(&queue->waiting) && list_empty(&queue->members)) {
+		queue->batch.ruined = false;
+		queue->ruined_batches = 0;
+		queue->fruitless = 0;
+	}
 	spin_unlock(&drive->host->lock);
+}
+
+/* The next read comes from the disk, and is likely to be at its start. Runs on the thread. */
+void f011fd_restart_sweep(struct f011fd_drive *drive)
+{
+	drive->queue.batch.uncached = true;
+	drive->queue.next_block = 0;
 }

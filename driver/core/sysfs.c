@@ -32,7 +32,7 @@ static DEVICE_ATTR_RO(name)
 STATE_ATTR(controller, "%s\n", drive->caps.controller);
 STATE_ATTR(unit, "%u\n", drive->caps.unit);
 STATE_ATTR(cylinders, "%u\n", drive->caps.cylinders);
-STATE_ATTR(disk_in, "%d\n", f011fd_has_disk(drive));
+STATE_ATTR(disk_in, "%d\n", drive->media.disk_in);
 STATE_ATTR(protected, "%d\n", drive->media.protected);
 STATE_ATTR(generation, "%u\n", drive->media.generation);
 STATE_ATTR(format, "%s\n", drive->format.name);
@@ -80,26 +80,30 @@ static ssize_t switch_show(struct device *dev, struct device_attribute *attr, ch
 	return sysfs_emit(buf, "%d\n", READ_ONCE(*to_switch(dev, attr)));
 }
 
-static int empty_job(struct f011fd_drive *drive, void *unused)
+struct setting {
+	bool *where;
+	bool on;
+};
+
+/* As a job, this waits for whatever began under the old setting, such as a track write. */
+static int set_switch_job(struct f011fd_drive *drive, void *arg)
 {
+	const struct setting *setting = arg;
+
+	WRITE_ONCE(*setting->where, setting->on);
 	return 0;
 }
 
 static ssize_t switch_store(struct device *dev, struct device_attribute *attr, const char *buf,
 			    size_t count)
 {
-	bool on;
-	int err = kstrtobool(buf, &on);
+	struct setting setting = { to_switch(dev, attr) };
+	struct f011fd_drive *drive = to_drive(dev);
+	int err = kstrtobool(buf, &setting.on) ?: f011fd_call(drive, set_switch_job, &setting);
 
 	if (err)
 		return err;
-	WRITE_ONCE(*to_switch(dev, attr), on);
-	f011fd_update_read_only(to_drive(dev));
-
-	/* Wait for whatever began under the old setting, such as a track write. */
-	err = f011fd_call(to_drive(dev), empty_job, NULL);
-	if (err)
-		return err;
+	set_disk_ro(drive->disk, f011fd_is_read_only(drive));
 	return count;
 }
 

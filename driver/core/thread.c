@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The thread that owns a controller: its jobs, and the turns that the drives take. */
+#include <linux/freezer.h>
 #include <linux/kthread.h>
 #include <linux/sched.h>
 
@@ -18,8 +19,7 @@ struct job {
 	struct completion done;
 };
 
-/* Run @fn on the thread and wait for it. A fatal signal aborts it. */
-int f011fd_call(struct f011fd_drive *drive, f011fd_job_fn *fn, void *arg)
+static int call_once(struct f011fd_drive *drive, f011fd_job_fn *fn, void *arg)
 {
 	struct f011fd_host *host = drive->host;
 	struct job job = { .fn = fn, .arg = arg };
@@ -51,8 +51,21 @@ int f011fd_call(struct f011fd_drive *drive, f011fd_job_fn *fn, void *arg)
 	return job.result;
 }
 
+/* Run @fn on the thread, for as many turns as it needs. A fatal signal aborts it. */
+int f011fd_call(struct f011fd_drive *drive, f011fd_job_fn *fn, void *arg)
+{
+	int err;
+
+	while ((err = call_once(drive, fn, arg)) == -EAGAIN) {
+		/* The caller may hold locks, so it freezes outside, and then repeats its call. */
+		if (freezing(current) && signal_pending(current))
+			return -ERESTARTNOINTR;
+	}
+	return err;
+}
+
 /* Returns false if the drive has no job. */
-bool f011fd_run_job(struct f011fd_drive *drive)
+static bool run_job(struct f011fd_drive *drive)
 {
 	struct f011fd_host *host = drive->host;
 	struct job *job;
@@ -83,7 +96,8 @@ static bool drive_has_work(struct f011fd_drive *drive)
 
 	spin_lock(&drive->host->lock);
 	work = !list_empty(&drive->queue.waiting) || !list_empty(&drive->queue.members) ||
-	       !list_empty(&drive->jobs) || drive->poll_wanted || drive->close_pending;
+	       !list_empty(&drive->jobs) || drive->poll_wanted ||
+	       (drive->on_last_close && !drive->media.openers);
 	spin_unlock(&drive->host->lock);
 	return work;
 }
@@ -108,35 +122,25 @@ static bool host_has_work(struct f011fd_host *host)
 static void run_pending_work(struct f011fd_drive *drive)
 {
 	struct f011fd_host *host = drive->host;
-	bool closed, poll;
 
-	spin_lock(&host->lock);
-	closed = drive->close_pending;
-	drive->close_pending = false;
-	poll = drive->poll_wanted;
-	spin_unlock(&host->lock);
-
-	if (closed) {
-		host->ops->drop_cache(drive);
-		drive->queue.next_block = 0;
-		if (drive->on_last_close)
-			drive->on_last_close(drive, NULL);
+	if (drive->on_last_close && !READ_ONCE(drive->media.openers)) {
+		drive->on_last_close(drive, NULL);
 		drive->on_last_close = NULL;
 	}
-	if (poll) {
-		f011fd_sense(drive);
+	if (READ_ONCE(drive->poll_wanted)) {
+		f011fd_sense(drive, F011FD_SENSE_POLL);
 		spin_lock(&host->lock);
 		WRITE_ONCE(drive->poll_wanted, false);
 		spin_unlock(&host->lock);
-		wake_up_all(&host->sensed);
+		wake_up_all(&host->events);
 	}
 }
 
-static bool keeps_turn(struct f011fd_drive *drive, unsigned long turn_ends)
+static bool keeps_turn(struct f011fd_drive *drive)
 {
 	struct f011fd_host *host = drive->host;
 
-	if (must_pause() || time_after_eq(jiffies, turn_ends))
+	if (must_pause() || f011fd_turn_is_over(drive))
 		return false;
 	/* A program that waits for each request has none queued just after one ends. */
 	if (drive->motor_on && host_has_work(host))
@@ -161,31 +165,32 @@ static void credit_waiting_drives(struct f011fd_drive *drive, unsigned long over
 
 static void take_turn(struct f011fd_drive *drive)
 {
-	unsigned long turn_ends = jiffies + max(msecs_to_jiffies(TURN_MS), drive->turn_credit);
+	struct f011fd_host *host = drive->host;
 	bool was_turning = drive->motor_on;
 
+	host->turn_ends = jiffies + max(msecs_to_jiffies(TURN_MS), drive->turn_credit);
 	drive->turn_credit = 0;
 	do {
 		run_pending_work(drive);
-		f011fd_run_job(drive);
+		run_job(drive);
 		f011fd_serve_requests(drive);
 		cond_resched();
-	} while (keeps_turn(drive, turn_ends));
+	} while (keeps_turn(drive));
 	/* Every drive has to spin up once, so that earns the others nothing. */
-	if (was_turning && time_after(jiffies, turn_ends))
-		credit_waiting_drives(drive, jiffies - turn_ends);
+	if (was_turning && f011fd_turn_is_over(drive))
+		credit_waiting_drives(drive, jiffies - host->turn_ends);
 }
 
 static void rest(struct f011fd_drive *drive)
 {
 	drive->host->ops->rest(drive);
-	drive->host->ops->drop_cache(drive);
+	drive->queue.batch.uncached = true;
 }
 
 static void stop_blinking(struct f011fd_drive *drive)
 {
-	drive->host->ops->blink(drive, false);
 	drive->blinking = false;
+	drive->host->ops->blink(drive);
 }
 
 /* Stop an idle motor, and a finished blink. Returns the jiffies until the next is due. */
@@ -230,8 +235,6 @@ static void serve(struct f011fd_host *host)
 		if (drive->motor_on)
 			rest(drive);
 	}
-	if (host->ops->stop)
-		host->ops->stop(host);
 }
 
 int f011fd_thread(void *host)
@@ -242,4 +245,12 @@ int f011fd_thread(void *host)
 			kthread_parkme();
 	}
 	return 0;
+}
+
+/* Fail all that is still queued. The host is dead, and its thread has ended. */
+void f011fd_drain(struct f011fd_drive *drive)
+{
+	while (run_job(drive))
+		;
+	f011fd_serve_requests(drive);
 }

@@ -4,7 +4,7 @@
 #include <linux/module.h>
 
 #include "../board/property.h"
-#include "../core/platform.h"
+#include "../core/core.h"
 #include "selftest.h"
 
 /* The C65's ROM never leaves less than 5.6 us. */

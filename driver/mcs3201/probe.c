@@ -3,7 +3,7 @@
 #include <linux/mod_devicetable.h>
 #include <linux/module.h>
 
-#include "../core/platform.h"
+#include "../core/core.h"
 #include "mcs3201.h"
 
 static int request_interrupt(struct platform_device *pdev, struct mcs3201 *chip)

@@ -49,13 +49,16 @@ static const char *check_format(const struct f011fd_drive *drive,
 	return NULL;
 }
 
-static u32 use_format(struct f011fd_drive *drive)
+static void use_format(struct f011fd_drive *drive)
 {
 	const struct f011fd_format *format = &drive->format;
 	struct track_drive *track = track_drive_of(drive);
 	bool detected = drive->source == F011FD_SOURCE_DETECTED;
 
-	f011fd_drop_cache(drive);
+	if (drive->source == F011FD_SOURCE_NONE) {
+		forget_disk(drive);
+		return;
+	}
 	/* Detection leaves what it has timed. */
 	track->surveyed = detected && track->rotation.slots;
 	track->survey_tried = track->surveyed;
@@ -67,7 +70,17 @@ static u32 use_format(struct f011fd_drive *drive)
 		track->evidence.format = *format;
 	else if (drive->source == F011FD_SOURCE_USER)
 		drive->side_stuck = false;
-	return f011fd_blocks(format);
+}
+
+static enum f011fd_cause format(struct f011fd_drive *drive, const struct f011fd_new_track *track)
+{
+	if (track->stream)
+		return f011fd_write_stream(drive, track);
+	if (track->sectors)
+		return f011fd_write_ids(drive, track);
+	return f011fd_format_one_track(drive,
+				       track->cylinder / f011fd_physical_cylinder(&drive->format, 1),
+				       f011fd_physical_head(&drive->format, track->head));
 }
 
 static int read_properties(struct f011fd_drive *drive, const struct fwnode_handle *node)
@@ -136,18 +149,13 @@ static const struct f011fd_ops track_ops = {
 	.add_drive	= add_drive,
 	.start		= f011fd_track_start,
 	.sense		= f011fd_track_sense,
-	.forget_disk	= forget_disk,
-	.drop_cache	= f011fd_drop_cache,
 	.identify	= f011fd_identify,
 	.check_format	= check_format,
 	.use_format	= use_format,
-	.span		= f011fd_track_span,
 	.transfer	= f011fd_track_transfer,
 	.rest		= f011fd_track_rest,
 	.blink		= f011fd_track_blink,
-	.format_track	= f011fd_format_one_track,
-	.write_track	= f011fd_write_stream,
-	.write_ids	= f011fd_write_ids,
+	.format		= format,
 	.read_sectors	= f011fd_raw_read_sectors,
 	.read_track	= f011fd_raw_read_track,
 	.time_index	= f011fd_raw_time_index,

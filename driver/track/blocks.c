@@ -7,16 +7,6 @@ static u32 cylinder_bytes(const struct f011fd_format *format)
 	return format->heads * f011fd_track_bytes(format);
 }
 
-/* The blocks that start in one cylinder. With small sectors the last may end in the next. */
-u32 f011fd_track_span(const struct f011fd_drive *drive, u32 block, u32 *first)
-{
-	u32 bytes = cylinder_bytes(&drive->format);
-	u32 start = rounddown(block * SECTOR_SIZE, bytes);
-
-	*first = DIV_ROUND_UP(start, SECTOR_SIZE);
-	return DIV_ROUND_UP(start + bytes, SECTOR_SIZE) - *first;
-}
-
 /*
  * A piece is the smaller of a block and a sector, so it lies within one of each.
  * These walk the wanted pieces of a batch that are on one cylinder.
@@ -170,6 +160,8 @@ void f011fd_track_transfer(struct f011fd_drive *drive, struct f011fd_batch *batc
 	u32 cylinder = (batch->first + __ffs64(batch->wanted)) * SECTOR_SIZE / bytes;
 	u32 last = ((batch->first + fls64(batch->wanted)) * SECTOR_SIZE - 1) / bytes;
 
+	if (batch->uncached)
+		f011fd_drop_cache(drive);
 	for (; cylinder <= last; cylinder++) {
 		if (!batch->write) {
 			read_cylinder(drive, cylinder, batch);

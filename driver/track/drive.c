@@ -212,22 +212,23 @@ static enum f011fd_cause sense_after_step(struct f011fd_drive *drive, struct chi
 	return cause;
 }
 
-enum f011fd_cause f011fd_track_sense(struct f011fd_drive *drive, struct f011fd_lines *lines)
+enum f011fd_cause f011fd_track_sense(struct f011fd_drive *drive, enum f011fd_sensing why,
+				     struct f011fd_lines *lines)
 {
 	struct chip_lines sensed = { };
 	enum f011fd_cause cause;
 
 	read_switches(drive);
 	cause = track_chip(drive)->sense(track_unit(drive), &sensed);
-	if (!cause && !sensed.disk_in && track_unit(drive)->no_disk_in)
+	if (!cause && !sensed.disk_in && track_unit(drive)->no_disk_in && why != F011FD_SENSE_POLL)
 		cause = sense_after_step(drive, &sensed);
 	*lines = (struct f011fd_lines){ sensed.disk_in, sensed.protected, sensed.changed };
 	return f011fd_after_command(drive, cause);
 }
 
-void f011fd_track_blink(struct f011fd_drive *drive, bool on)
+void f011fd_track_blink(struct f011fd_drive *drive)
 {
-	track_drive_of(drive)->unit.blinking = on;
+	track_drive_of(drive)->unit.blinking = drive->blinking;
 	track_chip(drive)->select(track_unit(drive));
 }
 

@@ -100,9 +100,10 @@ static bool worth_rewriting(enum f011fd_cause cause)
 static enum f011fd_cause write_and_check(struct f011fd_drive *drive,
 					 const struct track_write *write)
 {
-	/* A caller that writes whole cylinders reads them back itself, at once. */
-	bool verify = READ_ONCE(drive->switches.verify) ||
-		      !(write->place.flags & F011FD_WRITE_BOTH_HEADS);
+	/* A track that is written alone is read back even with the switch off. */
+	bool verify = !(write->place.flags & F011FD_WRITE_NO_VERIFY) &&
+		      (READ_ONCE(drive->switches.verify) ||
+		       !(write->place.flags & F011FD_WRITE_BOTH_HEADS));
 	enum f011fd_cause cause = F011FD_LATE;
 	unsigned int attempt;
 
@@ -181,21 +182,20 @@ enum f011fd_cause f011fd_write_layout(struct f011fd_drive *drive, struct track_d
 }
 
 enum f011fd_cause f011fd_write_ids(struct f011fd_drive *drive,
-				   const struct f011fd_format_track *request,
-				   const struct mfm_sector *sectors)
+				   const struct f011fd_new_track *request)
 {
 	struct track_destination place = { request->cylinder, request->head, request->flags };
 	struct f011fd_format layout = { .data_gap = request->data_gap, .fill = request->fill };
-	struct chip_track track = { sectors, request->count, request->rate_kbps, &layout };
+	struct chip_track track = { request->sectors, request->count, request->rate_kbps, &layout };
 
 	f011fd_format_standardise(&layout);
 	return f011fd_write_layout(drive, place, &track);
 }
 
 enum f011fd_cause f011fd_write_stream(struct f011fd_drive *drive,
-				      const struct f011fd_write_track *request,
-				      const struct mfm_stream *stream)
+				      const struct f011fd_new_track *request)
 {
+	const struct mfm_stream *stream = request->stream;
 	struct mfm_sector *sectors = track_host_of(drive)->new_sectors;
 	struct track_write write = {
 		.place = { request->cylinder, request->head, request->flags },

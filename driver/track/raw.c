@@ -105,21 +105,21 @@ static void fill_entry(struct f011fd_drive *drive, const struct f011fd_read_sect
 
 enum f011fd_cause f011fd_raw_read_sectors(struct f011fd_drive *drive,
 					  const struct f011fd_read_sectors *read,
-					  struct f011fd_sector *entries, u8 *data)
+					  struct f011fd_sector *entries, u8 *data, u64 *todo)
 {
 	const struct chip_result *result = &track_host_of(drive)->result;
-	u64 done, todo = read->count ? GENMASK_ULL(read->count - 1, 0) : 0;
 	enum f011fd_cause cause;
+	u64 done;
 
 	if (read->flags & F011FD_READ_RECALIBRATE)
 		f011fd_lose_position(drive);
 	cause = f011fd_seek(drive, read->cylinder, read->head);
-	while (todo && !cause) {
+	while (*todo && !cause) {
 		struct chip_request request = request_for(drive, read, entries, data);
 
-		request.wanted = todo;
+		request.wanted = *todo;
 		cause = f011fd_run_request(drive, &request);
-		todo &= ~result->done;
+		*todo &= ~result->done;
 		for (done = result->done; done;) {
 			unsigned int entry = f011fd_first_ended(result, done);
 
@@ -129,6 +129,8 @@ enum f011fd_cause f011fd_raw_read_sectors(struct f011fd_drive *drive,
 			memset(data + entry * F011FD_MAX_SECTOR_BYTES + entries[entry].length, 0,
 			       F011FD_MAX_SECTOR_BYTES - entries[entry].length);
 		}
+		if (!cause && *todo && f011fd_turn_is_over(drive))
+			cause = F011FD_UNFINISHED;
 	}
 	return cause;
 }

@@ -197,10 +197,11 @@ enum f011fd_cause f011fd_seek_side(struct f011fd_drive *drive, unsigned int cyli
 void f011fd_lose_position(struct f011fd_drive *drive);
 bool f011fd_retrace(struct f011fd_drive *drive);
 enum f011fd_cause f011fd_after_command(struct f011fd_drive *drive, enum f011fd_cause cause);
-enum f011fd_cause f011fd_track_sense(struct f011fd_drive *drive, struct f011fd_lines *lines);
+enum f011fd_cause f011fd_track_sense(struct f011fd_drive *drive, enum f011fd_sensing why,
+				     struct f011fd_lines *lines);
 void f011fd_track_start(struct f011fd_drive *drive);
 void f011fd_track_rest(struct f011fd_drive *drive);
-void f011fd_track_blink(struct f011fd_drive *drive, bool on);
+void f011fd_track_blink(struct f011fd_drive *drive);
 void f011fd_await_spin_up(struct f011fd_drive *drive);
 enum f011fd_cause f011fd_spin_up(struct f011fd_drive *drive);
 
@@ -230,7 +231,6 @@ enum f011fd_cause f011fd_identify(struct f011fd_drive *drive, struct f011fd_form
 
 /* blocks.c */
 void f011fd_drop_cache(struct f011fd_drive *drive);
-u32 f011fd_track_span(const struct f011fd_drive *drive, u32 block, u32 *first);
 void f011fd_track_transfer(struct f011fd_drive *drive, struct f011fd_batch *batch);
 
 /* transfer.c */
@@ -245,11 +245,9 @@ enum f011fd_cause f011fd_verify_writes(struct track_transfer *transfer, enum f01
 enum f011fd_cause f011fd_write_layout(struct f011fd_drive *drive, struct track_destination place,
 				      const struct chip_track *track);
 enum f011fd_cause f011fd_write_stream(struct f011fd_drive *drive,
-				      const struct f011fd_write_track *request,
-				      const struct mfm_stream *stream);
+				      const struct f011fd_new_track *request);
 enum f011fd_cause f011fd_write_ids(struct f011fd_drive *drive,
-				   const struct f011fd_format_track *request,
-				   const struct mfm_sector *sectors);
+				   const struct f011fd_new_track *request);
 
 /* fit.c */
 enum f011fd_cause f011fd_format_one_track(struct f011fd_drive *drive, unsigned int cylinder,
@@ -262,7 +260,7 @@ enum f011fd_cause f011fd_seek_verified(struct f011fd_drive *drive, unsigned int 
 /* raw.c */
 enum f011fd_cause f011fd_raw_read_sectors(struct f011fd_drive *drive,
 					  const struct f011fd_read_sectors *request,
-					  struct f011fd_sector *sectors, u8 *data);
+					  struct f011fd_sector *sectors, u8 *data, u64 *todo);
 enum f011fd_cause f011fd_raw_read_track(struct f011fd_drive *drive,
 					const struct f011fd_read_track *request, u8 *data);
 enum f011fd_cause f011fd_raw_time_index(struct f011fd_drive *drive, u32 *period_ns);

@@ -170,7 +170,7 @@ enum f011fd_source {
 #define F011FD_STATUS_PROTECTED		(1U << 1)	/* the disk's own tab */
 #define F011FD_STATUS_MOTOR		(1U << 2)
 #define F011FD_STATUS_CHANGED		(1U << 3)	/* since the last open */
-#define F011FD_STATUS_STALE_WRITER	(1U << 4)	/* opened for an earlier disk */
+#define F011FD_STATUS_STALE_WRITER	(1U << 4)	/* open to write an earlier disk */
 #define F011FD_STATUS_SIDE_STUCK	(1U << 5)	/* both heads show one side's IDs */
 #define F011FD_STATUS_POLLING		(1U << 6)
 #define F011FD_STATUS_BROKEN		(1U << 7)	/* the controller failed its tests */
@@ -282,6 +282,8 @@ struct f011fd_status {
  * that cannot cancel a search.
  */
 #define F011FD_WRITE_WHOLE_DISK	(1U << 1)
+/* The driver does not read the track back, whatever its verify switch says: the caller does. */
+#define F011FD_WRITE_NO_VERIFY	(1U << 2)
 
 /**
  * struct f011fd_write_track - record one track, from index to index

@@ -112,6 +112,7 @@ static inline int fls64(u64 n)
 #define clear_bit(n, words)	((words)[(n) / 64] &= ~BIT((n) % 64))
 
 #define ERESTARTSYS		512
+#define ERESTARTNOINTR		513
 #define EPROBE_DEFER		517
 #define ERR_PTR(err)		((void *)(long)(err))
 #define PTR_ERR(pointer)	((long)(pointer))

@@ -124,6 +124,8 @@ struct dev_pm_ops {
 };
 
 #define pm_sleep_ptr(ops)	(ops)
+#define DEFINE_SIMPLE_DEV_PM_OPS(name, sleep, wake) \
+	const struct dev_pm_ops name = { sleep, wake, sleep, wake, sleep, wake }
 
 struct resource {
 	resource_size_t bytes;

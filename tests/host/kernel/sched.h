@@ -79,6 +79,7 @@ void wake_up(const void *queue);
 #define set_current_state(new)		(current->state = (new))
 #define __set_current_state		set_current_state
 #define fatal_signal_pending(task)	((task)->killed)
+#define freezing(task)			false
 #define signal_pending			fatal_signal_pending
 #define schedule_hrtimeout(when, mode) \
 	schedule_until(*(when) + ((mode) == HRTIMER_MODE_REL ? kernel_now_ns : 0))
