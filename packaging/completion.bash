@@ -42,7 +42,7 @@ _f011_operands() {
 	f011-ctl:set:/dev/* | f011-ctl:set:on | f011-ctl:set:off) _f011_switches ;;
 	f011-files:*) ;;
 	f011-image:read:/dev/* | f011-image:dump:*.[01]) ;;
-	f011-image:convert:*) ;;
+	f011-image:convert:* | f011-image:catalogue:*) ;;
 	f011-image:compare:* | f011-image:identify:*) compgen -G '/dev/f011fd[0-9]*' && compgen -f -- "$4" ;;
 	f011-image:write:*) [[ ! -f $3 ]] || compgen -G '/dev/f011fd[0-9]*' ;;
 	*) compgen -G '/dev/f011fd[0-9]*' ;;

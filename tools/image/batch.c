@@ -5,25 +5,13 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <sys/stat.h>
-#include <sys/utsname.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "catalogue.h"
 #include "commands.h"
+#include "entry.h"
 #include "lib/base/text.h"
 #include "lib/cli/tool.h"
-#include "lib/image/file.h"
-#include "read.h"
-
-#define DRIVER_VERSION_FILE	"/sys/module/f011fd/version"
-#define LONGEST_VERSION_BYTES	64
-
-/* The names that one disk's files have. */
-struct entry {
-	unsigned int number;
-	char *stem, *map, *record;
-};
 
 static int fail_directory(const char *path)
 {
@@ -50,27 +38,16 @@ static int next_number(const char *path, unsigned int *number)
 	return TOOL_OK;
 }
 
-static void release_entry(struct entry *entry)
-{
-	free(entry->stem);
-	free(entry->map);
-	free(entry->record);
-}
-
 /* Batches in several drives may share a directory. A number belongs to whoever makes its record. */
-static int take_number(const char *directory, struct entry *entry)
+static int take_number(const char *directory, unsigned int *number, char **record)
 {
-	unsigned int number;
-	int status = next_number(directory, &number);
+	int status = next_number(directory, number);
 
-	for (; !status; number++) {
+	for (; !status; ++*number) {
 		int fd;
 
-		entry->number = number;
-		entry->stem = xasprintf("%s/%04u", directory, number);
-		entry->map = xasprintf("%s.map", entry->stem);
-		entry->record = xasprintf("%s.json", entry->stem);
-		fd = open(entry->record, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+		*record = xasprintf("%s/" NUMBER_FORMAT ".json", directory, *number);
+		fd = open(*record, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
 		if (fd >= 0) {
 			dprintf(fd, UNFINISHED_RECORD);
 			close(fd);
@@ -78,172 +55,132 @@ static int take_number(const char *directory, struct entry *entry)
 		}
 		if (errno != EEXIST)
 			status = fail_directory(directory);
-		release_entry(entry);
+		free(*record);
 	}
-	return status;
-}
-
-static void add_versions(struct json *json)
-{
-	struct utsname system;
-	char *driver;
-
-	if (file_load_text(DRIVER_VERSION_FILE, LONGEST_VERSION_BYTES, &driver))
-		status_take_message();
-	json_begin_object(json, "versions");
-	json_string(json, "tool", F011_VERSION);
-	json_string(json, "driver", driver ? text_trim(driver) : NULL);
-	json_string(json, "kernel", uname(&system) ? NULL : system.release);
-	json_end_object(json);
-	free(driver);
-}
-
-/* The driver names an F011 with its revision's letter, as in "f011c". */
-static void add_hardware(const struct drive *drive, struct json *json)
-{
-	const struct device *device = &drive->device;
-	const char *name = device->caps.controller;
-	bool has_revision = !strncmp(name, "f011", strlen("f011"));
-	u64 revolution_ns = drive->revolution_ns;
-
-	if (!revolution_ns)
-		revolution_ns = device->status.revolution_ns;
-	json_string(json, "controller", *name ? name : NULL);
-	json_string(json, "revision", has_revision ? name + strlen("f011") : NULL);
-	json_int(json, "drive_cylinders", device->caps.cylinders);
-	if (revolution_ns)
-		json_real(json, "rpm", 60.0 * NSEC_PER_SEC / revolution_ns, 1);
-	else
-		json_null(json, "rpm");
-	json_bool(json, "write_protected", device->status.flags & F011FD_STATUS_PROTECTED);
-}
-
-static void add_options(const struct options *options, struct json *json)
-{
-	char format[DESCRIPTION_BYTES];
-
-	json_begin_object(json, "options");
-	json_string(json, "format",
-		    options->format ? description_text(&options->format->format, format) : NULL);
-	json_string(json, "kind", options->kind);
-	json_int(json, "retries", options->retries);
-	json_bool(json, "thorough", options->thorough);
-	json_bool(json, "error_bytes", !options->no_error_bytes);
-	json_end_object(json);
-}
-
-/* In place of what read_job_json() gives. */
-static void add_failure(const struct read_job *job, int result, const char *trouble,
-			struct json *json)
-{
-	time_t now = time(NULL);
-	char date[32] = "";
-	struct tm utc;
-
-	if (gmtime_r(&now, &utc))
-		strftime(date, sizeof(date), "%FT%TZ", &utc);
-	json_int(json, "status", result);
-	json_string(json, "device", job->options->device);
-	json_null(json, "file");
-	json_string(json, "time", date);
-	json_string(json, "error", trouble);
-}
-
-static int save_record(struct read_job *job, int result, const struct page_row *row,
-		       const char *path)
-{
-	struct bytes contents;
-	struct draft draft;
-	struct json json = { .out = draft_begin(&draft), .indent = true };
-	int status;
-
-	json_begin_object(&json, NULL);
-	json_int(&json, "number", row->number);
-	json_string(&json, "label", row->label);
-	if (row->disk)
-		read_job_json(job, result, &json);
-	else
-		add_failure(job, result, row->trouble, &json);
-	add_versions(&json);
-	add_hardware(&job->reader->drive, &json);
-	add_options(job->options, &json);
-	json_end_object(&json);
-	contents = draft_end(&draft);
-	status = file_save(path, contents, true);
-	file_release(contents);
 	return status;
 }
 
 /* A disk that gave no image keeps its number too, so that the numbers match the pile. */
-static int record_disk(struct read_job *job, int result, const struct entry *entry)
+static int record_disk(struct read_job *job, int result, unsigned int number, const char *record)
 {
 	char *trouble = xasprintf("%s", status_take_message());
-	struct page_row row = {
-		.number = entry->number,
-		.label = job->options->label,
-		.disk = output_has_image(&job->output) ? &job->reader->disk : NULL,
-		.trouble = *trouble ? trouble : "no sector could be read",
-	};
+	struct news news = { .record = record, .is_new = true };
 	int status = TOOL_OK;
 
 	if (*trouble)
 		tool_warn("%s", trouble);
-	if (!row.disk && (stop_requested() || output_has_failed(&job->output))) {
-		unlink(entry->record);
-	} else {
-		status = save_record(job, result, &row, entry->record);
-		if (!status)
-			status = catalogue_add(job->options->batch, &row);
-	}
+	if (output_has_image(&job->output))
+		news.disk = &job->reader->disk;
+	if (!news.disk && (stop_requested() || output_has_failed(&job->output)))
+		unlink(record);
+	else
+		status = entry_save_job(record, number, job->options->label, job, result,
+					*trouble ? trouble : "no sector could be read") ?:
+			 catalogue_update(&news);
 	free(trouble);
 	return status;
 }
 
 /* *@result is the disk's own status. The return value is the directory's, which ends the batch. */
-static int archive(const struct options *batch, int *result)
+static int archive(struct options options, int *result)
 {
-	struct options options = *batch;
+	char *record, *stem, *map;
 	struct read_job job;
-	struct entry entry;
-	int status = take_number(batch->batch, &entry);
+	unsigned int number;
+	int status = take_number(options.batch, &number, &record);
 
 	if (status)
 		return status;
-	options.file = entry.stem;
-	options.map = entry.map;
+	stem = xasprintf("%s/" NUMBER_FORMAT, options.batch, number);
+	map = xasprintf("%s.map", stem);
+	options.file = stem;
+	options.map = map;
 	*result = read_job_run(&job, &options);
 	fflush(stdout);
-	status = record_disk(&job, *result, &entry);
+	status = record_disk(&job, *result, number, record);
 	if (output_has_failed(&job.output))
 		status = *result;
 	read_job_release(&job);
-	release_entry(&entry);
+	free(map);
+	free(stem);
+	free(record);
 	return status;
+}
+
+/*
+ * Ask while the disk is still in the user's hand, where its label can be read. A batch that runs
+ * in the background would be stopped by reading the terminal. Free *@line afterwards.
+ */
+static const char *ask_for_label(unsigned int number, char **line)
+{
+	size_t room = 0;
+
+	if (tcgetpgrp(STDIN_FILENO) != getpgrp() || feof(stdin))
+		return NULL;
+	fprintf(stderr, "Label of disk %u (Enter for none, Ctrl-C to stop): ", number);
+	if (getline(line, &room, stdin) < 0) {
+		fputc('\n', stderr);
+		return NULL;
+	}
+	return *text_trim(*line) ? text_trim(*line) : NULL;
 }
 
 int command_batch(const struct options *options)
 {
-	int worst = TOOL_OK;
+	int status = TOOL_OK, worst = TOOL_OK;
 	u32 generation = 0;
 
 	tool_catch_signals();
 	for (unsigned int done = 0; !options->count || done < options->count; done++) {
+		struct options labelled = *options;
+		int result = TOOL_OK;
 		unsigned int number;
-		int result, status = next_number(options->batch, &number);
+		char *line = NULL;
 
-		if (status)
-			return status;
-		if (!options->quiet)
-			fprintf(stderr, "Insert disk %u, or press Ctrl-C to stop.\n", number);
-		status = drive_wait_for_disk(options->device, done, &generation);
-		if (status)
-			return status;
-		status = archive(options, &result);
-		if (status)
-			return status;
+		status = next_number(options->batch, &number);
+		if (!status && !options->label)
+			labelled.label = ask_for_label(number, &line);
+		if (!status && !stop_requested()) {
+			if (!options->quiet)
+				fprintf(stderr, "Insert disk %u, or press Ctrl-C to stop.\n",
+					number);
+			status = drive_wait_for_disk(options->device, done, &generation) ?:
+				 archive(labelled, &result);
+		}
+		free(line);
 		worst = max(worst, result);
-		if (stop_requested())
+		if (status || stop_requested())
 			break;
 	}
-	return worst;
+	return status ?: worst;
+}
+
+int batch_update(struct read_job *job, int result)
+{
+	const struct output *output = &job->output;
+	struct news news = { .disk = &job->reader->disk };
+	int status = TOOL_OK;
+	struct entry entry;
+	unsigned int number;
+	const char *image;
+	char *record;
+
+	if (!output_has_image(output))
+		return result;
+	image = output->saved->image.path;
+	record = catalogue_record_of(image, &number);
+	entry_load(&entry, record);
+	/* Any other image under the same number may be of another disk. */
+	if (entry.is_ours && (output->mode == OUTPUT_RESUMING || !entry.file ||
+			      !strcmp(entry.file, basename(image)))) {
+		news.record = record;
+		news.written[0] = image;
+		news.written[1] = output->saved->map.path;
+		news.written[2] = output->companion;
+		status = entry_save_job(record, number, entry.label, job, result, NULL) ?:
+			 catalogue_update(&news);
+	}
+	free(entry.text);
+	free(record);
+	return status ?: result;
 }

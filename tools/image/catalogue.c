@@ -1,40 +1,38 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * A file's sum is taken once, so that later damage shows. A disk's row of the index is made when
+ * one of its files gets a sum, and is otherwise kept, so that a large folder stays quick.
+ */
 #include <dirent.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <sha2.h>
+#include <stdarg.h>
 #include <stdlib.h>
 #include <sys/file.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 #include "catalogue.h"
+#include "commands.h"
+#include "entry.h"
 #include "lib/base/text.h"
+#include "lib/cli/format.h"
 #include "lib/cli/tool.h"
 #include "lib/image/file.h"
 #include "lib/rescue/mapped.h"
+#include "page.h"
 
 #define MOST_DIGITS	6
-/* These need no escaping in a link or in SHA256SUMS. */
-#define PLAIN_LETTERS	"0123456789._-abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+#define DIGEST_CHARS	(2 * SHA256_DIGEST_LENGTH)
 /* In a line of SHA256SUMS: the digest, a space, and a space or a star. */
-#define NAME_COLUMN	(2 * SHA256_DIGEST_LENGTH + 2)
+#define NAME_COLUMN	(DIGEST_CHARS + 2)
 
 struct catalogue {
 	const char *folder;
-	const struct page_row *added;
-	char **names;		/* of the files of finished disks, by number and name */
+	const struct news *news;	/* NULL for the command, which also checks each sum */
+	const struct description *format;
+	struct shelved *files;		/* those of a disk lie together */
 	unsigned int count;
-};
-
-/* A file that is read line by line while its successor is written. */
-struct rewrite {
-	char *path;
-	FILE *old;	/* NULL if there is none */
-	char *line;
-	size_t line_room;
-	struct spare spare;
-	FILE *new;
+	int verdict;			/* on files that have changed, or are no images */
 };
 
 unsigned int catalogue_number(const char *name)
@@ -44,222 +42,354 @@ unsigned int catalogue_number(const char *name)
 	return digits && digits <= MOST_DIGITS && name[digits] == '.' ? atoi(name) : 0;
 }
 
-static int by_number_and_name(const void *a, const void *b)
+static bool has_suffix(const char *name, const char *suffix)
 {
-	const char *first = *(char *const *)a, *second = *(char *const *)b;
-	int order = (int)catalogue_number(first) - (int)catalogue_number(second);
-
-	return order ? order : strcmp(first, second);
+	return !strcasecmp(suffix_of(name), suffix);
 }
 
-/* Another drive may be reading that disk just now. */
-static bool is_unfinished(const char *folder, unsigned int number)
+static bool is_image(const char *name)
 {
-	char *path = xasprintf("%s/%04u.json", folder, number);
+	static const char *const packings[] = { "gz", "bz2", "xz", "zip", "7z" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(packings); i++)
+		if (has_suffix(name, packings[i]))
+			return true;
+	return kind_for_suffix(suffix_of(name));
+}
+
+/* A batch's disk has all files with its number. Any other image has IMAGE.json and IMAGE.map. */
+char *catalogue_record_of(const char *path, unsigned int *number)
+{
+	const char *name = basename(path);
+	int length = strlen(path);
+	char *record;
+
+	*number = catalogue_number(name);
+	record = xasprintf("%.*s" NUMBER_FORMAT ".json", (int)(name - path), path, *number);
+	if (*number && file_exists(record))
+		return record;
+	free(record);
+	*number = 0;
+	if (has_suffix(name, "json") || has_suffix(name, "map"))
+		length = suffix_of(path) - 1 - path;
+	return xasprintf("%.*s.json", length, path);
+}
+
+static void release_file(struct shelved *file)
+{
+	free(file->path);
+	free(file->record);
+}
+
+/* Whether it is a file of a disk, and no other drive is reading that disk just now. */
+static bool belongs(const struct shelved *file)
+{
+	int length = strlen(file->record) - strlen(".json");
+	char *image = xasprintf("%.*s", length, file->record);
+	bool wanted = file->number || is_image(image) || has_suffix(file->name, "map");
 	struct stat facts;
-	bool unfinished = !stat(path, &facts) && facts.st_size <= (off_t)strlen(UNFINISHED_RECORD);
 
-	free(path);
-	return unfinished;
+	free(image);
+	if (!wanted || file->name[0] == '.' || stat(file->path, &facts) || !S_ISREG(facts.st_mode))
+		return false;
+	return !file->number || stat(file->record, &facts) ||
+	       facts.st_size > (off_t)strlen(UNFINISHED_RECORD);
 }
 
+static int by_disk_and_name(const void *a, const void *b)
+{
+	const struct shelved *first = a, *second = b;
+
+	return (int)first->number - (int)second->number ?: strcmp(first->record, second->record) ?:
+	       strcmp(first->name, second->name);
+}
+
+static struct shelved file_named(const struct catalogue *catalogue, const char *name)
+{
+	struct shelved file = { .path = xasprintf("%s/%s", catalogue->folder, name) };
+
+	file.name = file.path + strlen(catalogue->folder) + 1;
+	file.record = catalogue_record_of(file.path, &file.number);
+	return file;
+}
+
+static __printf(3, 4) void complain(struct catalogue *catalogue, int verdict, const char *text, ...)
+{
+	char message[STATUS_MESSAGE_BYTES];
+	va_list arguments;
+
+	if (catalogue->news)
+		return;
+	va_start(arguments, text);
+	vsnprintf(message, sizeof(message), text, arguments);
+	va_end(arguments);
+	tool_warn("%s", message);
+	catalogue->verdict = max(catalogue->verdict, verdict);
+}
+
+static void add_file(struct catalogue *catalogue, struct shelved file)
+{
+	catalogue->files = xreallocarray(catalogue->files, catalogue->count + 1, sizeof(file));
+	catalogue->files[catalogue->count++] = file;
+}
+
+/* The command also lists the records that it is about to make. */
 static void list_files(struct catalogue *catalogue, DIR *entries)
 {
 	const struct dirent *entry;
-	struct stat facts;
 
 	/* cppcheck-suppress readdirCalled */
 	while ((entry = readdir(entries))) {
-		const char *name = entry->d_name;
-		unsigned int number = catalogue_number(name);
+		struct shelved file = file_named(catalogue, entry->d_name);
+		bool wanted = belongs(&file);
 
-		if (!number || name[strspn(name, PLAIN_LETTERS)] ||
-		    fstatat(dirfd(entries), name, &facts, 0) || !S_ISREG(facts.st_mode) ||
-		    is_unfinished(catalogue->folder, number))
+		if (wanted && !strpbrk(file.name, "\\\n\r")) {
+			add_file(catalogue, file);
+			if (!catalogue->news && is_image(file.name) && !file_exists(file.record))
+				add_file(catalogue, file_named(catalogue, basename(file.record)));
 			continue;
-		catalogue->names = xreallocarray(catalogue->names, catalogue->count + 1,
-						 sizeof(*catalogue->names));
-		catalogue->names[catalogue->count++] = xasprintf("%s", name);
+		}
+		if (wanted)
+			complain(catalogue, TOOL_USAGE,
+				 "%s is left out, as its name has a backslash or a line break",
+				 text_quote(file.path));
+		release_file(&file);
 	}
 	if (catalogue->count)
-		qsort(catalogue->names, catalogue->count, sizeof(*catalogue->names),
-		      by_number_and_name);
+		qsort(catalogue->files, catalogue->count, sizeof(*catalogue->files),
+		      by_disk_and_name);
 }
 
-/* These return 0 or an errno. Call rewrite_end() whatever rewrite_begin() returns. */
-static int rewrite_begin(struct rewrite *file, const char *folder, const char *name)
+static bool was_just_written(const struct news *news, const char *name)
 {
-	int error;
-
-	*file = (struct rewrite){ .path = xasprintf("%s/%s", folder, name) };
-	file->old = fopen(file->path, "re");
-	if (!file->old && errno != ENOENT)
-		return errno;
-	error = spare_reserve(&file->spare, file->path, 0);
-	if (error)
-		return error;
-	file->new = fdopen(dup(file->spare.fd), "w");
-	return file->new ? 0 : errno;
+	if (news->is_new)
+		return catalogue_number(name) == catalogue_number(basename(news->record));
+	for (size_t i = 0; i < ARRAY_SIZE(news->written); i++)
+		if (news->written[i] && !strcmp(name, basename(news->written[i])))
+			return true;
+	return !strcmp(name, basename(news->record));
 }
 
-/* The next line without its end, or NULL. */
-static const char *rewrite_next_line(struct rewrite *file)
+static void keep_old_sums(struct catalogue *catalogue, char *old, FILE *to)
 {
-	if (!file->old || getline(&file->line, &file->line_room, file->old) < 0)
-		return NULL;
-	file->line[strcspn(file->line, "\r\n")] = '\0';
-	return file->line;
+	struct text_lines lines = { .next = old };
+	char digest[SHA256_DIGEST_STRING_LENGTH];
+	const char *line;
+
+	while (old && (line = text_next_line(&lines))) {
+		const char *name = line + strnlen(line, NAME_COLUMN);
+		struct shelved file, *found = NULL;
+
+		name += strncmp(name, "./", 2) ? 0 : 2;
+		if (catalogue->news && was_just_written(catalogue->news, name))
+			continue;
+		fprintf(to, "%s\n", line);
+		if (strspn(line, "0123456789abcdefABCDEF") != DIGEST_CHARS)
+			continue;
+		file = file_named(catalogue, name);
+		if (catalogue->count)
+			found = bsearch(&file, catalogue->files, catalogue->count, sizeof(file),
+					by_disk_and_name);
+		if (found)
+			found->has_sum = true;
+		if (!catalogue->news && !SHA256File(file.path, digest))
+			complain(catalogue, TOOL_BAD_SECTORS, "%s: %s; its sum is kept",
+				 text_quote(file.path), strerror(errno));
+		else if (!catalogue->news && strncasecmp(line, digest, DIGEST_CHARS))
+			complain(catalogue, TOOL_BAD_SECTORS,
+				 "%s has changed since its sum was taken; the old sum is kept",
+				 text_quote(file.path));
+		release_file(&file);
+	}
 }
 
-/* Replace the old file unless there was an @error. Returns an enum tool_status. */
-static int rewrite_end(struct rewrite *file, int error)
+static int add_sum(struct shelved *file, FILE *to)
 {
+	char digest[SHA256_DIGEST_STRING_LENGTH];
+
+	if (file->has_sum || !file_exists(file->path))
+		return TOOL_OK;
+	if (!SHA256File(file->path, digest))
+		return status_fail(TOOL_FAILED, "cannot read %s: %s", text_quote(file->path),
+				   strerror(errno));
+	fprintf(to, "%s  %s\n", digest, file->name);
+	file->has_sum = true;
+	return TOOL_OK;
+}
+
+/* The one that its record names, rather than a companion. NULL if there is none. */
+static const char *image_of(const struct page_row *row, const struct entry *entry)
+{
+	const char *image = NULL;
+
+	for (const struct shelved *file = row->files; file < row->files + row->count; file++)
+		if (is_image(file->name) && (!image || !strcmp(file->name, entry->file ?: "")))
+			image = file->path;
+	return image;
+}
+
+/* A raw image may not tell its format. Then its record does, or --format. */
+static int load_image(const struct catalogue *catalogue, const struct entry *entry,
+		      const char *path, struct disk *disk, struct image_source *source)
+{
+	const struct description *format = catalogue->format;
+	int status = image_read_mapped(disk, path, NULL, source);
+	struct description recorded;
+
+	if (!status || (!format && !entry->format))
+		return status;
+	status_take_message();
+	if (entry->format) {
+		format = &recorded;
+		status = description_load_any(entry->format, &recorded);
+		if (status)
+			return status;
+	}
+	*source = (struct image_source){ .format = &format->format };
+	return image_read_mapped(disk, path, NULL, source);
+}
+
+static int make_row(struct catalogue *catalogue, struct page_row *row)
+{
+	const char *record = row->files->record, *image, *trouble = NULL;
+	char digest[SHA256_DIGEST_STRING_LENGTH];
+	const struct news *news = catalogue->news;
+	struct disk *loaded = NULL, *disk = NULL;
+	struct image_source source = { 0 };
 	int status = TOOL_OK;
+	struct entry entry;
 
-	if (!error && (ferror(file->new) || (file->old && ferror(file->old))))
-		error = EIO;
-	if (file->new && fclose(file->new) && !error)
-		error = errno;
-	if (file->old)
-		fclose(file->old);
-	if (!error)
-		error = spare_commit(&file->spare, file->path, (struct bytes){ 0 }, true);
-	if (error)
-		status = status_fail(TOOL_FAILED, "cannot update %s: %s", text_quote(file->path),
-				     strerror(error));
-	spare_drop(&file->spare);
-	free(file->line);
-	free(file->path);
+	entry_load(&entry, record);
+	image = image_of(row, &entry);
+	if (news && !strcmp(basename(news->record), basename(record))) {
+		disk = news->disk;
+	} else if (image) {
+		loaded = xzalloc(sizeof(*loaded));
+		if (load_image(catalogue, &entry, image, loaded, &source))
+			trouble = status_take_message();
+		else
+			disk = loaded;
+	}
+	if (trouble)
+		complain(catalogue, TOOL_USAGE, "%s", trouble);
+	if (!news && disk && !file_exists(record)) {
+		status = entry_save_image(record, image, &source, disk, SHA256File(image, digest));
+		entry_load(&entry, record);
+	}
+	page_make_row(row, &entry, disk, trouble);
+	free(entry.text);
+	free(loaded);
 	return status;
 }
 
-static int add_sum(const char *folder, const char *name, FILE *to)
+static int add_disks(struct catalogue *catalogue, struct page *page, FILE *sums)
 {
-	char *path = xasprintf("%s/%s", folder, name), digest[SHA256_DIGEST_STRING_LENGTH];
-	int error = SHA256File(path, digest) ? 0 : errno;
+	struct shelved *file = catalogue->files, *end = file + catalogue->count;
+	int status = TOOL_OK;
 
-	if (!error)
-		fprintf(to, "%s  %s\n", digest, name);
-	free(path);
-	return error;
-}
+	while (!status && file < end) {
+		bool is_disk = file->number, is_changed = false;
+		struct shelved *first = file;
 
-static int update_sums(const struct catalogue *catalogue)
-{
-	bool *listed = xzalloc(catalogue->count * sizeof(*listed));
-	struct rewrite file;
-	int error = rewrite_begin(&file, catalogue->folder, "SHA256SUMS");
-	const char *line;
-
-	while (!error && (line = rewrite_next_line(&file))) {
-		const char *name = line + min_t(size_t, strlen(line), NAME_COLUMN);
-		char **found = bsearch(&name, catalogue->names, catalogue->count,
-				       sizeof(*catalogue->names), by_number_and_name);
-
-		/* The user has deleted an earlier disk of this number. */
-		if (catalogue_number(name) == catalogue->added->number)
-			continue;
-		if (found)
-			listed[found - catalogue->names] = true;
-		fprintf(file.new, "%s\n", line);
-	}
-	for (unsigned int i = 0; !error && i < catalogue->count; i++)
-		if (!listed[i])
-			error = add_sum(catalogue->folder, catalogue->names[i], file.new);
-	free(listed);
-	return rewrite_end(&file, error);
-}
-
-/* For a disk that was archived before the folder had an index. */
-static void put_row_from_image(const char *folder, struct page_row row, FILE *to)
-{
-	struct disk *disk = xzalloc(sizeof(*disk));
-
-	for (unsigned int i = 0; i < row.file_count && !row.disk; i++) {
-		char *path = xasprintf("%s/%s", folder, row.files[i]);
-		struct image_source source = { 0 };
-
-		if (kind_for_suffix(suffix_of(path))) {
-			if (image_read_mapped(disk, path, NULL, &source))
-				row.trouble = status_take_message();
-			else
-				row.disk = disk;
+		for (; file < end && !strcmp(file->record, first->record); file++) {
+			is_disk |= is_image(file->name);
+			is_changed |= !file->has_sum;
 		}
-		free(path);
+		if (is_disk) {
+			struct page_row *row = page_add_row(page, first, file - first);
+
+			if (is_changed || !row->cells)
+				status = make_row(catalogue, row);
+		}
+		while (!status && first < file)
+			status = add_sum(first++, sums);
 	}
-	page_row(&row, to);
-	free(disk);
+	return status;
 }
 
-/* Move on to the old index's next row, and return its number. UINT_MAX after the last. */
-static unsigned int next_old_row(struct rewrite *file)
+/* *@text is NULL if there is no such file. */
+static int load_list(const char *path, char **text)
 {
-	const char *line;
+	struct stat facts = { 0 };
 
-	while ((line = rewrite_next_line(file)))
-		if (!strncmp(line, PAGE_ROW_START, strlen(PAGE_ROW_START)))
-			return atoi(line + strlen(PAGE_ROW_START));
-	return UINT_MAX;
+	*text = NULL;
+	if (stat(path, &facts) && errno == ENOENT)
+		return TOOL_OK;
+	return file_load_text(path, facts.st_size, text);
 }
 
-/* Rows are carried over from the old index, so that a disk costs the same in a large folder. */
-static void put_rows(const struct catalogue *catalogue, struct rewrite *file)
+static int rewrite_lists(struct catalogue *catalogue, struct page *page)
 {
-	unsigned int old = next_old_row(file);
+	char *sums_path = xasprintf("%s/SHA256SUMS", catalogue->folder), *old_sums = NULL;
+	char *index_path = xasprintf("%s/index.html", catalogue->folder), *old_index;
+	int status = load_list(index_path, &old_index) ?: load_list(sums_path, &old_sums);
+	struct draft sums, index;
 
-	for (unsigned int first = 0, end; first < catalogue->count; first = end) {
-		struct page_row row = { .number = catalogue_number(catalogue->names[first]) };
-		bool is_added = row.number == catalogue->added->number;
-
-		for (end = first; end < catalogue->count; end++)
-			if (catalogue_number(catalogue->names[end]) != row.number)
-				break;
-		if (is_added)
-			row = *catalogue->added;
-		row.files = catalogue->names + first;
-		row.file_count = end - first;
-		while (old < row.number)
-			old = next_old_row(file);
-		if (is_added)
-			page_row(&row, file->new);
-		else if (old == row.number)
-			fprintf(file->new, "%s\n", file->line);
-		else
-			put_row_from_image(catalogue->folder, row, file->new);
+	if (!status && !page_load(page, old_index))
+		status = status_fail(TOOL_FAILED, "%s is not our index; move it away first",
+				     text_quote(index_path));
+	draft_begin(&sums);
+	if (!status) {
+		keep_old_sums(catalogue, old_sums, sums.stream);
+		status = add_disks(catalogue, page, sums.stream);
 	}
-}
-
-static int update_index(const struct catalogue *catalogue)
-{
-	struct rewrite file;
-	int error = rewrite_begin(&file, catalogue->folder, "index.html");
-
-	if (!error) {
-		page_begin(file.new);
-		put_rows(catalogue, &file);
-		page_end(file.new);
+	/* The index goes first: after a crash, the missing sums have its rows made again. */
+	if (!status) {
+		page_print(page, draft_begin(&index));
+		status = draft_save(&index, index_path);
 	}
-	return rewrite_end(&file, error);
+	if (status)
+		file_release(draft_end(&sums));
+	else
+		status = draft_save(&sums, sums_path);
+	free(old_sums);
+	free(old_index);
+	free(sums_path);
+	free(index_path);
+	return status;
 }
 
-int catalogue_add(const char *folder, const struct page_row *row)
+static int run(struct catalogue *catalogue, bool quiet)
 {
-	struct catalogue catalogue = { .folder = folder, .added = row };
-	DIR *entries = opendir(folder);
+	DIR *entries = opendir(catalogue->folder);
+	struct page page = { 0 };
 	int status;
 
 	if (!entries)
-		return status_fail(TOOL_FAILED, "cannot list %s: %s", text_quote(folder),
+		return status_fail(TOOL_FAILED, "cannot list %s: %s", text_quote(catalogue->folder),
 				   strerror(errno));
 	/* Batches in several drives may share the folder. */
 	flock(dirfd(entries), LOCK_EX);
-	list_files(&catalogue, entries);
-	status = update_sums(&catalogue);
-	if (!status)
-		status = update_index(&catalogue);
+	list_files(catalogue, entries);
+	if (catalogue->count)
+		status = rewrite_lists(catalogue, &page);
+	else
+		status = status_fail(TOOL_USAGE, "%s holds no images",
+				     text_quote(catalogue->folder));
 	closedir(entries);
-	while (catalogue.count)
-		free(catalogue.names[--catalogue.count]);
-	free(catalogue.names);
+	if (!status && !quiet) {
+		printf("%s: ", text_quote(catalogue->folder));
+		page_print_totals(&page, stdout);
+	}
+	page_release(&page);
+	while (catalogue->count)
+		release_file(&catalogue->files[--catalogue->count]);
+	free(catalogue->files);
+	return status ?: catalogue->verdict;
+}
+
+int catalogue_update(const struct news *news)
+{
+	int length = basename(news->record) - news->record;
+	char *folder = length ? xasprintf("%.*s", length - 1, news->record) : xasprintf(".");
+	int status = run(&(struct catalogue){ .folder = folder, .news = news }, true);
+
+	free(folder);
 	return status;
+}
+
+int command_catalogue(const struct options *options)
+{
+	return run(&(struct catalogue){ .folder = options->file, .format = options->format },
+		   options->quiet);
 }

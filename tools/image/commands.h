@@ -7,6 +7,7 @@
 
 int command_read(const struct options *options);
 int command_batch(const struct options *options);
+int command_catalogue(const struct options *options);
 int command_write(const struct options *options);
 int command_write_batch(const struct options *options);
 int command_copy(const struct options *options);

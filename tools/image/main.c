@@ -31,6 +31,7 @@ static const struct command {
 	{ "compare", 0, "DEVICE|FILE DEVICE|FILE", "AB", "Fkrjqt", COMPARE_ROUNDS,
 	  command_compare },
 	{ "identify", 0, "DEVICE|FILE", "D", "Fkjqt", 1, command_identify_any },
+	{ "catalogue", 0, "DIR", "F", "Fq", 0, command_catalogue },
 	{ "dump", 0, "DEVICE CYLINDER.HEAD FILE", "DTF", "fqs", 0, command_dump },
 };
 

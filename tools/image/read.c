@@ -185,6 +185,7 @@ int command_read(const struct options *options)
 	struct read_job job;
 	int status = read_job_run(&job, options);
 
+	status = batch_update(&job, status);
 	read_job_release(&job);
 	return status;
 }

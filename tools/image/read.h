@@ -21,4 +21,10 @@ int read_job_run(struct read_job *job, const struct options *options);
 void read_job_json(struct read_job *job, int status, struct json *json);
 void read_job_release(struct read_job *job);
 
+/*
+ * If the job has saved an image of an archive, bring its record, the sums and the index up to
+ * date. Returns the job's @result, unless that fails.
+ */
+int batch_update(struct read_job *job, int result);
+
 #endif

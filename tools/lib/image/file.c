@@ -109,6 +109,15 @@ struct bytes draft_end(struct draft *draft)
 	return (struct bytes){ (u8 *)draft->text, draft->size };
 }
 
+int draft_save(struct draft *draft, const char *path)
+{
+	struct bytes contents = draft_end(draft);
+	int status = file_save(path, contents, true);
+
+	file_release(contents);
+	return status;
+}
+
 /* A link is followed, so that the file it names is the one replaced. To be freed. */
 static char *resolve(const char *path)
 {

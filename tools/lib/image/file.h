@@ -32,6 +32,8 @@ struct draft {
 FILE *draft_begin(struct draft *draft);
 /* Release the result with file_release(). */
 struct bytes draft_end(struct draft *draft);
+/* End it, and make it the file @path, in place of any other. Returns an enum tool_status. */
+int draft_save(struct draft *draft, const char *path);
 
 /*
  * A temporary file beside the one that it will become. Start with it zeroed. It has

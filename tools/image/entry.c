@@ -1,0 +1,204 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <sys/utsname.h>
+#include <time.h>
+
+#include "entry.h"
+#include "lib/base/text.h"
+#include "lib/cli/files.h"
+#include "lib/image/file.h"
+#include "report.h"
+
+#define DRIVER_VERSION_FILE	"/sys/module/f011fd/version"
+#define LONGEST_VERSION_BYTES	64
+/* A disk of 2,880 bad sectors, each in a file with a long path, takes about half of this. */
+#define LONGEST_RECORD_BYTES	(4U << 20)
+#define WHITE_SPACE		" \t\r\n"
+
+/* The first value of @key that starts with @start. No string can match, as it has no bare quote. */
+static char *find_value(char *text, const char *key, const char *start)
+{
+	char quoted[32];
+	size_t length = snprintf(quoted, sizeof(quoted), "\"%s\":", key);
+
+	if (!text)
+		return NULL;
+	while ((text = strstr(text, quoted))) {
+		text += length + strspn(text + length, WHITE_SPACE);
+		if (!strncmp(text, start, strlen(start)))
+			break;
+	}
+	return text;
+}
+
+/* Undo json_string() in place, and move *@at past the string. NULL if none starts there. */
+static const char *take_string(char **at)
+{
+	char *start = *at, *from = start, *to = start;
+	unsigned int byte;
+	int length;
+
+	if (!from || *from++ != '"')
+		return NULL;
+	for (; *from && *from != '"'; from += length) {
+		length = from[0] == '\\' && (from[1] == '\\' || from[1] == '"') ? 2 : 1;
+		byte = from[length - 1];
+		if (!strncmp(from, "\\u00", strlen("\\u00")))
+			sscanf(from, "\\u00%2x%n", &byte, &length);
+		*to++ = byte;
+	}
+	*at = from + !!*from;
+	*to = '\0';
+	return start;
+}
+
+void entry_load(struct entry *entry, const char *path)
+{
+	struct { const char *key; const char **string; char *at; } members[] = {
+		{ .key = "label", &entry->label }, { .key = "time", &entry->time },
+		{ .key = "error", &entry->error }, { .key = "file", &entry->file },
+		{ .key = "format", &entry->format },
+		{ .key = "companion_sha256", &entry->companion_sha256 },
+	};
+	char *at;
+
+	*entry = (struct entry){ 0 };
+	if (file_load_text(path, LONGEST_RECORD_BYTES, &entry->text))
+		status_take_message();
+	entry->is_ours = find_value(entry->text, "label", "") ||
+			 find_value(entry->text, "unfinished", "");
+	entry->status = atoi(find_value(entry->text, "status", "") ?: "0");
+	/* Taking a string cuts the text short, so find them all first. */
+	for (size_t i = 0; i < ARRAY_SIZE(members); i++)
+		members[i].at = find_value(entry->text, members[i].key, "\"");
+	at = find_value(entry->text, "notes", "[");
+	for (size_t i = 0; i < ARRAY_SIZE(members); i++)
+		*members[i].string = take_string(&members[i].at);
+	for (size_t i = 0; at && i < MAX_REMARKS; i++) {
+		at += strspn(at, "[," WHITE_SPACE);
+		entry->notes[i] = take_string(&at);
+	}
+	if (entry->file)
+		entry->file = basename(entry->file);
+}
+
+static void add_time(struct json *json, time_t when)
+{
+	char date[32] = "";
+	struct tm utc;
+
+	if (gmtime_r(&when, &utc))
+		strftime(date, sizeof(date), "%FT%TZ", &utc);
+	json_string(json, "time", date);
+}
+
+static void add_versions(struct json *json)
+{
+	struct utsname system;
+	char *driver;
+
+	if (file_load_text(DRIVER_VERSION_FILE, LONGEST_VERSION_BYTES, &driver))
+		status_take_message();
+	json_begin_object(json, "versions");
+	json_string(json, "tool", F011_VERSION);
+	json_string(json, "driver", driver ? text_trim(driver) : NULL);
+	json_string(json, "kernel", uname(&system) ? NULL : system.release);
+	json_end_object(json);
+	free(driver);
+}
+
+/* The driver names an F011 with its revision's letter, as in "f011c". */
+static void add_hardware(const struct drive *drive, struct json *json)
+{
+	const struct device *device = &drive->device;
+	const char *name = device->caps.controller;
+	bool has_revision = !strncmp(name, "f011", strlen("f011"));
+	u64 revolution_ns = drive->revolution_ns;
+
+	if (!revolution_ns)
+		revolution_ns = device->status.revolution_ns;
+	json_string(json, "controller", *name ? name : NULL);
+	json_string(json, "revision", has_revision ? name + strlen("f011") : NULL);
+	json_int(json, "drive_cylinders", device->caps.cylinders);
+	if (revolution_ns)
+		json_real(json, "rpm", 60.0 * NSEC_PER_SEC / revolution_ns, 1);
+	else
+		json_null(json, "rpm");
+	json_bool(json, "write_protected", device->status.flags & F011FD_STATUS_PROTECTED);
+}
+
+static void add_options(const struct options *options, struct json *json)
+{
+	char format[DESCRIPTION_BYTES];
+
+	json_begin_object(json, "options");
+	json_string(json, "format",
+		    options->format ? description_text(&options->format->format, format) : NULL);
+	json_string(json, "kind", options->kind);
+	json_int(json, "retries", options->retries);
+	json_bool(json, "thorough", options->thorough);
+	json_bool(json, "error_bytes", !options->no_error_bytes);
+	json_end_object(json);
+}
+
+static struct json begin_record(struct draft *draft, unsigned int number, const char *label)
+{
+	struct json json = { .out = draft_begin(draft), .indent = true };
+
+	json_begin_object(&json, NULL);
+	if (number)
+		json_int(&json, "number", number);
+	else
+		json_null(&json, "number");
+	json_string(&json, "label", label);
+	return json;
+}
+
+static int end_record(struct draft *draft, struct json *json, const char *path)
+{
+	json_end_object(json);
+	return draft_save(draft, path);
+}
+
+int entry_save_job(const char *path, unsigned int number, const char *label,
+		   struct read_job *job, int result, const char *error)
+{
+	struct draft draft;
+	struct json json = begin_record(&draft, number, label);
+
+	if (output_has_image(&job->output)) {
+		read_job_json(job, result, &json);
+	} else {
+		json_int(&json, "status", result);
+		json_string(&json, "device", job->options->device);
+		json_null(&json, "file");
+		add_time(&json, time(NULL));
+		json_string(&json, "error", error);
+	}
+	add_versions(&json);
+	add_hardware(&job->reader->drive, &json);
+	add_options(job->options, &json);
+	return end_record(&draft, &json, path);
+}
+
+int entry_save_image(const char *path, const char *image, const struct image_source *source,
+		     struct disk *disk, const char *sha256)
+{
+	struct usage *usage = contents_read(disk);
+	struct draft draft;
+	struct json json = begin_record(&draft, 0, NULL);
+	struct stat facts;
+
+	json_int(&json, "status", disk_verdict(disk));
+	json_string(&json, "file", image);
+	json_string(&json, "kind", source->kind->suffix);
+	json_string(&json, "sha256", sha256);
+	if (!stat(image, &facts))
+		add_time(&json, facts.st_mtime);
+	report_disk_json(disk, &json);
+	report_sectors_json(disk, &json);
+	files_directory_json(usage, &json);
+	usage_free(usage);
+	return end_record(&draft, &json, path);
+}
