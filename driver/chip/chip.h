@@ -2,7 +2,7 @@
 /*
  * The seam between the track layer and a controller that deals in tracks and IDs.
  *
- * An operation takes a request that it does not change, and gives a result that
+ * An operation is given the drive, which it only reads, and gives a result that
  * is final. How it made sure of that result is its own business: repeating what
  * the CPU was too late for, or confirming whose data a sector is. Retrying what
  * the disk got wrong is the track layer's.
@@ -12,98 +12,49 @@
 #ifndef F011FD_CHIP_H
 #define F011FD_CHIP_H
 
-#include <linux/device.h>
 #include <linux/ktime.h>
-#include <linux/property.h>
 
-#include "../mfm/mfm.h"
-#include "wait.h"
+#include "../core/core.h"
+#include "rotation.h"
 
-#define CHIP_UNITS		8
 /* A sector that the CPU was too late for is tried this often before that is its result. */
 #define CHIP_LATE_ATTEMPTS	12
-/* A time that is known this well may be used to predict other sectors. */
-#define CHIP_PRECISE_US		1000
 /* From choosing a sector to the controller looking for it. */
 #define CHIP_COMMAND_US		100
-#define CHIP_NO_ANGLE		U32_MAX
 
-struct chip_drive;
 struct chip_ops;
+struct track_host;
+
+/**
+ * struct chip_lateness - how late the thread has been woken, at worst
+ * @recent_us: since @since
+ * @earlier_us: in the period before that
+ * @since: the start of this period
+ */
+struct chip_lateness {
+	u32 recent_us;
+	u32 earlier_us;
+	ktime_t since;
+};
 
 /**
  * struct chip - what every controller has; each embeds one
  * @ops: its operations
- * @dev: for messages
- * @drives: by unit, NULL where there is none; set by the track layer
- * @first_number: that of unit 0's device, for tracing; set by the track layer
- * @polling: there is no working interrupt
- * @broken: it failed its tests at probe
- * @features: F011FD_FEATURE_*, those that it has been shown to have
- * @missing_features: those that it has been shown to lack
+ * @host: has its device and its drives, and the bits that say what it can do
  * @lateness: of the controller's thread
+ * @auto_seeks: in a search, it steps towards the cylinder that the ID names
+ * @ignores_side: it finds an ID whichever side that names
+ * @lists_ids: CHIP_TIME answers from a list of all the track's IDs, so a miss costs nothing
+ * @track: the track layer's
  */
 struct chip {
 	const struct chip_ops *ops;
-	struct device *dev;
-	const struct chip_drive *drives[CHIP_UNITS];
-	unsigned int first_number;
-	bool polling;
-	bool broken;
-	u32 features;
-	u32 missing_features;
+	struct f011fd_host *host;
 	struct chip_lateness lateness;
-};
-
-/**
- * struct chip_drive - a drive, and how the track layer wants it run
- * @chip: its controller
- * @unit: its number there
- * @cylinders: how many the head can reach
- * @period_us: of a revolution at the nominal speed
- * @step_us: the time for one step
- * @no_disk_in: it is a PC's drive, which has only a change line
- * @head: to be selected
- * @motor_on: the motor is to run
- * @blinking: the LED is to blink
- * @precompensate: writes on this cylinder need precompensation
- * @accelerate: the controller may use more than its plainest commands
- * @unbuffered: the user's switch of that name
- * @buffered_format: likewise
- * @abort: becomes true when the caller is killed
- */
-struct chip_drive {
-	struct chip *chip;
-	u32 unit;
-	u32 cylinders;
-	u32 period_us;
-	u32 step_us;
-	bool no_disk_in;
-	unsigned int head;
-	bool motor_on;
-	bool blinking;
-	bool precompensate;
-	bool accelerate;
-	bool unbuffered;
-	bool buffered_format;
-	const bool *abort;
-};
-
-static inline bool chip_aborted(const struct chip_drive *drive)
-{
-	return READ_ONCE(*drive->abort);
-}
-
-/**
- * struct chip_lines - what a drive says of its disk
- * @disk_in: there is one
- * @protected: its tab forbids writing
- * @changed: it was taken out since the last sensing
- */
-struct chip_lines {
-	bool disk_in;
-	bool protected;
-	bool changed;
+	bool auto_seeks;
+	bool ignores_side;
+	bool lists_ids;
+	struct track_host *track;
 };
 
 /**
@@ -125,13 +76,10 @@ enum chip_goal {
 /**
  * struct chip_sector - one sector of a request
  * @id: what to look for; when reading, its size is only a guess
- * @angle_us: how long after the request's @origin it should end, which is less
- *	than a revolution; or CHIP_NO_ANGLE
- * @data: what to write, or where to put what is read
+ * @data: what to write, or where to put what is read; may be NULL for a read
  */
 struct chip_sector {
 	struct f011fd_id id;
-	u32 angle_us;
 	u8 *data;
 };
 
@@ -142,17 +90,13 @@ struct chip_sector {
  * @count: of @sectors, at most F011FD_MAX_SECTORS
  * @wanted: those to move, with a bit for each
  * @whole_track: the track should have no sector but @sectors
- * @in_order: move them in the order of the list, and not as they come
+ * @order: all @count indexes, in the order to move them; NULL to take them as they come
  * @room: bytes at each sector's @data; the rest of a longer sector is dropped
  * @rate_kbps: in this drive
  * @separator: for reading
  * @search_us: an ID may be given up after this long
- * @origin: a time at which the disk's angle was 0, or 0 if that is not known
- * @origin_error_us: how far off @origin may be
- * @period_us: of a revolution, as well as it is known
- * @notice_us: how long before its end a sector must be asked for
- *
- * The angles and the last five times are hints. A wrong one costs only time.
+ * @rotation: when each of @sectors comes, by the same index. It is only a hint,
+ *	and a wrong one costs only time. f011fd_record_sector() keeps it up.
  */
 struct chip_request {
 	enum chip_goal goal;
@@ -160,15 +104,12 @@ struct chip_request {
 	unsigned int count;
 	u64 wanted;
 	bool whole_track;
-	bool in_order;
+	const u8 *order;
 	u32 room;
 	u32 rate_kbps;
 	enum f011fd_separator separator;
 	u32 search_us;
-	ktime_t origin;
-	u32 origin_error_us;
-	u32 period_us;
-	u32 notice_us;
+	struct rotation *rotation;
 };
 
 /**
@@ -191,18 +132,28 @@ struct chip_outcome {
 
 /**
  * struct chip_result - what became of a request
- * @done: the sectors that have an outcome
+ * @done: the sectors whose outcome is final
+ * @seen: those that passed the head whole on their last attempt
  * @late: attempts on which the CPU fell behind
- * @lost_us: how much longer it took than the sectors took to pass
- * @lost_to: why
+ * @lost_to: why it took more than a revolution, if it did
  * @outcomes: by the index of the sector
  */
 struct chip_result {
 	u64 done;
+	u64 seen;
 	u32 late;
-	u32 lost_us;
 	enum f011fd_loss lost_to;
 	struct chip_outcome outcomes[F011FD_MAX_SECTORS];
+};
+
+/**
+ * struct chip_due - when a sector should next end
+ * @end: the time, or 0 if there is no telling
+ * @error_us: how far off that may be
+ */
+struct chip_due {
+	ktime_t end;
+	u32 error_us;
 };
 
 /**
@@ -224,8 +175,8 @@ struct chip_track {
 
 /**
  * struct chip_ops - a controller
- * @describe: at probe, fill in a drive's caps, and correct @drive, which has the
- *	properties that all drives' nodes have
+ * @describe: at probe, fill in a drive's caps, and correct what was taken from
+ *	the properties that all drives' nodes have
  * @start: bring the controller to a known state, with this drive's motor off
  * @sense: read the drive's lines. One with no disk-in line counts as empty for
  *	as long as its change line is asserted.
@@ -245,37 +196,73 @@ struct chip_track {
  * the last @sense, and leaves that change for the next.
  */
 struct chip_ops {
-	int (*describe)(struct chip_drive *drive, struct fwnode_handle *node,
-			struct f011fd_caps *caps);
-	void (*start)(const struct chip_drive *drive);
-	enum f011fd_cause (*sense)(const struct chip_drive *drive, struct chip_lines *lines);
-	enum f011fd_cause (*select)(const struct chip_drive *drive);
-	enum f011fd_cause (*step)(const struct chip_drive *drive, int cylinders);
-	enum f011fd_cause (*recalibrate)(const struct chip_drive *drive);
-	bool (*at_track_0)(const struct chip_drive *drive);
-	enum f011fd_cause (*move)(const struct chip_drive *drive,
+	int (*describe)(struct f011fd_drive *drive, struct fwnode_handle *node);
+	void (*start)(const struct f011fd_drive *drive);
+	enum f011fd_cause (*sense)(const struct f011fd_drive *drive, struct f011fd_lines *lines);
+	enum f011fd_cause (*select)(const struct f011fd_drive *drive);
+	enum f011fd_cause (*step)(const struct f011fd_drive *drive, int cylinders);
+	enum f011fd_cause (*recalibrate)(const struct f011fd_drive *drive);
+	bool (*at_track_0)(const struct f011fd_drive *drive);
+	enum f011fd_cause (*move)(const struct f011fd_drive *drive,
 				  const struct chip_request *request, struct chip_result *result);
-	enum f011fd_cause (*write_track)(const struct chip_drive *drive,
+	enum f011fd_cause (*write_track)(const struct f011fd_drive *drive,
 					 const struct chip_track *track, ktime_t *started);
-	enum f011fd_cause (*read_track)(const struct chip_drive *drive,
+	enum f011fd_cause (*read_track)(const struct f011fd_drive *drive,
 					enum f011fd_separator separator, u8 *data, u32 length);
-	enum f011fd_cause (*time_index)(const struct chip_drive *drive, u32 *period_ns);
+	enum f011fd_cause (*time_index)(const struct f011fd_drive *drive, u32 *period_ns);
 };
 
-/* Give each child node of @chip->dev a block device. The controller has @units drive selects. */
-int f011fd_add_chip(struct chip *chip, unsigned int units);
+/* Give @chip its host, early in a probe. f011fd_host_add() ends the probe. */
+int f011fd_chip_init(struct chip *chip, struct device *dev, const struct chip_ops *ops);
+
+/* Which of @pending to ask for with a command given at @from, and when it should end. */
+unsigned int f011fd_next_sector(const struct chip_request *request, u64 pending, ktime_t from);
+struct chip_due f011fd_sector_due(const struct chip_request *request, unsigned int index,
+				  ktime_t from);
+/* After each attempt at a sector. The controller says in @result->done which are final. */
+void f011fd_record_sector(const struct f011fd_drive *drive, const struct chip_request *request,
+			  struct chip_result *result, unsigned int index,
+			  const struct chip_outcome *outcome, ktime_t began);
+
+void f011fd_sleep_until(ktime_t when);
+/* The thread has just woken from a sleep that should have ended at @due. */
+void f011fd_note_wake_up(struct chip_lateness *lateness, ktime_t due);
+
+static inline struct chip *chip_of(const struct f011fd_drive *drive)
+{
+	return drive->host->priv;
+}
+
+/* A thread that must be running at a certain time asks to be woken this much sooner. */
+static inline u32 chip_lateness_us(const struct chip_lateness *lateness)
+{
+	return max(lateness->recent_us, lateness->earlier_us);
+}
+
+static inline ktime_t chip_from_now(u32 us)
+{
+	return ktime_add_us(ktime_get(), us);
+}
+
+static inline bool chip_past(ktime_t time)
+{
+	return ktime_after(ktime_get(), time);
+}
 
 static inline u32 chip_bytes_us(u32 bytes, u32 rate_kbps)
 {
 	return bytes * BITS_PER_BYTE * USEC_PER_MSEC / rate_kbps;
 }
 
-/* As the sector tracepoint shows a goal. */
-static inline char chip_goal_letter(enum chip_goal goal)
+/* A revolution at the drive's nominal speed. */
+static inline u32 chip_period_us(const struct f011fd_drive *drive)
 {
-	if (goal == CHIP_WRITE)
-		return 'w';
-	return goal == CHIP_FIND ? 'f' : 'r';
+	return 60 * USEC_PER_SEC / drive->caps.rpm;
+}
+
+static inline bool chip_precompensates(const struct f011fd_drive *drive)
+{
+	return drive->cylinder >= (int)drive->timing.precomp_cylinder;
 }
 
 /* No retry can help. */
@@ -304,7 +291,7 @@ static inline bool chip_found_id(enum f011fd_cause cause)
 
 static inline bool chip_is_timed(const struct chip_outcome *outcome)
 {
-	return chip_passed_sector(outcome->cause) && outcome->error_us <= CHIP_PRECISE_US;
+	return chip_passed_sector(outcome->cause) && outcome->error_us <= ROTATION_PRECISE_US;
 }
 
 #endif

@@ -35,7 +35,7 @@ enum chip_setup {
  * @spin_up_us: likewise
  */
 struct chip_subject {
-	const struct chip_drive *drive;
+	const struct f011fd_drive *drive;
 	int cylinder;
 	struct f011fd_id id;
 	u32 settle_us;

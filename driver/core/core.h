@@ -185,6 +185,7 @@ struct f011fd_timing {
 	u32 step_us;
 	u32 settle_us;			/* after the last step's own time */
 	u32 spin_up_ms;
+	u32 precomp_cylinder;		/* the first that is written with precompensation */
 };
 
 /* sysfs has the thread set these, so none changes during an operation. */
@@ -244,6 +245,7 @@ struct f011fd_drive {
 	unsigned int number;
 	struct f011fd_caps caps;
 	struct f011fd_timing timing;
+	bool no_disk_in;		/* it is a PC's drive, which has only a change line */
 	struct gendisk *disk;
 
 	/* For back ends to read. The thread writes @source and @format under host->lock. */
@@ -259,6 +261,7 @@ struct f011fd_drive {
 	bool side_stuck;
 	bool guessed;			/* the last default format came from the disk's IDs */
 	int cylinder;			/* physical; negative if not known */
+	unsigned int head;		/* that is selected */
 	u32 revolution_ns;
 	u8 protect_code;
 	struct f011fd_counters counters;

@@ -29,7 +29,7 @@ void f011_issue(struct f011 *chip, u8 command, bool interrupt)
 	unsigned long flags;
 
 	chip->command = command;
-	chip->armed = interrupt && chip->accelerate && !chip->base.polling;
+	chip->armed = interrupt && chip->accelerate && !chip->base.host->polling;
 	raw_spin_lock_irqsave(&chip->lock, flags);
 	chip->fired = false;
 	chip->fired_at = 0;
@@ -39,7 +39,7 @@ void f011_issue(struct f011 *chip, u8 command, bool interrupt)
 	}
 	f011_out(chip, F011_COMMAND, command);
 	raw_spin_unlock_irqrestore(&chip->lock, flags);
-	trace_f011fd_command(chip->base.first_number +
+	trace_f011fd_command(chip->base.host->number * F011FD_UNITS +
 			     (READ_ONCE(chip->control) & F011_CONTROL_UNIT), command);
 }
 

@@ -75,9 +75,9 @@ enum f011_confirmation f011_confirmation(const struct f011_read *read)
 static u32 distance_us(const struct chip_schedule *schedule, const struct chip_outcome *a,
 		       const struct chip_outcome *b)
 {
-	u32 apart_us = (u32)abs(ktime_us_delta(a->ended, b->ended)) % schedule->period_us;
+	u32 apart_us = (u32)abs(ktime_us_delta(a->ended, b->ended)) % schedule->request->rotation->period_us;
 
-	return min(apart_us, schedule->period_us - apart_us);
+	return min(apart_us, schedule->request->rotation->period_us - apart_us);
 }
 
 /*
@@ -91,7 +91,7 @@ static u64 find_shared_slots(const struct chip_schedule *schedule, bool *all_apa
 	u64 rest, others, shared = 0;
 
 	*all_apart = true;
-	for (rest = schedule->seen; rest; rest &= rest - 1) {
+	for (rest = schedule->result->seen; rest; rest &= rest - 1) {
 		for (others = rest & (rest - 1); others; others &= others - 1) {
 			unsigned int a = __ffs64(rest), b = __ffs64(others);
 			u32 half_sector_us = outcomes[a].length * F011_BYTE_US / 2;
@@ -117,9 +117,9 @@ u64 f011_unconfirmed(const struct f011 *chip, const struct chip_schedule *schedu
 	bool all_apart;
 
 	*suspect = find_shared_slots(schedule, &all_apart);
-	all_apart &= request->whole_track && hweight64(schedule->seen) == request->count;
+	all_apart &= request->whole_track && hweight64(schedule->result->seen) == request->count;
 
-	for (seen = schedule->seen & request->wanted; seen; seen &= seen - 1) {
+	for (seen = schedule->result->seen & request->wanted; seen; seen &= seen - 1) {
 		unsigned int index = __ffs64(seen);
 		enum f011_confirmation confirmation = chip->sectors[index].confirmation;
 

@@ -57,9 +57,9 @@ static enum f011fd_cause measure_bus(const struct chip_subject *subject, struct 
 
 static void print_absent_track_0(struct f011 *chip, struct seq_file *out)
 {
-	unsigned int unit = CHIP_UNITS - 1;
+	unsigned int unit = F011FD_UNITS - 1;
 
-	while (unit && chip->base.drives[unit])
+	while (unit && chip->base.host->drives[unit])
 		unit--;
 	if (!unit)
 		return;
@@ -99,19 +99,19 @@ static enum f011fd_cause measure_search(const struct chip_subject *subject, stru
 }
 
 /* The first step makes a PC drive's change line show a disk, until that is taken out. */
-static void measure_disk_line(const struct chip_drive *drive, struct seq_file *out)
+static void measure_disk_line(const struct f011fd_drive *drive, struct seq_file *out)
 {
 	struct f011 *chip = f011_of(drive);
 
 	if (!disk_is_in(chip) && !f011_ops.step(drive, f011_ops.at_track_0(drive) ? 1 : -1) &&
 	    disk_is_in(chip))
-		chip->change_lines |= BIT(drive->unit);
+		chip->change_lines |= BIT(drive->caps.unit);
 	seq_printf(out, "disk-in %d\ndisk-came-with-step %d\nno-disk-in %d\n", disk_is_in(chip),
-		   !!(chip->change_lines & BIT(drive->unit)), drive->no_disk_in);
+		   !!(chip->change_lines & BIT(drive->caps.unit)), drive->no_disk_in);
 }
 
 /* Steps taken until TK0 read as @wanted, or -1 if @most were not enough. */
-static int step_until(const struct chip_drive *drive, int direction, bool wanted, int most)
+static int step_until(const struct f011fd_drive *drive, int direction, bool wanted, int most)
 {
 	int steps;
 
@@ -124,8 +124,8 @@ static int step_until(const struct chip_drive *drive, int direction, bool wanted
 /* Each way is tried only if the other has failed, to spare the head its stops. */
 static enum f011fd_cause measure_steps(const struct chip_subject *subject, struct seq_file *out)
 {
-	const struct chip_drive *drive = subject->drive;
-	int last = drive->cylinders - 1;
+	const struct f011fd_drive *drive = subject->drive;
+	int last = drive->caps.cylinders - 1;
 	int steps;
 
 	if (last)

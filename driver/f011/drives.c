@@ -23,12 +23,12 @@ static bool shows_change(const struct f011 *chip, u8 stat_b)
 	return !!(stat_b & F011_B_DSKCHG) != inverted;
 }
 
-bool f011_disk_gone(const struct chip_drive *drive, u8 stat_b)
+bool f011_disk_gone(const struct f011fd_drive *drive, u8 stat_b)
 {
 	const struct f011 *chip = f011_of(drive);
 
 	return !(stat_b & F011_B_DSKIN) || shows_change(chip, stat_b) ||
-	       (chip->changed & BIT(drive->unit));
+	       (chip->changed & BIT(drive->caps.unit));
 }
 
 /* A chip or a bus that has failed may read as anything, so TRACK must echo too. */
@@ -46,7 +46,7 @@ static enum f011fd_cause read_status(struct f011 *chip, u8 *stat_a, u8 *stat_b)
 }
 
 /* Comes before every write and after every transfer. */
-enum f011fd_cause f011_check_disk(const struct chip_drive *drive, bool write)
+enum f011fd_cause f011_check_disk(const struct f011fd_drive *drive, bool write)
 {
 	u8 stat_a, stat_b;
 
@@ -60,7 +60,7 @@ enum f011fd_cause f011_check_disk(const struct chip_drive *drive, bool write)
 /* What a drive is to keep while others are selected. The LED follows the motor. */
 static u8 held_bits(const struct f011 *chip, unsigned int unit)
 {
-	const struct chip_drive *drive = chip->base.drives[unit];
+	const struct f011fd_drive *drive = chip->base.host->drives[unit];
 	u8 running = F011_CONTROL_MOTOR | (chip->revision->head_load ? F011_CONTROL_HEAD_LOAD : 0);
 
 	if (!drive)
@@ -96,8 +96,8 @@ static unsigned int spare_unit(const struct f011 *chip, unsigned int unit)
 {
 	unsigned int spare;
 
-	for (spare = CHIP_UNITS; spare--;)
-		if (!chip->base.drives[spare] && spare != unit)
+	for (spare = F011FD_UNITS; spare--;)
+		if (!chip->base.host->drives[spare] && spare != unit)
 			return spare;
 	return unit ^ 1;
 }
@@ -112,13 +112,13 @@ static enum f011fd_cause leave_carefully(struct f011 *chip, unsigned int unit, u
 	unsigned int leaving = selected_unit(chip), spare = spare_unit(chip, unit);
 	u8 kept = held_bits(chip, leaving);
 
-	if (!chip->base.drives[leaving] || kept == *bits)
+	if (!chip->base.host->drives[leaving] || kept == *bits)
 		return F011FD_OK;
-	if (!chip->base.drives[unit]) {
+	if (!chip->base.host->drives[unit]) {
 		*bits = kept;
 		return F011FD_OK;
 	}
-	if (!chip->base.drives[spare])
+	if (!chip->base.host->drives[spare])
 		return switch_unit(chip, kept | spare);
 	if (*bits & ~kept)
 		chip->stray_motors |= BIT(leaving);
@@ -176,10 +176,10 @@ static void stop_stray_motors(struct f011 *chip)
 {
 	unsigned int unit;
 
-	for (unit = 0; unit < CHIP_UNITS; unit++)
+	for (unit = 0; unit < F011FD_UNITS; unit++)
 		if (held_bits(chip, unit))
 			return;
-	for (unit = 0; unit < CHIP_UNITS; unit++)
+	for (unit = 0; unit < F011FD_UNITS; unit++)
 		if (chip->stray_motors & BIT(unit))
 			select_unit(chip, unit, 0);
 }
@@ -216,11 +216,11 @@ static enum f011fd_cause reset_if_needed(struct f011 *chip)
 	return f011_clear_rnf(chip);
 }
 
-static enum f011fd_cause f011_select(const struct chip_drive *drive)
+static enum f011fd_cause f011_select(const struct f011fd_drive *drive)
 {
 	struct f011 *chip = f011_of(drive);
 
-	chip->accelerate = drive->accelerate;
+	chip->accelerate = drive->switches.accelerate;
 	/* Even a chip that does not answer may hear that a motor is to stop. */
 	if (reset_if_needed(chip)) {
 		f011_set_control(chip, (READ_ONCE(chip->control) & ~HELD_BITS) |
@@ -228,10 +228,10 @@ static enum f011fd_cause f011_select(const struct chip_drive *drive)
 		return F011FD_CONTROLLER;
 	}
 	stop_stray_motors(chip);
-	return select_unit(chip, drive->unit, drive->head ? F011_CONTROL_SIDE : 0);
+	return select_unit(chip, drive->caps.unit, drive->head ? F011_CONTROL_SIDE : 0);
 }
 
-static enum f011fd_cause sense_once(const struct chip_drive *drive, struct chip_lines *lines)
+static enum f011fd_cause sense_once(const struct f011fd_drive *drive, struct f011fd_lines *lines)
 {
 	struct f011 *chip = f011_of(drive);
 	u8 stat_a, stat_b;
@@ -244,12 +244,12 @@ static enum f011fd_cause sense_once(const struct chip_drive *drive, struct chip_
 
 	lines->disk_in = stat_b & F011_B_DSKIN;
 	lines->protected = stat_a & F011_A_PROT;
-	lines->changed = chip->changed & BIT(drive->unit);
-	chip->changed &= ~BIT(drive->unit);
+	lines->changed = chip->changed & BIT(drive->caps.unit);
+	chip->changed &= ~BIT(drive->caps.unit);
 	return F011FD_OK;
 }
 
-static enum f011fd_cause f011_sense(const struct chip_drive *drive, struct chip_lines *lines)
+static enum f011fd_cause f011_sense(const struct f011fd_drive *drive, struct f011fd_lines *lines)
 {
 	if (!sense_once(drive, lines))
 		return F011FD_OK;
@@ -257,32 +257,32 @@ static enum f011fd_cause f011_sense(const struct chip_drive *drive, struct chip_
 	return sense_once(drive, lines);
 }
 
-static bool f011_at_track_0(const struct chip_drive *drive)
+static bool f011_at_track_0(const struct f011fd_drive *drive)
 {
 	struct f011 *chip = f011_of(drive);
 
 	return (f011_stat_a(chip) & F011_A_TK0) && !chip->needs_reset;
 }
 
-static enum f011fd_cause f011_step(const struct chip_drive *drive, int cylinders)
+static enum f011fd_cause f011_step(const struct f011fd_drive *drive, int cylinders)
 {
 	u8 command = cylinders > 0 ? F011_STIN : F011_STOUT;
 	enum f011fd_cause cause = F011FD_OK;
 	int steps;
 
 	for (steps = abs(cylinders); steps && !cause; steps--)
-		cause = f011_run_timed(f011_of(drive), command, drive->step_us);
+		cause = f011_run_timed(f011_of(drive), command, drive->timing.step_us);
 	return cause;
 }
 
-static enum f011fd_cause f011_recalibrate(const struct chip_drive *drive)
+static enum f011fd_cause f011_recalibrate(const struct f011fd_drive *drive)
 {
 	unsigned int steps;
 
 	for (steps = 0; !f011_at_track_0(drive); steps++) {
 		enum f011fd_cause cause;
 
-		if (steps == drive->cylinders + RECALIBRATE_EXTRA_STEPS)
+		if (steps == drive->caps.cylinders + RECALIBRATE_EXTRA_STEPS)
 			return F011FD_NO_TRACK_0;
 		cause = f011_step(drive, -1);
 		if (cause)
@@ -291,7 +291,7 @@ static enum f011fd_cause f011_recalibrate(const struct chip_drive *drive)
 	return F011FD_OK;
 }
 
-static void f011_start(const struct chip_drive *drive)
+static void f011_start(const struct f011fd_drive *drive)
 {
 	struct f011 *chip = f011_of(drive);
 
@@ -299,13 +299,13 @@ static void f011_start(const struct chip_drive *drive)
 	chip->index_period_us = 0;
 	chip->trial_feed = NULL;
 	chip->trial_buffered = false;
-	if (!chip->base.broken)
+	if (!chip->base.host->broken)
 		f011_select(drive);
 }
 
-static int f011_describe(struct chip_drive *drive, struct fwnode_handle *node,
-			 struct f011fd_caps *caps)
+static int f011_describe(struct f011fd_drive *drive, struct fwnode_handle *node)
 {
+	struct f011fd_caps *caps = &drive->caps;
 	const struct f011 *chip = f011_of(drive);
 
 	strscpy(caps->controller, chip->revision->name, sizeof(caps->controller));

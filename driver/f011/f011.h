@@ -15,7 +15,7 @@
 #include <linux/interrupt.h>
 
 #include "../board/board.h"
-#include "../chip/schedule.h"
+#include "../chip/chip.h"
 #include "registers.h"
 
 #define F011_BUFFER_BYTES	512
@@ -83,6 +83,12 @@ struct f011_sector {
 	u32 field_us;
 };
 
+/* A request on its way. */
+struct chip_schedule {
+	const struct chip_request *request;
+	struct chip_result *result;
+};
+
 struct f011 {
 	struct chip base;
 	const struct f011_revision *revision;
@@ -144,7 +150,7 @@ struct f011 {
  * @idle_at: BUSY was first seen clear; else 0
  */
 struct f011_read {
-	const struct chip_drive *drive;
+	const struct f011fd_drive *drive;
 	const struct chip_request *request;
 	const struct chip_sector *sector;
 	struct chip_due due;
@@ -184,7 +190,7 @@ struct f011_read {
  * @idle_at: it had
  */
 struct f011_write {
-	const struct chip_drive *drive;
+	const struct f011fd_drive *drive;
 	const struct chip_request *request;
 	const struct chip_sector *sector;
 	struct chip_due due;
@@ -202,9 +208,9 @@ struct f011_write {
 
 extern struct platform_driver f011_driver;
 
-static inline struct f011 *f011_of(const struct chip_drive *drive)
+static inline struct f011 *f011_of(const struct f011fd_drive *drive)
 {
-	return container_of(drive->chip, struct f011, base);
+	return container_of(chip_of(drive), struct f011, base);
 }
 
 static inline u8 f011_in(const struct f011 *chip, enum f011_register reg)
@@ -240,7 +246,7 @@ struct chip_outcome f011_follow_write(struct f011_write *write);
 struct chip_outcome f011_write_sector(struct f011_write *write);
 
 /* request.c */
-enum f011fd_cause f011_move(const struct chip_drive *drive, const struct chip_request *request,
+enum f011fd_cause f011_move(const struct f011fd_drive *drive, const struct chip_request *request,
 			    struct chip_result *result);
 
 /* confirm.c */
@@ -280,16 +286,16 @@ void f011_put_with_clock(struct f011 *chip, u8 byte, u8 clock);
 
 /* drives.c */
 extern const struct chip_ops f011_ops;
-bool f011_disk_gone(const struct chip_drive *drive, u8 stat_b);
-enum f011fd_cause f011_check_disk(const struct chip_drive *drive, bool write);
+bool f011_disk_gone(const struct f011fd_drive *drive, u8 stat_b);
+enum f011fd_cause f011_check_disk(const struct f011fd_drive *drive, bool write);
 enum f011fd_cause f011_clear_rnf(struct f011 *chip);
 
 /* writetrack.c */
-enum f011fd_cause f011_write_track(const struct chip_drive *drive, const struct chip_track *track,
+enum f011fd_cause f011_write_track(const struct f011fd_drive *drive, const struct chip_track *track,
 				   ktime_t *started);
 
 /* index.c */
-enum f011fd_cause f011_time_index(const struct chip_drive *drive, u32 *period_ns);
+enum f011fd_cause f011_time_index(const struct f011fd_drive *drive, u32 *period_ns);
 
 /* features.c; a feature is an F011FD_FEATURE_* */
 bool f011_has(const struct f011 *chip, u32 feature);
@@ -308,7 +314,7 @@ void f011_finish(struct f011 *chip);
 
 bool f011_may_cancel(const struct f011 *chip);
 enum f011fd_cause f011_cancel(struct f011 *chip);
-enum f011fd_cause f011_test_cancel(const struct chip_drive *drive);
+enum f011fd_cause f011_test_cancel(const struct f011fd_drive *drive);
 
 bool f011_may_fill_late(const struct f011 *chip);
 struct chip_outcome f011_write_filling_late(struct f011_write *write);
@@ -316,7 +322,7 @@ struct chip_outcome f011_write_filling_late(struct f011_write *write);
 enum f011fd_cause f011_read_unbuffered(struct f011_read *read, u8 command);
 struct chip_outcome f011_write_unbuffered(struct f011_write *write, bool careful);
 
-enum f011fd_cause f011_read_track(const struct chip_drive *drive, enum f011fd_separator separator,
+enum f011fd_cause f011_read_track(const struct f011fd_drive *drive, enum f011fd_separator separator,
 				  u8 *data, u32 length);
 
 #endif

@@ -7,12 +7,12 @@
 
 bool f011_has(const struct f011 *chip, u32 feature)
 {
-	return chip->base.features & feature;
+	return chip->base.host->features & feature;
 }
 
 bool f011_lacks(const struct f011 *chip, u32 feature)
 {
-	return chip->base.missing_features & feature;
+	return chip->base.host->missing_features & feature;
 }
 
 /* The feature works, and the user has not switched such things off. */
@@ -29,7 +29,7 @@ bool f011_may_use(const struct f011 *chip, u32 feature)
 
 void f011_note_feature(struct f011 *chip, u32 feature, bool works)
 {
-	struct chip *base = &chip->base;
+	struct f011fd_host *base = chip->base.host;
 
 	if (works) {
 		base->features |= feature;
@@ -47,7 +47,7 @@ void f011_note_feature(struct f011 *chip, u32 feature, bool works)
 enum f011fd_cause f011_refuse(struct f011 *chip, u32 feature, const char *job)
 {
 	f011_note_feature(chip, feature, false);
-	dev_err_ratelimited(chip->base.dev, "this chip cannot %s\n", job);
+	dev_err_ratelimited(chip->base.host->dev, "this chip cannot %s\n", job);
 	return F011FD_UNSUPPORTED;
 }
 
@@ -59,7 +59,7 @@ void f011_log_features(struct f011 *chip)
 	if (chip->features_logged)
 		return;
 	chip->features_logged = true;
-	dev_info(chip->base.dev, "chip features: has %s; lacks %s; others are tested when needed\n",
-		 f011fd_feature_names(has, chip->base.features),
-		 f011fd_feature_names(lacks, chip->base.missing_features));
+	dev_info(chip->base.host->dev, "chip features: has %s; lacks %s; others are tested when needed\n",
+		 f011fd_feature_names(has, chip->base.host->features),
+		 f011fd_feature_names(lacks, chip->base.host->missing_features));
 }

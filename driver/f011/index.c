@@ -27,24 +27,24 @@ struct pulse {
 };
 
 /* @period_us is 0 if it was not measured. */
-void f011_note_index(const struct chip_drive *drive, ktime_t passed, u32 period_us)
+void f011_note_index(const struct f011fd_drive *drive, ktime_t passed, u32 period_us)
 {
 	struct f011 *chip = f011_of(drive);
 
-	if (period_us || chip->index_unit != drive->unit)
+	if (period_us || chip->index_unit != drive->caps.unit)
 		chip->index_period_us = period_us;
-	chip->index_unit = drive->unit;
+	chip->index_unit = drive->caps.unit;
 	chip->index_at = passed;
 }
 
 /* When the first pulse after @soonest should come, or 0 if there is no telling. */
-ktime_t f011_next_index(const struct chip_drive *drive, ktime_t soonest)
+ktime_t f011_next_index(const struct f011fd_drive *drive, ktime_t soonest)
 {
 	const struct f011 *chip = f011_of(drive);
 	ktime_t index = chip->index_at;
 	unsigned int revolutions;
 
-	if (!chip->index_period_us || chip->index_unit != drive->unit)
+	if (!chip->index_period_us || chip->index_unit != drive->caps.unit)
 		return 0;
 	for (revolutions = 0; revolutions < PREDICTED_REVOLUTIONS; revolutions++) {
 		index = ktime_add_us(index, chip->index_period_us);
@@ -131,7 +131,7 @@ static enum f011fd_cause await_rising_edge(struct f011 *chip, struct pulse *puls
 }
 
 /* Each call of @await takes @pulses. The period errs on the short side, so that a track fits. */
-static enum f011fd_cause time_interval(const struct chip_drive *drive,
+static enum f011fd_cause time_interval(const struct f011fd_drive *drive,
 				       enum f011fd_cause (*await)(struct f011 *, struct pulse *),
 				       u32 pulses, u32 *period_ns)
 {
@@ -140,7 +140,7 @@ static enum f011fd_cause time_interval(const struct chip_drive *drive,
 	enum f011fd_cause cause;
 	unsigned int i;
 
-	if (chip_aborted(drive))
+	if (f011fd_aborted(drive))
 		return F011FD_ABORTED;
 	cause = await(chip, &first);
 	if (cause)
@@ -148,7 +148,7 @@ static enum f011fd_cause time_interval(const struct chip_drive *drive,
 	for (i = 0; i < INTERVALS; i++) {
 		u32 least_us, most_us;
 
-		if (chip_aborted(drive))
+		if (f011fd_aborted(drive))
 			return F011FD_ABORTED;
 		cause = await(chip, &second);
 		if (cause)
@@ -168,7 +168,7 @@ static enum f011fd_cause time_interval(const struct chip_drive *drive,
 }
 
 /* A search never ends without pulses, so @may_search says that it is safe to try. */
-enum f011fd_cause f011_time_pulses(const struct chip_drive *drive, bool may_search, u32 *period_ns)
+enum f011fd_cause f011_time_pulses(const struct f011fd_drive *drive, bool may_search, u32 *period_ns)
 {
 	enum f011fd_cause cause = F011FD_NO_INDEX;
 
@@ -179,7 +179,7 @@ enum f011fd_cause f011_time_pulses(const struct chip_drive *drive, bool may_sear
 	return time_interval(drive, await_sixth_pulse, SEARCH_PULSES, period_ns);
 }
 
-enum f011fd_cause f011_time_index(const struct chip_drive *drive, u32 *period_ns)
+enum f011fd_cause f011_time_index(const struct f011fd_drive *drive, u32 *period_ns)
 {
 	enum f011fd_cause cause = f011_time_pulses(drive, true, period_ns), disk;
 

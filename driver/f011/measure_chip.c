@@ -25,13 +25,13 @@ static void release_pointers(struct f011 *chip)
 /* Even where the driver has given up on it, or is told not to use it. */
 static bool interrupt_fires(struct f011 *chip)
 {
-	bool polling = chip->base.polling, accelerate = chip->accelerate, fired;
+	bool polling = chip->base.host->polling, accelerate = chip->accelerate, fired;
 
 	load_step(chip);
-	chip->base.polling = false;
+	chip->base.host->polling = false;
 	chip->accelerate = true;
 	f011_issue(chip, F011_TIME, true);
-	chip->base.polling = polling;
+	chip->base.host->polling = polling;
 	chip->accelerate = accelerate;
 	f011_sleep(chip, chip_from_now(INTERRUPT_LIMIT_US));
 	fired = READ_ONCE(chip->fired);

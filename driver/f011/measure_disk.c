@@ -124,7 +124,7 @@ static enum f011fd_cause time_data(struct f011 *chip, const struct f011fd_id *id
 static enum f011fd_cause try_settling(const struct chip_subject *subject, u32 wait_us,
 				      bool *settled)
 {
-	const struct chip_drive *drive = subject->drive;
+	const struct f011fd_drive *drive = subject->drive;
 	const struct f011fd_id *id = &subject->id;
 	int direction = subject->cylinder ? -1 : 1;
 	struct f011 *chip = f011_of(drive);
@@ -142,14 +142,14 @@ static enum f011fd_cause try_settling(const struct chip_subject *subject, u32 wa
 		return cause;
 
 	due = ktime_add(second, 2 * ktime_sub(second, first));
-	step_at = ktime_sub_us(due, ID_TO_DATA_US + SLACK_US + wait_us + drive->step_us);
+	step_at = ktime_sub_us(due, ID_TO_DATA_US + SLACK_US + wait_us + drive->timing.step_us);
 	while (!chip_past(step_at))
 		f011_wake_by(chip, step_at);
 	cause = f011_ops.step(drive, -direction);
 	if (cause)
 		return cause;
 	cause = time_data(chip, id, &found);
-	*settled = ktime_before(found, ktime_add_us(due, drive->period_us / 2));
+	*settled = ktime_before(found, ktime_add_us(due, chip_period_us(drive) / 2));
 	return cause;
 }
 
@@ -173,7 +173,7 @@ enum f011fd_cause f011_measure_settling(const struct chip_subject *subject, stru
 	enum f011fd_cause cause;
 	bool settled;
 
-	if (subject->drive->cylinders < 2)
+	if (subject->drive->caps.cylinders < 2)
 		return F011FD_OK;
 	cause = settles_in(subject, too_short_us, &settled);
 	if (settled) {

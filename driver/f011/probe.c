@@ -29,9 +29,9 @@ static int request_interrupt(struct platform_device *pdev, struct f011 *chip)
 	struct device *dev = &pdev->dev;
 	int err;
 
-	chip->base.polling = polling || (!device_property_present(dev, "interrupts") &&
+	chip->base.host->polling = polling || (!device_property_present(dev, "interrupts") &&
 					  !device_property_present(dev, "interrupts-extended"));
-	if (chip->base.polling)
+	if (chip->base.host->polling)
 		return 0;
 	chip->irq = platform_get_irq_optional(pdev, 0);
 	err = chip->irq < 0 ? chip->irq :
@@ -53,8 +53,8 @@ static bool commands_end(struct f011 *chip)
 /* A chip that fails keeps its devices, so that its owner can ask what is wrong. */
 static void give_up_on(struct f011 *chip, const char *what)
 {
-	chip->base.broken = true;
-	dev_err(chip->base.dev, "%s; no disk will be touched. Try f011-ctl selftest\n", what);
+	chip->base.host->broken = true;
+	dev_err(chip->base.host->dev, "%s; no disk will be touched. Try f011-ctl selftest\n", what);
 }
 
 static void test_wiring(struct f011 *chip)
@@ -87,7 +87,9 @@ static int f011_probe(struct platform_device *pdev)
 
 	if (!chip)
 		return -ENOMEM;
-	chip->base = (struct chip){ .ops = &f011_ops, .dev = dev };
+	err = f011fd_chip_init(&chip->base, dev, &f011_ops);
+	if (err)
+		return err;
 	chip->accelerate = true;
 	chip->revision = device_get_match_data(dev);
 	raw_spin_lock_init(&chip->lock);
@@ -107,14 +109,14 @@ static int f011_probe(struct platform_device *pdev)
 	f011fd_time_bus(&chip->bus, F011_STAT_A, F011_STEP);
 	test_wiring(chip);
 	/* Through a bad bus there is no telling what the handler's writes would do. */
-	if (!chip->base.broken) {
+	if (!chip->base.host->broken) {
 		err = request_interrupt(pdev, chip);
 		if (err)
 			return err;
 		if (!commands_end(chip))
 			give_up_on(chip, "commands do not end");
 	}
-	err = f011fd_add_chip(&chip->base, CHIP_UNITS);
+	err = f011fd_host_add(chip->base.host, F011FD_UNITS);
 	if (!err)
 		f011_add_debugfs(chip);
 	return err;

@@ -263,7 +263,7 @@ static enum f011fd_cause read_buffered(struct f011_read *read, u8 command)
  */
 static bool lost_bytes(const struct f011_read *read, ktime_t ended)
 {
-	bool could_lose = read->drive->unbuffered ||
+	bool could_lose = read->drive->switches.unbuffered ||
 			  (read->may_have_overflowed && read->count == F011_BUFFER_BYTES);
 
 	if (read->stat_a & F011_A_LOST) {
@@ -289,7 +289,7 @@ static struct chip_outcome check_status(struct f011_read *read)
 	if (chip->fired_at && ktime_after(chip->fired_at, read->no_data_at))
 		outcome.ended = min(outcome.ended, chip->fired_at);
 	outcome.length = bytes;
-	if (lost_bytes(read, outcome.ended) || (read->drive->unbuffered && read->count != bytes)) {
+	if (lost_bytes(read, outcome.ended) || (read->drive->switches.unbuffered && read->count != bytes)) {
 		outcome.cause = F011FD_LATE;
 		outcome.error_us = ktime_us_delta(outcome.ended, read->no_data_at);
 		return outcome;
@@ -321,7 +321,7 @@ struct chip_outcome f011_read_sector(struct f011_read *read)
 	read->data_from = read->no_data_at;
 	/* The chip must see the whole of an ID's mark. */
 	read->run.clear_at = f011_after_bytes(read->no_data_at, MFM_MARK_BYTES);
-	if (read->drive->unbuffered)
+	if (read->drive->switches.unbuffered)
 		cause = f011_read_unbuffered(read, command);
 	else
 		cause = read_buffered(read, command);

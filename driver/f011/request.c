@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Carrying out a request: each sector as it comes, and again until its outcome is final. */
-#include "../trace.h"
 #include "f011.h"
 
 /* A sector that is still unconfirmed after this many reads has no data field. */
@@ -15,17 +14,11 @@ static unsigned int attempts(const struct f011_sector *history)
 	return history->late + history->deliveries;
 }
 
-static void record(const struct chip_drive *drive, struct chip_schedule *schedule,
+static void record(const struct f011fd_drive *drive, struct chip_schedule *schedule,
 		   unsigned int index, const struct chip_outcome *outcome, ktime_t began)
 {
-	const struct chip_request *request = schedule->request;
-
-	f011fd_schedule_record(schedule, index, outcome);
+	f011fd_record_sector(drive, schedule->request, schedule->result, index, outcome, began);
 	f011_of(drive)->sectors[index].late += outcome->cause == F011FD_LATE;
-	trace_f011fd_sector(drive->chip->first_number + drive->unit,
-			    chip_goal_letter(request->goal), drive->head,
-			    &request->sectors[index].id, outcome->length, outcome->cause,
-			    ktime_us_delta(ktime_get(), began));
 }
 
 static void keep_cpu_for(struct f011 *chip, struct chip_due due, ktime_t from)
@@ -35,7 +28,7 @@ static void keep_cpu_for(struct f011 *chip, struct chip_due due, ktime_t from)
 }
 
 /* Choose the next of @pending, and wait until it is time to ask for it. */
-static unsigned int await_next_read(const struct chip_drive *drive,
+static unsigned int await_next_read(const struct f011fd_drive *drive,
 				    const struct chip_schedule *schedule, u64 pending,
 				    struct f011_read *read)
 {
@@ -46,12 +39,12 @@ static unsigned int await_next_read(const struct chip_drive *drive,
 	for (choices = 1;; choices++) {
 		ktime_t command_at, from = chip_from_now(CHIP_COMMAND_US);
 
-		index = f011fd_schedule_next(schedule, pending, from);
+		index = f011fd_next_sector(schedule->request, pending, from);
 		*read = (struct f011_read){
 			.drive = drive,
 			.request = request,
 			.sector = &request->sectors[index],
-			.due = f011fd_schedule_due(schedule, index, from),
+			.due = f011fd_sector_due(schedule->request, index, from),
 			.careful = attempts(&chip->sectors[index]) >= CAREFUL_ATTEMPT,
 		};
 		if (!read->due.end)
@@ -71,7 +64,7 @@ static unsigned int await_next_read(const struct chip_drive *drive,
 }
 
 /* Make one attempt at one of @pending, and return which. */
-static unsigned int read_next(const struct chip_drive *drive, struct chip_schedule *schedule,
+static unsigned int read_next(const struct f011fd_drive *drive, struct chip_schedule *schedule,
 			      u64 pending)
 {
 	struct f011_read read;
@@ -123,18 +116,19 @@ static u64 sectors_to_compare(const struct f011 *chip, const struct chip_schedul
 	const struct chip_request *request = schedule->request;
 	u64 seen, neighbours = 0, all = GENMASK_ULL(request->count - 1, 0);
 
-	for (seen = schedule->seen; seen && request->wanted != all; seen &= seen - 1) {
+	for (seen = schedule->result->seen; seen && request->wanted != all; seen &= seen - 1) {
 		unsigned int index = __ffs64(seen);
 
 		if (!schedule->result->outcomes[index].cause &&
 		    chip->sectors[index].confirmation != F011_NO_ID_BETWEEN)
-			neighbours |= BIT_ULL(f011fd_schedule_neighbour(schedule, index));
+			neighbours |= BIT_ULL(f011fd_rotation_neighbour(request->rotation, index,
+									request->count));
 	}
 	return neighbours & ~request->wanted;
 }
 
 /* Give each of @pending an outcome other than F011FD_LATE, up to the first missing ID. */
-static enum f011fd_cause read_each(const struct chip_drive *drive, struct chip_schedule *schedule,
+static enum f011fd_cause read_each(const struct f011fd_drive *drive, struct chip_schedule *schedule,
 				   u64 pending)
 {
 	struct chip_result *result = schedule->result;
@@ -143,7 +137,7 @@ static enum f011fd_cause read_each(const struct chip_drive *drive, struct chip_s
 		enum f011fd_cause cause;
 		unsigned int index;
 
-		if (chip_aborted(drive))
+		if (f011fd_aborted(drive))
 			return F011FD_ABORTED;
 		index = read_next(drive, schedule, pending);
 		cause = result->outcomes[index].cause;
@@ -160,7 +154,7 @@ static enum f011fd_cause read_each(const struct chip_drive *drive, struct chip_s
 	return F011FD_OK;
 }
 
-static enum f011fd_cause read_and_confirm(const struct chip_drive *drive,
+static enum f011fd_cause read_and_confirm(const struct f011fd_drive *drive,
 					  struct chip_schedule *schedule)
 {
 	struct f011 *chip = f011_of(drive);
@@ -175,11 +169,11 @@ static enum f011fd_cause read_and_confirm(const struct chip_drive *drive,
 		cause = read_each(drive, schedule, again);
 	/* A sector that was being read again has no outcome now. */
 	if (cause)
-		schedule->result->done &= schedule->seen & ~again;
+		schedule->result->done &= schedule->result->seen & ~again;
 	return cause;
 }
 
-static enum f011fd_cause read_sectors(const struct chip_drive *drive,
+static enum f011fd_cause read_sectors(const struct f011fd_drive *drive,
 				      struct chip_schedule *schedule)
 {
 	const struct chip_request *request = schedule->request;
@@ -190,17 +184,17 @@ static enum f011fd_cause read_sectors(const struct chip_drive *drive,
 		cause = read_and_confirm(drive, schedule);
 	else
 		cause = read_each(drive, schedule, request->wanted);
-	if (cause || !schedule->seen || !chip->accelerate || chip->features_logged)
+	if (cause || !schedule->result->seen || !chip->accelerate || chip->features_logged)
 		return cause;
 
 	/* A chip that cannot cancel ends the test when that sector comes round again. */
-	f011_set_id(chip, &request->sectors[__ffs64(schedule->seen)].id);
+	f011_set_id(chip, &request->sectors[__ffs64(schedule->result->seen)].id);
 	cause = f011_test_cancel(drive);
 	f011_log_features(chip);
 	return cause;
 }
 
-static unsigned int write_next(const struct chip_drive *drive, struct chip_schedule *schedule,
+static unsigned int write_next(const struct f011fd_drive *drive, struct chip_schedule *schedule,
 			       u64 pending)
 {
 	const struct chip_request *request = schedule->request;
@@ -208,28 +202,28 @@ static unsigned int write_next(const struct chip_drive *drive, struct chip_sched
 	u32 bytes = f011fd_sector_bytes(request->sectors[__ffs64(pending)].id.size_code);
 	u32 fill_us = min_t(u32, bytes, F011_BUFFER_BYTES) * f011_drain_byte_ns(chip) /
 		      NSEC_PER_USEC;
-	bool fills_first = !drive->unbuffered && !f011_uses(chip, F011FD_FEATURE_LATE_FILL);
+	bool fills_first = !drive->switches.unbuffered && !f011_uses(chip, F011FD_FEATURE_LATE_FILL);
 	ktime_t began = ktime_get();
 	ktime_t from = ktime_add_us(began, CHIP_COMMAND_US + (fills_first ? fill_us : 0));
-	unsigned int index = f011fd_schedule_next(schedule, pending, from);
+	unsigned int index = f011fd_next_sector(schedule->request, pending, from);
 	unsigned int late = chip->sectors[index].late;
 	struct f011_write write = {
 		.drive = drive,
 		.request = request,
 		.sector = &request->sectors[index],
-		.due = f011fd_schedule_due(schedule, index, from),
+		.due = f011fd_sector_due(schedule->request, index, from),
 	};
 	struct chip_outcome outcome;
 
 	if (fills_first)
 		schedule->result->lost_to = F011FD_LOSS_CHIP;
 	if (late >= CAREFUL_ATTEMPT)
-		keep_cpu_for(chip, write.due, ktime_sub_us(write.due.end, request->notice_us +
+		keep_cpu_for(chip, write.due, ktime_sub_us(write.due.end, f011fd_rotation_notice_us(request->rotation) +
 									   write.due.error_us));
 	outcome.cause = f011_begin_write(&write);
 	if (outcome.cause)
 		outcome = f011_end_write(&write, outcome.cause);
-	else if (drive->unbuffered)
+	else if (drive->switches.unbuffered)
 		outcome = f011_write_unbuffered(&write, late);
 	else if (!late && f011_may_fill_late(chip))
 		outcome = f011_write_filling_late(&write);
@@ -240,7 +234,7 @@ static unsigned int write_next(const struct chip_drive *drive, struct chip_sched
 }
 
 /* A late write has left wrong data on the disk, so nothing but the disk's loss stops the next. */
-static enum f011fd_cause write_sectors(const struct chip_drive *drive,
+static enum f011fd_cause write_sectors(const struct f011fd_drive *drive,
 				       struct chip_schedule *schedule)
 {
 	struct chip_result *result = schedule->result;
@@ -256,17 +250,17 @@ static enum f011fd_cause write_sectors(const struct chip_drive *drive,
 		if (cause != F011FD_LATE ||
 		    f011_of(drive)->sectors[index].late == CHIP_LATE_ATTEMPTS)
 			result->done |= BIT_ULL(index);
-		if (cause == F011FD_NO_ID || chip_aborted(drive))
+		if (cause == F011FD_NO_ID || f011fd_aborted(drive))
 			pending &= spoiled;
 		pending &= ~result->done;
 	}
-	return chip_aborted(drive) ? F011FD_ABORTED : F011FD_OK;
+	return f011fd_aborted(drive) ? F011FD_ABORTED : F011FD_OK;
 }
 
-enum f011fd_cause f011_move(const struct chip_drive *drive, const struct chip_request *request,
+enum f011fd_cause f011_move(const struct f011fd_drive *drive, const struct chip_request *request,
 			    struct chip_result *result)
 {
-	struct chip_schedule schedule = f011fd_schedule_start(request, result);
+	struct chip_schedule schedule = { request, result };
 	struct f011 *chip = f011_of(drive);
 
 	memset(chip->sectors, 0, request->count * sizeof(chip->sectors[0]));

@@ -70,7 +70,7 @@ void f011_issue_write(struct f011_write *write, u8 command)
 	write->searching_at = ktime_get();
 	write->needed_at = ktime_add_us(write->searching_at, EARLIEST_DATA_US) +
 			   write->fed * F011_SHORTEST_BYTE_NS;
-	if (write->drive->precompensate && !f011_lacks(chip, F011FD_FEATURE_PRECOMPENSATION)) {
+	if (chip_precompensates(write->drive) && !f011_lacks(chip, F011FD_FEATURE_PRECOMPENSATION)) {
 		started = f011_issue_optional(chip, command | F011_ALGO, interrupt,
 					      F011FD_FEATURE_PRECOMPENSATION);
 		/* No write starts on a protected disk. */
@@ -98,7 +98,7 @@ static bool is_searching(struct f011_write *write, u8 *stat_b)
 	write->busy_at = before;
 
 	if ((*stat_b & F011_B_WRITE_FLAGS) || (filled && !(write->stat_a & F011_A_EQ)) ||
-	    (write->drive->unbuffered && (write->stat_a & F011_A_DRQ))) {
+	    (write->drive->switches.unbuffered && (write->stat_a & F011_A_DRQ))) {
 		write->found_by = ktime_get();
 		return false;
 	}

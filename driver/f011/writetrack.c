@@ -70,7 +70,7 @@ void f011_issue_track(struct f011_track_write *write, u8 command)
 
 	f011_rest_before_clearing(chip);
 	write->started = ktime_get();
-	if (write->drive->precompensate && !f011_lacks(chip, F011FD_FEATURE_PRECOMPENSATION) &&
+	if (chip_precompensates(write->drive) && !f011_lacks(chip, F011FD_FEATURE_PRECOMPENSATION) &&
 	    f011_issue_optional(chip, command | F011_ALGO, false, F011FD_FEATURE_PRECOMPENSATION))
 		return;
 	f011_issue(chip, command, false);
@@ -248,7 +248,7 @@ static enum f011fd_cause write_unfed(struct f011_track_write *write, u8 data, u8
 	return cause;
 }
 
-enum f011fd_cause f011_wipe_track(const struct chip_drive *drive)
+enum f011fd_cause f011_wipe_track(const struct f011fd_drive *drive)
 {
 	struct f011_track_write write = { .drive = drive };
 
@@ -277,7 +277,7 @@ static u32 length_to_feed(const struct mfm_stream *stream)
 	return length;
 }
 
-enum f011fd_cause f011_prepare_track(struct f011_track_write *write, const struct chip_drive *drive,
+enum f011fd_cause f011_prepare_track(struct f011_track_write *write, const struct f011fd_drive *drive,
 				     const struct chip_track *track)
 {
 	struct mfm_stream *built = &f011_of(drive)->stream;
@@ -292,11 +292,11 @@ enum f011fd_cause f011_prepare_track(struct f011_track_write *write, const struc
 	return F011FD_OK;
 }
 
-static bool wants_buffering(const struct chip_drive *drive)
+static bool wants_buffering(const struct f011fd_drive *drive)
 {
 	const struct f011 *chip = f011_of(drive);
 
-	return (drive->buffered_format || chip->trial_buffered) && !chip->trial_feed &&
+	return (drive->switches.buffered_format || chip->trial_buffered) && !chip->trial_feed &&
 	       f011_may_use(chip, F011FD_FEATURE_BUFFERED_TRACK);
 }
 
@@ -323,7 +323,7 @@ static enum f011fd_cause wipe_and_write(struct f011_track_write *write,
 	return f011_write_plain_track(write);
 }
 
-enum f011fd_cause f011_write_track(const struct chip_drive *drive, const struct chip_track *track,
+enum f011fd_cause f011_write_track(const struct f011fd_drive *drive, const struct chip_track *track,
 				   ktime_t *started)
 {
 	struct f011 *chip = f011_of(drive);
@@ -331,7 +331,7 @@ enum f011fd_cause f011_write_track(const struct chip_drive *drive, const struct 
 	enum f011fd_cause cause;
 
 	if (chip->bus.access_ns > F011_FORMAT_ACCESS_NS) {
-		dev_err_ratelimited(chip->base.dev,
+		dev_err_ratelimited(chip->base.host->dev,
 				    "the bus is too slow to format: an access takes %u ns, and the limit is %u\n",
 				    chip->bus.access_ns, F011_FORMAT_ACCESS_NS);
 		return F011FD_UNSUPPORTED;

@@ -61,7 +61,7 @@ enum f011fd_cause f011fd_mcs_send(struct mcs3201 *chip, const u8 *command, unsig
 {
 	unsigned int i;
 
-	trace_f011fd_command(chip->base.first_number + (chip->output & MCS_UNIT),
+	trace_f011fd_command(chip->base.host->number * F011FD_UNITS + (chip->output & MCS_UNIT),
 			     command[0]);
 	for (i = 0; i < bytes; i++) {
 		u8 status = f011fd_mcs_await_request(chip, HANDSHAKE_LIMIT_US, false);

@@ -25,24 +25,24 @@ static const struct drive_type drive_types[] = {
 };
 
 /* The selected drive's change line has been seen active since it was last sensed. */
-bool f011fd_mcs_disk_gone(const struct chip_drive *drive)
+bool f011fd_mcs_disk_gone(const struct f011fd_drive *drive)
 {
 	struct mcs3201 *chip = mcs_of(drive);
 
 	if (mcs_in(chip, MCS_CHANGE) & MCS_CHANGE_DSKCHG)
-		chip->changed |= BIT(drive->unit);
-	return chip->changed & BIT(drive->unit);
+		chip->changed |= BIT(drive->caps.unit);
+	return chip->changed & BIT(drive->caps.unit);
 }
 
 /* As on a PC, a select line may be active only with its motor's: @listen sees to that. */
-static void address(const struct chip_drive *drive, bool listen)
+static void address(const struct f011fd_drive *drive, bool listen)
 {
 	struct mcs3201 *chip = mcs_of(drive);
-	u8 output = (chip->output & MCS_OUTPUT_RUN) | drive->unit;
+	u8 output = (chip->output & MCS_OUTPUT_RUN) | drive->caps.unit;
 	unsigned int unit;
 
 	for (unit = 0; unit < MCS_UNITS; unit++) {
-		const struct chip_drive *other = chip->base.drives[unit];
+		const struct f011fd_drive *other = chip->base.host->drives[unit];
 
 		if (other && (other->motor_on || (listen && other == drive)))
 			output |= MCS_OUTPUT_MOTOR(unit);
@@ -51,14 +51,14 @@ static void address(const struct chip_drive *drive, bool listen)
 }
 
 /* The head is chosen by each command. */
-static enum f011fd_cause mcs_select(const struct chip_drive *drive)
+static enum f011fd_cause mcs_select(const struct f011fd_drive *drive)
 {
 	mcs_of(drive)->list.rate_kbps = 0;
 	address(drive, false);
 	return F011FD_OK;
 }
 
-static enum f011fd_cause begin(const struct chip_drive *drive)
+static enum f011fd_cause begin(const struct f011fd_drive *drive)
 {
 	enum f011fd_cause cause = f011fd_mcs_wake(mcs_of(drive));
 
@@ -66,25 +66,25 @@ static enum f011fd_cause begin(const struct chip_drive *drive)
 	return cause;
 }
 
-static enum f011fd_cause end(const struct chip_drive *drive, enum f011fd_cause cause)
+static enum f011fd_cause end(const struct f011fd_drive *drive, enum f011fd_cause cause)
 {
 	address(drive, false);
 	return cause;
 }
 
-static enum f011fd_cause read_st3(const struct chip_drive *drive, u8 *st3)
+static enum f011fd_cause read_st3(const struct f011fd_drive *drive, u8 *st3)
 {
 	const u8 command[] = { MCS_SENSE_DRIVE, mcs_place(drive) };
 	struct mcs3201 *chip = mcs_of(drive);
 
 	if (begin(drive) || f011fd_mcs_send(chip, command, sizeof(command)) ||
-	    f011fd_mcs_take_result(chip) != 1 || (chip->result[0] & MCS_UNIT) != drive->unit)
+	    f011fd_mcs_take_result(chip) != 1 || (chip->result[0] & MCS_UNIT) != drive->caps.unit)
 		return f011fd_mcs_failed(chip);
 	*st3 = chip->result[0];
 	return F011FD_OK;
 }
 
-static enum f011fd_cause mcs_sense(const struct chip_drive *drive, struct chip_lines *lines)
+static enum f011fd_cause mcs_sense(const struct f011fd_drive *drive, struct f011fd_lines *lines)
 {
 	struct mcs3201 *chip = mcs_of(drive);
 	u8 st3;
@@ -94,12 +94,12 @@ static enum f011fd_cause mcs_sense(const struct chip_drive *drive, struct chip_l
 		return end(drive, F011FD_CONTROLLER);
 	lines->protected = st3 & MCS_ST3_WP;
 	lines->disk_in = !(mcs_in(chip, MCS_CHANGE) & MCS_CHANGE_DSKCHG);
-	lines->changed = lines->disk_in && (chip->changed & BIT(drive->unit));
-	chip->changed &= ~BIT(drive->unit);
+	lines->changed = lines->disk_in && (chip->changed & BIT(drive->caps.unit));
+	chip->changed &= ~BIT(drive->caps.unit);
 	return end(drive, F011FD_OK);
 }
 
-static bool mcs_at_track_0(const struct chip_drive *drive)
+static bool mcs_at_track_0(const struct f011fd_drive *drive)
 {
 	u8 st3;
 
@@ -107,11 +107,11 @@ static bool mcs_at_track_0(const struct chip_drive *drive)
 }
 
 /* Returns as f011fd_mcs_sense_interrupt(). Any step may clear the change line, so it is watched. */
-static unsigned int await_seek(const struct chip_drive *drive, unsigned int least_steps,
+static unsigned int await_seek(const struct f011fd_drive *drive, unsigned int least_steps,
 			       unsigned int most_steps)
 {
 	struct mcs3201 *chip = mcs_of(drive);
-	u32 step_us = drive->step_us;
+	u32 step_us = drive->timing.step_us;
 	ktime_t due = chip_from_now(least_steps * step_us + SEEK_END_US);
 	/* The chip's steps are up to 2 ms longer than was asked. */
 	ktime_t deadline = chip_from_now(2 * most_steps * (step_us + USEC_PER_MSEC) +
@@ -134,29 +134,29 @@ static unsigned int await_seek(const struct chip_drive *drive, unsigned int leas
 	return count;
 }
 
-static enum f011fd_cause run_seek(const struct chip_drive *drive, const u8 *command,
+static enum f011fd_cause run_seek(const struct f011fd_drive *drive, const u8 *command,
 				  unsigned int bytes, unsigned int least_steps,
 				  unsigned int most_steps)
 {
 	struct mcs3201 *chip = mcs_of(drive);
 
 	f011fd_mcs_disk_gone(drive);
-	if (f011fd_mcs_specify(chip, drive->step_us) || f011fd_mcs_send(chip, command, bytes))
+	if (f011fd_mcs_specify(chip, drive->timing.step_us) || f011fd_mcs_send(chip, command, bytes))
 		return F011FD_CONTROLLER;
 	if (await_seek(drive, least_steps, most_steps) != 2 ||
 	    (chip->result[MCS_ST0] & (MCS_ST0_INVALID | MCS_ST0_SE | MCS_UNIT)) !=
-	    (MCS_ST0_SE | drive->unit))
+	    (MCS_ST0_SE | drive->caps.unit))
 		return f011fd_mcs_failed(chip);
-	chip->cylinders[drive->unit] = chip->result[MCS_PCN];
+	chip->cylinders[drive->caps.unit] = chip->result[MCS_PCN];
 	return F011FD_OK;
 }
 
-static enum f011fd_cause recalibrate(const struct chip_drive *drive)
+static enum f011fd_cause recalibrate(const struct f011fd_drive *drive)
 {
-	const u8 command[] = { MCS_RECALIBRATE, drive->unit };
+	const u8 command[] = { MCS_RECALIBRATE, drive->caps.unit };
 	unsigned int steps;
 
-	for (steps = 0; steps <= drive->cylinders; steps += RECALIBRATE_STEPS) {
+	for (steps = 0; steps <= drive->caps.cylinders; steps += RECALIBRATE_STEPS) {
 		if (run_seek(drive, command, sizeof(command), 0, RECALIBRATE_STEPS))
 			return F011FD_CONTROLLER;
 		if (!(mcs_of(drive)->result[MCS_ST0] & MCS_ST0_ABNORMAL))
@@ -165,7 +165,7 @@ static enum f011fd_cause recalibrate(const struct chip_drive *drive)
 	return F011FD_NO_TRACK_0;
 }
 
-static enum f011fd_cause mcs_recalibrate(const struct chip_drive *drive)
+static enum f011fd_cause mcs_recalibrate(const struct f011fd_drive *drive)
 {
 	enum f011fd_cause cause = begin(drive);
 
@@ -174,11 +174,11 @@ static enum f011fd_cause mcs_recalibrate(const struct chip_drive *drive)
 	return end(drive, cause);
 }
 
-static enum f011fd_cause seek_by(const struct chip_drive *drive, int cylinders)
+static enum f011fd_cause seek_by(const struct f011fd_drive *drive, int cylinders)
 {
 	struct mcs3201 *chip = mcs_of(drive);
-	u8 target = chip->cylinders[drive->unit] + cylinders;
-	const u8 command[] = { MCS_SEEK, drive->unit, target };
+	u8 target = chip->cylinders[drive->caps.unit] + cylinders;
+	const u8 command[] = { MCS_SEEK, drive->caps.unit, target };
 
 	if (run_seek(drive, command, sizeof(command), abs(cylinders), abs(cylinders)) ||
 	    chip->result[MCS_PCN] != target || (chip->result[MCS_ST0] & MCS_ST0_ABNORMAL))
@@ -186,12 +186,12 @@ static enum f011fd_cause seek_by(const struct chip_drive *drive, int cylinders)
 	return F011FD_OK;
 }
 
-static enum f011fd_cause mcs_step(const struct chip_drive *drive, int cylinders)
+static enum f011fd_cause mcs_step(const struct f011fd_drive *drive, int cylinders)
 {
 	enum f011fd_cause cause;
 
 	/* The chip will not step out past where it was last reset, except to track 0. */
-	if (mcs_of(drive)->cylinders[drive->unit] + cylinders < 0)
+	if (mcs_of(drive)->cylinders[drive->caps.unit] + cylinders < 0)
 		return F011FD_OFF_CYLINDER;
 	cause = begin(drive);
 	if (!cause)
@@ -199,13 +199,13 @@ static enum f011fd_cause mcs_step(const struct chip_drive *drive, int cylinders)
 	return end(drive, cause);
 }
 
-static void mcs_start(const struct chip_drive *drive)
+static void mcs_start(const struct f011fd_drive *drive)
 {
 	f011fd_mcs_cancel(mcs_of(drive));
 	address(drive, false);
 }
 
-static const struct drive_type *type_of(const struct chip_drive *drive,
+static const struct drive_type *type_of(const struct f011fd_drive *drive,
 					struct fwnode_handle *node)
 {
 	unsigned int i, switches = U8_MAX;
@@ -217,17 +217,17 @@ static const struct drive_type *type_of(const struct chip_drive *drive,
 				return &drive_types[i];
 		return NULL;
 	}
-	if (device_property_present(drive->chip->dev, "motorola,drive-type-switches"))
+	if (device_property_present(drive->host->dev, "motorola,drive-type-switches"))
 		switches = mcs_in(mcs_of(drive), MCS_INPUT);
-	return &drive_types[(switches >> SWITCHES_A_DRIVE * drive->unit) %
+	return &drive_types[(switches >> SWITCHES_A_DRIVE * drive->caps.unit) %
 			    ARRAY_SIZE(drive_types)];
 }
 
-static int mcs_describe(struct chip_drive *drive, struct fwnode_handle *node,
-			struct f011fd_caps *caps)
+static int mcs_describe(struct f011fd_drive *drive, struct fwnode_handle *node)
 {
+	struct f011fd_caps *caps = &drive->caps;
 	const struct drive_type *type = type_of(drive, node);
-	struct device *dev = drive->chip->dev;
+	struct device *dev = drive->host->dev;
 
 	if (!type)
 		return dev_err_probe(dev, -EINVAL,
@@ -243,7 +243,7 @@ static int mcs_describe(struct chip_drive *drive, struct fwnode_handle *node,
 		caps->cylinders = type->cylinders;
 	drive->no_disk_in = true;
 	return f011fd_property(dev, node, "step-time-us", 1000, MCS_LONGEST_STEP_US,
-			       &drive->step_us);
+			       &drive->timing.step_us);
 }
 
 const struct chip_ops f011fd_mcs3201_ops = {

@@ -26,7 +26,7 @@ static struct chip_outcome not_found(enum f011fd_cause cause)
 }
 
 /* Wait for any ID, and put it in *@id. */
-struct chip_outcome f011fd_mcs_next_id(const struct chip_drive *drive, u32 rate_kbps,
+struct chip_outcome f011fd_mcs_next_id(const struct f011fd_drive *drive, u32 rate_kbps,
 				       ktime_t deadline, struct f011fd_id *id)
 {
 	ktime_t passed;
@@ -39,7 +39,7 @@ struct chip_outcome f011fd_mcs_next_id(const struct chip_drive *drive, u32 rate_
 }
 
 /* Wait for @id to pass, and leave its data alone. */
-struct chip_outcome f011fd_mcs_find_id(const struct chip_drive *drive, u32 rate_kbps,
+struct chip_outcome f011fd_mcs_find_id(const struct f011fd_drive *drive, u32 rate_kbps,
 				       u32 search_us, struct f011fd_id id)
 {
 	ktime_t deadline = chip_from_now(search_us);
@@ -53,12 +53,12 @@ struct chip_outcome f011fd_mcs_find_id(const struct chip_drive *drive, u32 rate_
 }
 
 /* Returns whether the list is complete, as it is when its first ID has come round again. */
-static bool add_id(const struct chip_drive *drive, struct f011fd_id id, ktime_t passed)
+static bool add_id(const struct f011fd_drive *drive, struct f011fd_id id, ktime_t passed)
 {
 	struct mcs_id_list *list = &mcs_of(drive)->list;
 
 	if (list->count && mfm_same_address(&id, &list->ids[0])) {
-		list->period_us = f011fd_measure_period(drive->period_us,
+		list->period_us = f011fd_measure_period(chip_period_us(drive),
 							ktime_us_delta(passed, list->passed[0]));
 		if (list->period_us)
 			return true;
@@ -73,14 +73,14 @@ static bool add_id(const struct chip_drive *drive, struct f011fd_id id, ktime_t 
  * it off saves half a revolution, but the reset loses the count of steps, and the
  * next step outwards then costs a seek to track 0 and back.
  */
-static u32 first_id_limit_us(const struct chip_drive *drive, const struct chip_request *request)
+static u32 first_id_limit_us(const struct f011fd_drive *drive, const struct chip_request *request)
 {
-	u32 detour_us = 2 * mcs_of(drive)->cylinders[drive->unit] * drive->step_us;
+	u32 detour_us = 2 * mcs_of(drive)->cylinders[drive->caps.unit] * drive->timing.step_us;
 
-	return detour_us > drive->period_us ? 2 * request->search_us : request->search_us;
+	return detour_us > chip_period_us(drive) ? 2 * request->search_us : request->search_us;
 }
 
-static enum f011fd_cause list_once(const struct chip_drive *drive,
+static enum f011fd_cause list_once(const struct f011fd_drive *drive,
 				   const struct chip_request *request, bool timed)
 {
 	struct mcs_id_list *list = &mcs_of(drive)->list;
@@ -106,7 +106,7 @@ static enum f011fd_cause list_once(const struct chip_drive *drive,
 }
 
 /* List the track under the head, unless that has been done since it was selected. */
-static enum f011fd_cause list_ids(const struct chip_drive *drive,
+static enum f011fd_cause list_ids(const struct f011fd_drive *drive,
 				  const struct chip_request *request)
 {
 	struct mcs_id_list *list = &mcs_of(drive)->list;
@@ -122,7 +122,7 @@ static enum f011fd_cause list_ids(const struct chip_drive *drive,
 }
 
 /* The size and the time that the track's list has for @id. */
-struct chip_outcome f011fd_mcs_look_up(const struct chip_drive *drive,
+struct chip_outcome f011fd_mcs_look_up(const struct f011fd_drive *drive,
 				       const struct chip_request *request, struct f011fd_id id)
 {
 	const struct mcs_id_list *list = &mcs_of(drive)->list;
@@ -137,7 +137,7 @@ struct chip_outcome f011fd_mcs_look_up(const struct chip_drive *drive,
 }
 
 /* A sector that is timed twice, for the spindle's speed, gives its next revolution. */
-struct chip_outcome f011fd_mcs_time_sector(const struct chip_drive *drive,
+struct chip_outcome f011fd_mcs_time_sector(const struct f011fd_drive *drive,
 					   const struct chip_request *request, struct f011fd_id id)
 {
 	struct mcs_id_list *list = &mcs_of(drive)->list;

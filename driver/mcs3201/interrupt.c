@@ -59,7 +59,7 @@ irqreturn_t f011fd_mcs_interrupt(int irq, void *data)
 
 void f011fd_mcs_begin_wait(struct mcs3201 *chip)
 {
-	chip->awaiting_interrupt = !chip->base.polling;
+	chip->awaiting_interrupt = !chip->base.host->polling;
 	if (chip->awaiting_interrupt)
 		set_armed(chip, true);
 }
@@ -95,6 +95,6 @@ void f011fd_mcs_end_wait(struct mcs3201 *chip, bool ended)
 	}
 	if (!ended || ++chip->silent_waits < SILENT_WAITS)
 		return;
-	chip->base.polling = true;
-	dev_warn(chip->base.dev, "the interrupt never fires; polling instead\n");
+	chip->base.host->polling = true;
+	dev_warn(chip->base.host->dev, "the interrupt never fires; polling instead\n");
 }

@@ -8,7 +8,7 @@
 #include <linux/wait.h>
 
 #include "../board/board.h"
-#include "../chip/schedule.h"
+#include "../chip/chip.h"
 
 #define MCS_UNITS		4
 
@@ -130,9 +130,9 @@ struct mcs3201 {
 
 extern struct platform_driver f011fd_mcs3201_driver;
 
-static inline struct mcs3201 *mcs_of(const struct chip_drive *drive)
+static inline struct mcs3201 *mcs_of(const struct f011fd_drive *drive)
 {
-	return container_of(drive->chip, struct mcs3201, base);
+	return container_of(chip_of(drive), struct mcs3201, base);
 }
 
 static inline u8 mcs_in(const struct mcs3201 *chip, enum mcs_register reg)
@@ -146,9 +146,9 @@ static inline void mcs_out(const struct mcs3201 *chip, enum mcs_register reg, u8
 }
 
 /* The second byte of most commands. */
-static inline u8 mcs_place(const struct chip_drive *drive)
+static inline u8 mcs_place(const struct f011fd_drive *drive)
 {
-	return drive->unit | (drive->head ? MCS_HEAD : 0);
+	return drive->caps.unit | (drive->head ? MCS_HEAD : 0);
 }
 
 /* interrupt.c */
@@ -171,30 +171,30 @@ unsigned int f011fd_mcs_sense_interrupt(struct mcs3201 *chip);
 
 /* drives.c */
 extern const struct chip_ops f011fd_mcs3201_ops;
-bool f011fd_mcs_disk_gone(const struct chip_drive *drive);
+bool f011fd_mcs_disk_gone(const struct f011fd_drive *drive);
 
 /* transfer.c */
-enum f011fd_cause f011fd_mcs_transfer(const struct chip_drive *drive, const struct mcs_run *run);
-enum f011fd_cause f011fd_mcs_read_id(const struct chip_drive *drive, u32 rate_kbps,
+enum f011fd_cause f011fd_mcs_transfer(const struct f011fd_drive *drive, const struct mcs_run *run);
+enum f011fd_cause f011fd_mcs_read_id(const struct f011fd_drive *drive, u32 rate_kbps,
 				     ktime_t deadline, bool timed, struct f011fd_id *id,
 				     ktime_t *passed);
-enum f011fd_cause f011fd_mcs_format(const struct chip_drive *drive, const struct chip_track *track,
+enum f011fd_cause f011fd_mcs_format(const struct f011fd_drive *drive, const struct chip_track *track,
 				    ktime_t *started);
 
 /* ids.c */
-struct chip_outcome f011fd_mcs_next_id(const struct chip_drive *drive, u32 rate_kbps,
+struct chip_outcome f011fd_mcs_next_id(const struct f011fd_drive *drive, u32 rate_kbps,
 				       ktime_t deadline, struct f011fd_id *id);
-struct chip_outcome f011fd_mcs_find_id(const struct chip_drive *drive, u32 rate_kbps,
+struct chip_outcome f011fd_mcs_find_id(const struct f011fd_drive *drive, u32 rate_kbps,
 				       u32 search_us, struct f011fd_id id);
-struct chip_outcome f011fd_mcs_look_up(const struct chip_drive *drive,
+struct chip_outcome f011fd_mcs_look_up(const struct f011fd_drive *drive,
 				       const struct chip_request *request, struct f011fd_id id);
-struct chip_outcome f011fd_mcs_time_sector(const struct chip_drive *drive,
+struct chip_outcome f011fd_mcs_time_sector(const struct f011fd_drive *drive,
 					   const struct chip_request *request, struct f011fd_id id);
 
 /* request.c */
-enum f011fd_cause f011fd_mcs_move(const struct chip_drive *drive,
+enum f011fd_cause f011fd_mcs_move(const struct f011fd_drive *drive,
 				  const struct chip_request *request, struct chip_result *result);
-enum f011fd_cause f011fd_mcs_write_track(const struct chip_drive *drive,
+enum f011fd_cause f011fd_mcs_write_track(const struct f011fd_drive *drive,
 					 const struct chip_track *track, ktime_t *started);
 
 #endif

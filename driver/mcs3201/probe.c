@@ -11,8 +11,8 @@ static int request_interrupt(struct platform_device *pdev, struct mcs3201 *chip)
 	struct device *dev = &pdev->dev;
 	int err = platform_get_irq_optional(pdev, 0);
 
-	chip->base.polling = err == -ENXIO;
-	if (chip->base.polling)
+	chip->base.host->polling = err == -ENXIO;
+	if (chip->base.host->polling)
 		return 0;
 	if (err >= 0)
 		err = devm_request_irq(dev, err, f011fd_mcs_interrupt, IRQF_SHARED, KBUILD_MODNAME,
@@ -30,7 +30,9 @@ static int mcs3201_probe(struct platform_device *pdev)
 
 	if (!chip)
 		return -ENOMEM;
-	chip->base = (struct chip){ .ops = &f011fd_mcs3201_ops, .dev = dev };
+	err = f011fd_chip_init(&chip->base, dev, &f011fd_mcs3201_ops);
+	if (err)
+		return err;
 	chip->rate_kbps = 250;
 	raw_spin_lock_init(&chip->lock);
 	init_waitqueue_head(&chip->wait);
@@ -45,15 +47,15 @@ static int mcs3201_probe(struct platform_device *pdev)
 	/* No register can be read back, so the answers to a reset are the only test. */
 	f011fd_mcs_cancel(chip);
 	if (f011fd_mcs_wake(chip)) {
-		chip->base.broken = true;
-		chip->base.polling = true;
+		chip->base.host->broken = true;
+		chip->base.host->polling = true;
 		dev_err(dev, "no sense in the answers to a reset; no disk will be touched\n");
 	} else {
 		err = request_interrupt(pdev, chip);
 		if (err)
 			return err;
 	}
-	return f011fd_add_chip(&chip->base, MCS_UNITS);
+	return f011fd_host_add(chip->base.host, MCS_UNITS);
 }
 
 static const struct of_device_id mcs3201_of_match[] = {

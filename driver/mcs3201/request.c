@@ -3,7 +3,6 @@
  * Carrying out requests. Sectors that follow each other in number and on the
  * track go with one command. One that fails in such a run is tried again alone.
  */
-#include "../trace.h"
 #include "mcs3201.h"
 
 /* Nine bytes with their handshakes, at 250 kbit/s. */
@@ -12,25 +11,23 @@
 #define NEAR_SECTORS	3
 /* A sound track shows an ID within one such part of a revolution. */
 #define NEXT_ID_PARTS	3
-/* On a skewed track the gap at the index, of up to one such part, may lie between any sectors. */
-#define LONG_GAP_PARTS	16
 
-static void record(const struct chip_drive *drive, struct chip_schedule *schedule,
+/* A request on its way. */
+struct chip_schedule {
+	const struct chip_request *request;
+	struct chip_result *result;
+};
+
+static void record(const struct f011fd_drive *drive, struct chip_schedule *schedule,
 		   unsigned int index, const struct chip_outcome *outcome, ktime_t began)
 {
-	const struct chip_request *request = schedule->request;
-
-	f011fd_schedule_record(schedule, index, outcome);
+	f011fd_record_sector(drive, schedule->request, schedule->result, index, outcome, began);
 	schedule->result->done |= BIT_ULL(index);
-	trace_f011fd_sector(drive->chip->first_number + drive->unit,
-			    chip_goal_letter(request->goal), drive->head,
-			    &request->sectors[index].id, outcome->length, outcome->cause,
-			    ktime_us_delta(ktime_get(), began));
 }
 
 static struct mcs_run run_from(const struct chip_schedule *schedule, unsigned int index)
 {
-	struct chip_due due = f011fd_schedule_due(schedule, index, chip_from_now(COMMAND_US));
+	struct chip_due due = f011fd_sector_due(schedule->request, index, chip_from_now(COMMAND_US));
 	const struct chip_request *request = schedule->request;
 
 	return (struct mcs_run){
@@ -48,7 +45,7 @@ static struct mcs_run run_from(const struct chip_schedule *schedule, unsigned in
  * in *@late. Only a sector whose time is known is sure to begin with interrupts
  * masked, so if that time is missing or has failed twice, the ID is timed first.
  */
-static enum f011fd_cause repeat_while_late(const struct chip_drive *drive, struct mcs_run run,
+static enum f011fd_cause repeat_while_late(const struct f011fd_drive *drive, struct mcs_run run,
 					   u32 period_us, u32 *late)
 {
 	enum f011fd_cause cause = f011fd_mcs_transfer(drive, &run);
@@ -79,22 +76,24 @@ static u32 run_length(const struct chip_schedule *schedule, unsigned int first, 
 	u32 bytes = f011fd_sector_bytes(sector->id.size_code);
 	unsigned int next;
 
-	if (!sector->data || sector->angle_us == CHIP_NO_ANGLE || bytes > request->room)
+	if (!sector->data || !f011fd_rotation_is_placed(request->rotation, first) ||
+	    bytes > request->room)
 		return 1;
 	for (next = first + 1; next < request->count; next++, sector++) {
 		struct f011fd_id id = sector->id;
 
 		id.sector++;
 		if (!(pending & BIT_ULL(next)) || memcmp(&sector[1].id, &id, sizeof(id)) ||
-		    sector[1].data != sector->data + bytes || sector[1].angle_us == CHIP_NO_ANGLE ||
-		    f011fd_schedule_neighbour(schedule, next - 1) != next)
+		    sector[1].data != sector->data + bytes ||
+		    !f011fd_rotation_is_placed(request->rotation, next) ||
+		    f011fd_rotation_neighbour(request->rotation, next - 1, request->count) != next)
 			break;
 	}
 	return next - first;
 }
 
 /* Returns why the sector after those that passed did not. */
-static enum f011fd_cause move_run(const struct chip_drive *drive, struct chip_schedule *schedule,
+static enum f011fd_cause move_run(const struct f011fd_drive *drive, struct chip_schedule *schedule,
 				  unsigned int first, u32 count)
 {
 	struct mcs_run run = run_from(schedule, first);
@@ -120,7 +119,7 @@ static enum f011fd_cause move_run(const struct chip_drive *drive, struct chip_sc
 }
 
 /* Move one sector of this size, as often as the CPU is late for it. */
-static struct chip_outcome move_sector(const struct chip_drive *drive,
+static struct chip_outcome move_sector(const struct f011fd_drive *drive,
 				       struct chip_schedule *schedule, unsigned int index,
 				       u8 size_code)
 {
@@ -134,7 +133,7 @@ static struct chip_outcome move_sector(const struct chip_drive *drive,
 	run.id.size_code = size_code;
 	if (!data || bytes > request->room)
 		run.data = chip->sector;
-	cause = repeat_while_late(drive, run, schedule->period_us, &schedule->result->late);
+	cause = repeat_while_late(drive, run, schedule->request->rotation->period_us, &schedule->result->late);
 	if (!chip_passed_sector(cause))
 		return (struct chip_outcome){ .cause = cause, .ended = ktime_get() };
 	if (data && data != run.data)
@@ -148,7 +147,7 @@ static struct chip_outcome move_sector(const struct chip_drive *drive,
 }
 
 /* The size is part of what the chip looks for, so after a miss the track's list is asked for it. */
-static struct chip_outcome read_any_size(const struct chip_drive *drive,
+static struct chip_outcome read_any_size(const struct f011fd_drive *drive,
 					 struct chip_schedule *schedule, unsigned int index)
 {
 	const struct chip_request *request = schedule->request;
@@ -169,7 +168,7 @@ static struct chip_outcome read_any_size(const struct chip_drive *drive,
 	return move_sector(drive, schedule, index, f011fd_size_code(entry.length));
 }
 
-static struct chip_outcome try_alone(const struct chip_drive *drive, struct chip_schedule *schedule,
+static struct chip_outcome try_alone(const struct f011fd_drive *drive, struct chip_schedule *schedule,
 				     unsigned int index)
 {
 	const struct chip_request *request = schedule->request;
@@ -190,25 +189,22 @@ static struct chip_outcome try_alone(const struct chip_drive *drive, struct chip
 /* Correct the schedule by a sector's ID. Returns whether it was wrong. */
 static bool correct_schedule(struct chip_schedule *schedule, unsigned int index, ktime_t ended)
 {
-	struct chip_due due = f011fd_schedule_due(schedule, index,
-						  ktime_sub_us(ended, schedule->period_us / 2));
+	struct chip_due due = f011fd_sector_due(schedule->request, index,
+						  ktime_sub_us(ended, schedule->request->rotation->period_us / 2));
 
-	if (due.end && abs(ktime_us_delta(ended, due.end)) < CHIP_PRECISE_US)
-		return false;
-	schedule->origin = ktime_sub_us(ended, schedule->request->sectors[index].angle_us);
-	schedule->origin_error_us = schedule->period_us / LONG_GAP_PARTS;
-	return true;
+	f011fd_rotation_saw(schedule->request->rotation, index, ktime_to_us(ended), 0);
+	return !due.end || abs(ktime_us_delta(ended, due.end)) >= ROTATION_PRECISE_US;
 }
 
 /*
  * A search keeps the CPU busy, but Read ID sleeps. So if the first sector is far
  * off, or may be anywhere, take the next ID to learn where the disk really is.
  */
-static enum f011fd_cause find_angle(const struct chip_drive *drive, struct chip_schedule *schedule)
+static enum f011fd_cause find_angle(const struct f011fd_drive *drive, struct chip_schedule *schedule)
 {
 	const struct chip_request *request = schedule->request;
-	unsigned int index = f011fd_schedule_next(schedule, request->wanted, ktime_get());
-	ktime_t due = f011fd_schedule_due(schedule, index, ktime_get()).end;
+	unsigned int index = f011fd_next_sector(schedule->request, request->wanted, ktime_get());
+	ktime_t due = f011fd_sector_due(schedule->request, index, ktime_get()).end;
 	struct mcs3201 *chip = mcs_of(drive);
 	struct chip_outcome outcome;
 	struct f011fd_id id;
@@ -216,17 +212,17 @@ static enum f011fd_cause find_angle(const struct chip_drive *drive, struct chip_
 	/* Scattered reads of a skewed disk find each track at another angle. */
 	if (chip->mispredicted && hweight64(request->wanted) == 1)
 		due = 0;
-	if (request->sectors[index].angle_us == CHIP_NO_ANGLE ||
-	    (due && ktime_before(due, chip_from_now(NEAR_SECTORS * request->notice_us))))
+	if (!f011fd_rotation_is_placed(request->rotation, index) ||
+	    (due && ktime_before(due, chip_from_now(NEAR_SECTORS * f011fd_rotation_notice_us(request->rotation)))))
 		return F011FD_OK;
 	outcome = f011fd_mcs_next_id(drive, request->rate_kbps,
-				     chip_from_now(request->period_us / NEXT_ID_PARTS), &id);
+				     chip_from_now(request->rotation->period_us / NEXT_ID_PARTS), &id);
 	if (outcome.cause)
 		return chip_ends_request(outcome.cause) ? outcome.cause : F011FD_OK;
 	for (index = 0; index < request->count; index++)
 		if (mfm_same_address(&request->sectors[index].id, &id))
 			break;
-	if (index == request->count || request->sectors[index].angle_us == CHIP_NO_ANGLE)
+	if (index == request->count || !f011fd_rotation_is_placed(request->rotation, index))
 		return F011FD_OK;
 	chip->mispredicted = correct_schedule(schedule, index, outcome.ended);
 	/* Until it has ended, the schedule might hope to catch this very sector. */
@@ -235,12 +231,12 @@ static enum f011fd_cause find_angle(const struct chip_drive *drive, struct chip_
 	return F011FD_OK;
 }
 
-enum f011fd_cause f011fd_mcs_move(const struct chip_drive *drive,
+enum f011fd_cause f011fd_mcs_move(const struct f011fd_drive *drive,
 				  const struct chip_request *request, struct chip_result *result)
 {
-	struct chip_schedule schedule = f011fd_schedule_start(request, result);
+	struct chip_schedule schedule = { request, result };
 	bool moves_data = request->goal <= CHIP_READ_UNCONFIRMED;
-	bool runs = drive->accelerate && moves_data;
+	bool runs = drive->switches.accelerate && moves_data;
 	enum f011fd_cause cause;
 	u64 pending;
 
@@ -250,13 +246,13 @@ enum f011fd_cause f011fd_mcs_move(const struct chip_drive *drive,
 			return cause;
 	}
 	for (pending = request->wanted; pending; pending &= ~result->done) {
-		unsigned int index = f011fd_schedule_next(&schedule, pending,
+		unsigned int index = f011fd_next_sector(request, pending,
 							  chip_from_now(COMMAND_US));
 		u32 count = runs ? run_length(&schedule, index, pending) : 1;
 		ktime_t began = ktime_get();
 		struct chip_outcome outcome;
 
-		if (chip_aborted(drive))
+		if (f011fd_aborted(drive))
 			return F011FD_ABORTED;
 		if (count > 1) {
 			cause = move_run(drive, &schedule, index, count);
@@ -279,7 +275,7 @@ enum f011fd_cause f011fd_mcs_move(const struct chip_drive *drive,
 }
 
 /* Formatting gives empty sectors. Their data takes the next revolution. */
-enum f011fd_cause f011fd_mcs_write_track(const struct chip_drive *drive,
+enum f011fd_cause f011fd_mcs_write_track(const struct f011fd_drive *drive,
 					 const struct chip_track *track, ktime_t *started)
 {
 	enum f011fd_cause cause = f011fd_mcs_format(drive, track, started);
@@ -299,7 +295,7 @@ enum f011fd_cause f011fd_mcs_write_track(const struct chip_drive *drive,
 		if (!sector->data)
 			continue;
 		memcpy(run.data, sector->data, f011fd_sector_bytes(sector->id.size_code));
-		cause = repeat_while_late(drive, run, drive->period_us, &late);
+		cause = repeat_while_late(drive, run, chip_period_us(drive), &late);
 	}
 	return cause;
 }

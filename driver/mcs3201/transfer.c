@@ -50,7 +50,7 @@
  * @last_end: out, the latest of those
  */
 struct flow {
-	const struct chip_drive *drive;
+	const struct f011fd_drive *drive;
 	u8 *data;
 	bool to_disk;
 	u32 sector_bytes;
@@ -62,12 +62,12 @@ struct flow {
 	ktime_t last_end;
 };
 
-static u32 search_limit_us(const struct chip_drive *drive)
+static u32 search_limit_us(const struct f011fd_drive *drive)
 {
-	return drive->period_us * SEARCH_PERCENT / 100;
+	return chip_period_us(drive) * SEARCH_PERCENT / 100;
 }
 
-static enum f011fd_cause start(const struct chip_drive *drive, u32 rate_kbps, const u8 *command,
+static enum f011fd_cause start(const struct f011fd_drive *drive, u32 rate_kbps, const u8 *command,
 			       unsigned int bytes)
 {
 	struct mcs3201 *chip = mcs_of(drive);
@@ -117,7 +117,7 @@ static enum f011fd_cause abandon(struct flow *flow)
 /* F011FD_OK once there is a result, of whatever kind. F011FD_NO_INDEX if it never came. */
 static enum f011fd_cause move_pieces(struct flow *flow)
 {
-	const struct chip_drive *drive = flow->drive;
+	const struct f011fd_drive *drive = flow->drive;
 	u32 limit_us = search_limit_us(drive);
 	u32 window_us = chip_bytes_us(flow->sector_bytes * WINDOW_PERCENT / 100,
 				      mcs_of(drive)->rate_kbps);
@@ -152,7 +152,7 @@ static enum f011fd_cause move_pieces(struct flow *flow)
  * Sleep until there is a result, and say when it came: between *@from and *@to.
  * If @limit_us pass first, the command is called off with F011FD_NO_INDEX.
  */
-static enum f011fd_cause await_result(const struct chip_drive *drive, u32 limit_us, u32 look_us,
+static enum f011fd_cause await_result(const struct f011fd_drive *drive, u32 limit_us, u32 look_us,
 				      ktime_t *from, ktime_t *to)
 {
 	ktime_t fired_at = 0, deadline = chip_from_now(limit_us);
@@ -187,7 +187,7 @@ static enum f011fd_cause await_result(const struct chip_drive *drive, u32 limit_
 }
 
 /* With no terminal count, a transfer that went well ends with "end of cylinder". */
-static enum f011fd_cause take_status(const struct chip_drive *drive)
+static enum f011fd_cause take_status(const struct f011fd_drive *drive)
 {
 	struct mcs3201 *chip = mcs_of(drive);
 	unsigned int count = f011fd_mcs_take_result(chip);
@@ -237,14 +237,14 @@ static u32 sectors_passed(const struct flow *flow, const struct mcs_run *run,
 /* The chip may read back what it wrote, which takes a revolution (section 7.2). */
 static enum f011fd_cause end_write(const struct flow *flow)
 {
-	const struct chip_drive *drive = flow->drive;
+	const struct f011fd_drive *drive = flow->drive;
 	struct mcs3201 *chip = mcs_of(drive);
 	u32 end_us = chip_bytes_us(WRITE_END_BYTES, chip->rate_kbps);
 	enum f011fd_cause cause;
 	ktime_t from, to;
 
 	if (!(f011fd_mcs_await_request(chip, end_us, false) & MCS_STATUS_RQM)) {
-		cause = await_result(drive, search_limit_us(drive) + drive->period_us, LOOK_US,
+		cause = await_result(drive, search_limit_us(drive) + chip_period_us(drive), LOOK_US,
 				     &from, &to);
 		if (cause)
 			return cause == F011FD_NO_INDEX ? F011FD_CONTROLLER : cause;
@@ -269,7 +269,7 @@ static enum f011fd_cause move_sectors(struct flow *flow)
 }
 
 /* One try at @run. The chip's passed and ends say how far it got. */
-enum f011fd_cause f011fd_mcs_transfer(const struct chip_drive *drive, const struct mcs_run *run)
+enum f011fd_cause f011fd_mcs_transfer(const struct f011fd_drive *drive, const struct mcs_run *run)
 {
 	const struct f011fd_id *id = &run->id;
 	const u8 command[] = {
@@ -311,7 +311,7 @@ enum f011fd_cause f011fd_mcs_transfer(const struct chip_drive *drive, const stru
  * The next sound ID, and when it passed. If @timed, it gives F011FD_LATE unless
  * that time is exact, and the ID after it can still be caught.
  */
-enum f011fd_cause f011fd_mcs_read_id(const struct chip_drive *drive, u32 rate_kbps,
+enum f011fd_cause f011fd_mcs_read_id(const struct f011fd_drive *drive, u32 rate_kbps,
 				     ktime_t deadline, bool timed, struct f011fd_id *id,
 				     ktime_t *passed)
 {
@@ -341,11 +341,11 @@ enum f011fd_cause f011fd_mcs_read_id(const struct chip_drive *drive, u32 rate_kb
 }
 
 /* The last Format ended at the index, so the wait for the next need not be spent spinning. */
-static void sleep_until_near_index(const struct chip_drive *drive)
+static void sleep_until_near_index(const struct f011fd_drive *drive)
 {
-	ktime_t index_at = mcs_of(drive)->index_at[drive->unit];
+	ktime_t index_at = mcs_of(drive)->index_at[drive->caps.unit];
 	s64 since_us = ktime_us_delta(ktime_get(), index_at);
-	u32 period_us = drive->period_us;
+	u32 period_us = chip_period_us(drive);
 	u32 until_us;
 
 	if (since_us >= INDEX_LIFE_REVOLUTIONS * period_us)
@@ -368,7 +368,7 @@ static enum f011fd_cause start_format(struct flow *flow, const struct chip_track
 	return start(flow->drive, track->rate_kbps, command, sizeof(command));
 }
 
-enum f011fd_cause f011fd_mcs_format(const struct chip_drive *drive, const struct chip_track *track,
+enum f011fd_cause f011fd_mcs_format(const struct f011fd_drive *drive, const struct chip_track *track,
 				    ktime_t *started)
 {
 	const struct mfm_sector *sectors = track->sectors;
@@ -385,7 +385,7 @@ enum f011fd_cause f011fd_mcs_format(const struct chip_drive *drive, const struct
 		.pieces = max(track->count, 1U),
 		.pause_us = field_us * 3 / 4,
 	};
-	u32 period_us = drive->period_us;
+	u32 period_us = chip_period_us(drive);
 	enum f011fd_cause cause;
 	ktime_t from, index_at;
 	unsigned int i;
@@ -405,7 +405,7 @@ enum f011fd_cause f011fd_mcs_format(const struct chip_drive *drive, const struct
 	cause = take_status(drive);
 	if (cause)
 		return cause;
-	mcs_of(drive)->index_at[drive->unit] = index_at;
+	mcs_of(drive)->index_at[drive->caps.unit] = index_at;
 	*started = ktime_sub_us(index_at, period_us);
 	if (flow.moved < flow.pieces || ktime_us_delta(index_at, flow.last_end) < field_us)
 		return F011FD_NO_ROOM;

@@ -7,6 +7,7 @@
 #define F011FD_MFM_H
 
 #ifdef __KERNEL__
+#include <linux/bitops.h>
 #include <linux/kernel.h>
 #include <linux/string.h>
 #include <linux/types.h>
@@ -47,6 +48,15 @@
  * by this long, if the mark is @offset bytes into the track.
  */
 #define MFM_TRIAL_CLOCK_NS(offset)	(1000 + (offset) / 4)
+
+/* A set of sectors has a bit for each. The set may change during the loop. */
+#define for_each_sector(sector, set) \
+	for (u64 left_ = (set); left_ && ((sector) = __ffs64(left_), true); left_ &= left_ - 1)
+
+static inline u64 mfm_first_sectors(unsigned int count)
+{
+	return count ? U64_MAX >> (F011FD_MAX_SECTORS - count) : 0;
+}
 
 u16 f011fd_crc(u16 crc, const u8 *bytes, size_t count);
 

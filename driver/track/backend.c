@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The track layer as the core sees it: a drive's node, its format, and the table of operations. */
-#include "track.h"
+#include "detect.h"
 
 /* The C65 ROM's. */
 #define DEFAULT_STEP_US		6000
@@ -12,91 +12,70 @@ static void forget_disk(struct f011fd_drive *drive)
 {
 	struct track_drive *track = track_drive_of(drive);
 
-	f011fd_drop_cache(drive);
 	memset(&track->evidence, 0, sizeof(track->evidence));
-	f011fd_rotation_init(&track->rotation, track->unit.period_us, 0, 0);
 	track->on_cylinder = false;
+	track->steady_for = -1;
 	track->separator = F011FD_SEPARATOR_FC;
 	drive->revolution_ns = 0;
 	if (drive->motor_on)
 		f011fd_await_spin_up(drive);
 }
 
-/* The most sector data that a track can pass at the drive's fastest rate. */
-static u32 largest_track_bytes(const struct f011fd_drive *drive)
-{
-	u32 rate_kbps = 250;
-
-	if (drive->caps.rates & F011FD_RATE_300)
-		rate_kbps = 300;
-	if (drive->caps.rates & F011FD_RATE_500)
-		rate_kbps = 500;
-	return track_unit(drive)->period_us * rate_kbps / (BITS_PER_BYTE * USEC_PER_MSEC);
-}
-
-static const char *check_format(const struct f011fd_drive *drive,
-				const struct f011fd_format *format)
-{
-	const char *refusal = f011fd_format_check(format);
-
-	if (refusal)
-		return refusal;
-	if (f011fd_physical_cylinder(format, format->cylinders - 1) >= drive->caps.cylinders)
-		return "the drive cannot reach the last cylinder";
-	if (!f011fd_has_rate(&drive->caps, f011fd_rate_kbps(drive, format)) ||
-	    f011fd_track_bytes(format) > largest_track_bytes(drive))
-		return "the drive cannot pass this data rate";
-	return NULL;
-}
-
 static void use_format(struct f011fd_drive *drive)
 {
 	const struct f011fd_format *format = &drive->format;
 	struct track_drive *track = track_drive_of(drive);
-	bool detected = drive->source == F011FD_SOURCE_DETECTED;
 
-	if (drive->source == F011FD_SOURCE_NONE) {
+	track_drop_cache(drive);
+	track->detection->stage = DETECT_IDLE;
+	memset(&track->spacing, 0, sizeof(track->spacing));
+	if (drive->source == F011FD_SOURCE_NONE)
 		forget_disk(drive);
+	if (drive->source == F011FD_SOURCE_USER)
+		drive->side_stuck = false;
+	if (drive->source != F011FD_SOURCE_DETECTED) {
+		f011fd_rotation_init(&track->rotation, track_period_us(drive), format->sectors,
+				     track_sector_us(format->sector_bytes,
+						     track_rate_kbps(drive, format)));
 		return;
 	}
-	/* Detection leaves what it has timed. */
-	track->surveyed = detected && track->rotation.slots;
-	track->survey_tried = track->surveyed;
-	if (!track->surveyed)
-		f011fd_rotation_init(&track->rotation, track->rotation.period_us, format->sectors,
-				     chip_bytes_us(format->sector_bytes + MFM_SECTOR_FIELD_BYTES,
-						   f011fd_rate_kbps(drive, format)));
-	if (detected)
-		track->evidence.format = *format;
-	else if (drive->source == F011FD_SOURCE_USER)
-		drive->side_stuck = false;
+	/* Detection leaves the times of a track in the rotation, if it found a whole one. */
+	track->evidence.format = *format;
+	track->spacing.surveyed = track->rotation.slots;
+	track->spacing.had_room = f011fd_sectors_with_room(drive);
 }
 
-static enum f011fd_cause format(struct f011fd_drive *drive, const struct f011fd_new_track *track)
+static void start(struct f011fd_drive *drive)
 {
-	if (track->stream)
-		return f011fd_write_stream(drive, track);
-	if (track->sectors)
-		return f011fd_write_ids(drive, track);
-	return f011fd_format_one_track(drive,
-				       track->cylinder / f011fd_physical_cylinder(&drive->format, 1),
-				       f011fd_physical_head(&drive->format, track->head));
+	track_drive_of(drive)->detection->stage = DETECT_IDLE;
+	f011fd_track_start(drive);
+}
+
+static void blink(struct f011fd_drive *drive)
+{
+	track_chip(drive)->select(drive);
+}
+
+static enum f011fd_cause format(struct f011fd_drive *drive, const struct f011fd_new_track *new)
+{
+	track_drive_of(drive)->detection->stage = DETECT_IDLE;
+	return f011fd_track_format(drive, new);
 }
 
 static int read_properties(struct f011fd_drive *drive, const struct fwnode_handle *node)
 {
-	struct track_drive *track = track_drive_of(drive);
+	struct f011fd_timing *timing = &drive->timing;
 	const struct {
 		const char *name;
 		u32 lowest, highest, usual;
 		u32 *value;
 	} properties[] = {
 		{ "cylinders", 1, F011FD_MAX_CYLINDERS, DEFAULT_CYLINDERS, &drive->caps.cylinders },
-		{ "step-time-us", 1000, 50000, DEFAULT_STEP_US, &track->unit.step_us },
-		{ "settle-time-us", 0, 200000, DEFAULT_SETTLE_US, &drive->timing.settle_us },
-		{ "spin-up-time-ms", 0, 2500, DEFAULT_SPIN_UP_MS, &drive->timing.spin_up_ms },
+		{ "step-time-us", 1000, 50000, DEFAULT_STEP_US, &timing->step_us },
+		{ "settle-time-us", 0, 200000, DEFAULT_SETTLE_US, &timing->settle_us },
+		{ "spin-up-time-ms", 0, 2500, DEFAULT_SPIN_UP_MS, &timing->spin_up_ms },
 		{ "precomp-cylinder", 0, F011FD_MAX_CYLINDERS, F011FD_MAX_CYLINDERS,
-		  &track->precomp_cylinder },
+		  &timing->precomp_cylinder },
 	};
 	unsigned int i;
 
@@ -110,70 +89,57 @@ static int read_properties(struct f011fd_drive *drive, const struct fwnode_handl
 		if (err)
 			return err;
 	}
-	track->unit.no_disk_in = fwnode_property_present(node, "no-disk-in");
+	drive->no_disk_in = fwnode_property_present(node, "no-disk-in");
 	return 0;
 }
 
 static int add_drive(struct f011fd_drive *drive, struct fwnode_handle *node)
 {
-	struct chip *chip = track_host_of(drive)->chip;
-	struct track_drive *track = devm_kzalloc(chip->dev, sizeof(*track), GFP_KERNEL);
+	struct device *dev = drive->host->dev;
+	struct track_drive *track = devm_kzalloc(dev, sizeof(*track), GFP_KERNEL);
 	int err;
 
 	if (!track)
 		return -ENOMEM;
 	drive->priv = track;
-	track->unit.chip = chip;
-	track->unit.unit = drive->caps.unit;
-	track->unit.abort = &drive->host->abort;
 	err = read_properties(drive, node);
 	if (err)
 		return err;
-	err = chip->ops->describe(&track->unit, node, &drive->caps);
+	err = track_chip(drive)->describe(drive, node);
 	if (err)
 		return err;
 	drive->caps.flags |= F011FD_CAP_READ_SECTORS;
-	drive->timing.step_us = track->unit.step_us;
-	track->unit.cylinders = drive->caps.cylinders;
-	track->unit.period_us = 60 * USEC_PER_SEC / drive->caps.rpm;
 
-	track->cache.data = devm_kzalloc(chip->dev, 2 * largest_track_bytes(drive), GFP_KERNEL);
-	if (!track->cache.data)
+	track->cache.data = devm_kzalloc(dev, 2 * f011fd_largest_track_bytes(drive), GFP_KERNEL);
+	track->detection = devm_kzalloc(dev, sizeof(*track->detection), GFP_KERNEL);
+	if (!track->cache.data || !track->detection)
 		return -ENOMEM;
-	forget_disk(drive);
-	chip->drives[drive->caps.unit] = &track->unit;
+	use_format(drive);
 	return 0;
 }
 
 static const struct f011fd_ops track_ops = {
 	.add_drive	= add_drive,
-	.start		= f011fd_track_start,
+	.start		= start,
+	.rest		= f011fd_track_rest,
+	.blink		= blink,
 	.sense		= f011fd_track_sense,
 	.identify	= f011fd_identify,
-	.check_format	= check_format,
+	.check_format	= f011fd_track_check_format,
 	.use_format	= use_format,
 	.transfer	= f011fd_track_transfer,
-	.rest		= f011fd_track_rest,
-	.blink		= f011fd_track_blink,
 	.format		= format,
 	.read_sectors	= f011fd_raw_read_sectors,
 	.read_track	= f011fd_raw_read_track,
 	.time_index	= f011fd_raw_time_index,
 };
 
-int f011fd_add_chip(struct chip *chip, unsigned int units)
+int f011fd_chip_init(struct chip *chip, struct device *dev, const struct chip_ops *ops)
 {
-	struct track_host *track = devm_kzalloc(chip->dev, sizeof(*track), GFP_KERNEL);
-	struct f011fd_host *host;
-
-	if (!track)
+	chip->ops = ops;
+	chip->track = devm_kzalloc(dev, sizeof(*chip->track), GFP_KERNEL);
+	if (!chip->track)
 		return -ENOMEM;
-	track->chip = chip;
-	host = f011fd_host_alloc(chip->dev, &track_ops, track);
-	if (!host)
-		return -ENOMEM;
-	host->polling = chip->polling;
-	host->broken = chip->broken;
-	chip->first_number = host->number * F011FD_UNITS;
-	return f011fd_host_add(host, units);
+	chip->host = f011fd_host_alloc(dev, &track_ops, chip);
+	return chip->host ? 0 : -ENOMEM;
 }

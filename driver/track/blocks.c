@@ -59,26 +59,18 @@ static void fail_blocks(const struct track_transfer *transfer, struct f011fd_bat
 		unsigned int side = piece.side, sector = __ffs64(piece.sector_bit);
 		u64 block = BIT_ULL(piece.block);
 
-		if (!(transfer->pending[side] & piece.sector_bit) || (batch->failed & block))
+		if (!(transfer->sides[side].pending & piece.sector_bit) || (batch->failed & block))
 			continue;
 		batch->failed |= block;
-		if (transfer->retry[side] & piece.sector_bit)
+		if (transfer->sides[side].retry)
 			batch->retry |= block;
 		batch->errors[piece.block] = (struct f011fd_error){
-			.cause = transfer->causes[side][sector],
+			.cause = transfer->sides[side].causes[sector],
 			.cylinder = f011fd_physical_cylinder(format, transfer->cylinder),
 			.head = f011fd_physical_head(format, side),
 			.sector = f011fd_sector_id(format, transfer->cylinder, side, sector).sector,
 		};
 	}
-}
-
-void f011fd_drop_cache(struct f011fd_drive *drive)
-{
-	struct track_cache *cache = &track_drive_of(drive)->cache;
-
-	memset(cache->valid, 0, sizeof(cache->valid));
-	memset(cache->tried, 0, sizeof(cache->tried));
 }
 
 static void read_cylinder(struct f011fd_drive *drive, u32 cylinder, struct f011fd_batch *batch)
@@ -91,19 +83,21 @@ static void read_cylinder(struct f011fd_drive *drive, u32 cylinder, struct f011f
 	unsigned int side;
 
 	if (cache->cylinder != cylinder)
-		f011fd_drop_cache(drive);
+		track_drop_cache(drive);
 	cache->cylinder = cylinder;
 
 	for_each_piece(piece, &transfer) {
-		transfer.pending[piece.side] |= piece.sector_bit & ~cache->valid[piece.side];
+		transfer.sides[piece.side].pending |= piece.sector_bit & ~cache->valid[piece.side];
 		if (!(batch->optional & BIT_ULL(piece.block)))
 			needed[piece.side] |= piece.sector_bit;
 	}
 	for (side = 0; side < drive->format.heads; side++) {
-		transfer.optional[side] = transfer.pending[side] & ~needed[side];
+		struct track_side *part = &transfer.sides[side];
+
+		part->optional = part->pending & ~needed[side];
 		if (read_ahead)
-			transfer.ahead[side] = track_all_sectors(&drive->format) &
-					       ~(cache->valid[side] | cache->tried[side]);
+			part->ahead = mfm_first_sectors(drive->format.sectors) &
+				      ~(cache->valid[side] | cache->tried[side]);
 	}
 	f011fd_transfer_cylinder(&transfer);
 
@@ -127,13 +121,13 @@ static void read_other_halves(struct f011fd_drive *drive, u32 cylinder, struct f
 	if (!batch->attempt)
 		memset(cache->halves, 0, sizeof(cache->halves));
 	for_each_piece(piece, &transfer)
-		transfer.pending[piece.side] ^= piece.sector_bit & ~cache->halves[piece.side];
+		transfer.sides[piece.side].pending ^= piece.sector_bit & ~cache->halves[piece.side];
 	for (side = 0; side < 2; side++)
-		cache->halves[side] |= transfer.pending[side];
+		cache->halves[side] |= transfer.sides[side].pending;
 	f011fd_transfer_cylinder(&transfer);
 
 	for (side = 0; side < 2; side++)
-		cache->halves[side] &= ~transfer.pending[side];
+		cache->halves[side] &= ~transfer.sides[side].pending;
 	fail_blocks(&transfer, batch);
 }
 
@@ -148,7 +142,7 @@ static void write_cylinder(struct f011fd_drive *drive, u32 cylinder, struct f011
 		if (batch->failed & BIT_ULL(piece.block))
 			continue;
 		memcpy(piece.in_cache, piece.in_batch, piece.bytes);
-		transfer.pending[piece.side] |= piece.sector_bit;
+		transfer.sides[piece.side].pending |= piece.sector_bit;
 	}
 	f011fd_transfer_cylinder(&transfer);
 	fail_blocks(&transfer, batch);
@@ -161,7 +155,7 @@ void f011fd_track_transfer(struct f011fd_drive *drive, struct f011fd_batch *batc
 	u32 last = ((batch->first + fls64(batch->wanted)) * SECTOR_SIZE - 1) / bytes;
 
 	if (batch->uncached)
-		f011fd_drop_cache(drive);
+		track_drop_cache(drive);
 	for (; cylinder <= last; cylinder++) {
 		if (!batch->write) {
 			read_cylinder(drive, cylinder, batch);
@@ -170,6 +164,6 @@ void f011fd_track_transfer(struct f011fd_drive *drive, struct f011fd_batch *batc
 		if (drive->format.sector_bytes > SECTOR_SIZE)
 			read_other_halves(drive, cylinder, batch);
 		write_cylinder(drive, cylinder, batch);
-		f011fd_drop_cache(drive);
+		track_drop_cache(drive);
 	}
 }

@@ -29,7 +29,7 @@ static enum f011fd_cause measure(struct f011fd_drive *drive, struct seq_file *ou
 {
 	const struct measurement_file *file = out->private;
 	struct chip_subject subject = {
-		.drive = track_unit(drive),
+		.drive = drive,
 		.cylinder = drive->cylinder,
 		.id = track_host_of(drive)->sectors[0].id,
 		.settle_us = drive->timing.settle_us,
@@ -48,7 +48,7 @@ static enum f011fd_cause measure_from_rest(struct f011fd_drive *drive, enum chip
 	if (setup == CHIP_SETUP_TURNING)
 		cause = f011fd_spin_up(drive);
 	else if (setup == CHIP_SETUP_SELECTED)
-		cause = track_chip(drive)->select(track_unit(drive));
+		cause = track_chip(drive)->select(drive);
 	if (!cause)
 		cause = measure(drive, out);
 	restart_controller(drive, NULL);
@@ -68,7 +68,7 @@ static enum f011fd_cause measure_on_track(struct f011fd_drive *drive, enum chip_
 			return F011FD_OK;
 		drive->on_last_close = restart_controller;
 	}
-	cause = track_chip(drive)->select(track_unit(drive));
+	cause = track_chip(drive)->select(drive);
 	if (!cause)
 		cause = measure(drive, out);
 	if (cause)
@@ -133,7 +133,7 @@ static void add_directory(struct f011fd_drive *drive, const struct chip_measurem
 void f011fd_add_measurements(struct chip *chip, const struct chip_measurement *measurements,
 			     unsigned int count)
 {
-	struct f011fd_host *host = dev_get_drvdata(chip->dev);
+	struct f011fd_host *host = chip->host;
 	unsigned int unit;
 
 	for (unit = 0; unit < F011FD_UNITS; unit++)

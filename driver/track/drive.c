@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A drive's mechanics: its motor, lines and head. */
+/* A drive's mechanics: what it can pass, and its motor, lines and head. */
 #include "../trace.h"
 #include "track.h"
 
@@ -7,10 +7,31 @@
 /* The next sector comes a millisecond after the last, so deep idle states are too slow. */
 #define WAKE_LATENCY_US		100
 
-/* A disk passes faster in a faster drive than the one that it was made for. */
-u32 f011fd_rate_kbps(const struct f011fd_drive *drive, const struct f011fd_format *format)
+/* The most sector data that a track can pass at the drive's fastest rate. */
+u32 f011fd_largest_track_bytes(const struct f011fd_drive *drive)
 {
-	return format->rpm ? format->rate_kbps * drive->caps.rpm / format->rpm : 250;
+	u32 rate_kbps = 250;
+
+	if (drive->caps.rates & F011FD_RATE_300)
+		rate_kbps = 300;
+	if (drive->caps.rates & F011FD_RATE_500)
+		rate_kbps = 500;
+	return chip_period_us(drive) * rate_kbps / (BITS_PER_BYTE * USEC_PER_MSEC);
+}
+
+const char *f011fd_track_check_format(const struct f011fd_drive *drive,
+				      const struct f011fd_format *format)
+{
+	const char *refusal = f011fd_format_check(format);
+
+	if (refusal)
+		return refusal;
+	if (f011fd_physical_cylinder(format, format->cylinders - 1) >= drive->caps.cylinders)
+		return "the drive cannot reach the last cylinder";
+	if (!f011fd_has_rate(&drive->caps, track_rate_kbps(drive, format)) ||
+	    f011fd_track_bytes(format) > f011fd_largest_track_bytes(drive))
+		return "the drive cannot pass this data rate";
+	return NULL;
 }
 
 static void not_ready_for(struct f011fd_drive *drive, u32 us)
@@ -36,16 +57,6 @@ static void set_motor(struct f011fd_drive *drive, bool on)
 	if (!on && drive->motor_on)
 		cpu_latency_qos_remove_request(&track->latency);
 	drive->motor_on = on;
-	track->unit.motor_on = on;
-}
-
-static void read_switches(struct f011fd_drive *drive)
-{
-	struct chip_drive *unit = &track_drive_of(drive)->unit;
-
-	unit->accelerate = READ_ONCE(drive->switches.accelerate);
-	unit->unbuffered = READ_ONCE(drive->switches.unbuffered);
-	unit->buffered_format = READ_ONCE(drive->switches.buffered_format);
 }
 
 void f011fd_lose_position(struct f011fd_drive *drive)
@@ -57,19 +68,13 @@ void f011fd_lose_position(struct f011fd_drive *drive)
 void f011fd_track_rest(struct f011fd_drive *drive)
 {
 	set_motor(drive, false);
-	track_drive_of(drive)->unit.head = 0;
-	track_chip(drive)->select(track_unit(drive));
+	drive->head = 0;
+	track_chip(drive)->select(drive);
 }
 
 /* Every operation of the controller is followed by this, which returns @cause. */
 enum f011fd_cause f011fd_after_command(struct f011fd_drive *drive, enum f011fd_cause cause)
 {
-	const struct chip *chip = track_host_of(drive)->chip;
-	struct f011fd_host *host = drive->host;
-
-	WRITE_ONCE(host->polling, chip->polling);
-	WRITE_ONCE(host->features, chip->features);
-	WRITE_ONCE(host->missing_features, chip->missing_features);
 	/* A controller that has failed may have dropped steps, or the motor. */
 	if (cause == F011FD_CONTROLLER) {
 		f011fd_lose_position(drive);
@@ -80,7 +85,7 @@ enum f011fd_cause f011fd_after_command(struct f011fd_drive *drive, enum f011fd_c
 
 static enum f011fd_cause step(struct f011fd_drive *drive, int cylinders)
 {
-	enum f011fd_cause cause = track_chip(drive)->step(track_unit(drive), cylinders);
+	enum f011fd_cause cause = track_chip(drive)->step(drive, cylinders);
 
 	not_ready_for(drive, drive->timing.settle_us);
 	track_drive_of(drive)->on_cylinder = false;
@@ -93,7 +98,7 @@ static enum f011fd_cause step(struct f011fd_drive *drive, int cylinders)
 
 static enum f011fd_cause recalibrate(struct f011fd_drive *drive)
 {
-	enum f011fd_cause cause = track_chip(drive)->recalibrate(track_unit(drive));
+	enum f011fd_cause cause = track_chip(drive)->recalibrate(drive);
 
 	not_ready_for(drive, drive->timing.settle_us);
 	drive->counters.recalibrations++;
@@ -104,7 +109,7 @@ static enum f011fd_cause recalibrate(struct f011fd_drive *drive)
 
 static bool at_track_0(struct f011fd_drive *drive)
 {
-	return track_chip(drive)->at_track_0(track_unit(drive));
+	return track_chip(drive)->at_track_0(drive);
 }
 
 /* F011FD_OFF_CYLINDER asks for another try, from track 0. */
@@ -143,7 +148,9 @@ static enum f011fd_cause move_head(struct f011fd_drive *drive, int cylinder)
 /* Go back to track 0, and tell whether it took as many steps as it should. */
 bool f011fd_retrace(struct f011fd_drive *drive)
 {
-	if (drive->cylinder < 1 || (drive->cylinder > 1 && step(drive, 1 - drive->cylinder)))
+	if (!drive->cylinder)
+		return at_track_0(drive);
+	if (drive->cylinder < 0 || (drive->cylinder > 1 && step(drive, 1 - drive->cylinder)))
 		return false;
 	return !at_track_0(drive) && !step(drive, -1) && at_track_0(drive);
 }
@@ -160,10 +167,10 @@ enum f011fd_cause f011fd_seek(struct f011fd_drive *drive, unsigned int cylinder,
 	if (f011fd_aborted(drive))
 		return F011FD_ABORTED;
 	set_motor(drive, true);
-	read_switches(drive);
-	track->unit.head = head;
-	track->unit.precompensate = cylinder >= track->precomp_cylinder;
-	cause = track_chip(drive)->select(&track->unit);
+	if (head != drive->head || cylinder != from)
+		track->steady_for = -1;
+	drive->head = head;
+	cause = track_chip(drive)->select(drive);
 	if (starting)
 		f011fd_await_spin_up(drive);
 	if (!cause && from != cylinder)
@@ -184,22 +191,14 @@ enum f011fd_cause f011fd_spin_up(struct f011fd_drive *drive)
 	enum f011fd_cause cause;
 
 	set_motor(drive, true);
-	cause = track_chip(drive)->select(track_unit(drive));
+	cause = track_chip(drive)->select(drive);
 	f011fd_await_spin_up(drive);
 	f011fd_sleep_until(track_drive_of(drive)->ready_at);
 	return cause;
 }
 
-/* To a cylinder and a side of the drive's format. */
-enum f011fd_cause f011fd_seek_side(struct f011fd_drive *drive, unsigned int cylinder,
-				   unsigned int side)
-{
-	return f011fd_seek(drive, f011fd_physical_cylinder(&drive->format, cylinder),
-			   f011fd_physical_head(&drive->format, side));
-}
-
 /* A PC drive's change line stays asserted until a step is made with a disk in. */
-static enum f011fd_cause sense_after_step(struct f011fd_drive *drive, struct chip_lines *lines)
+static enum f011fd_cause sense_after_step(struct f011fd_drive *drive, struct f011fd_lines *lines)
 {
 	enum f011fd_cause cause = step(drive, at_track_0(drive) ? 1 : -1);
 
@@ -207,7 +206,7 @@ static enum f011fd_cause sense_after_step(struct f011fd_drive *drive, struct chi
 		cause = recalibrate(drive);
 	if (cause)
 		return cause;
-	cause = track_chip(drive)->sense(track_unit(drive), lines);
+	cause = track_chip(drive)->sense(drive, lines);
 	lines->changed = lines->disk_in;
 	return cause;
 }
@@ -215,28 +214,17 @@ static enum f011fd_cause sense_after_step(struct f011fd_drive *drive, struct chi
 enum f011fd_cause f011fd_track_sense(struct f011fd_drive *drive, enum f011fd_sensing why,
 				     struct f011fd_lines *lines)
 {
-	struct chip_lines sensed = { };
-	enum f011fd_cause cause;
+	enum f011fd_cause cause = track_chip(drive)->sense(drive, lines);
 
-	read_switches(drive);
-	cause = track_chip(drive)->sense(track_unit(drive), &sensed);
-	if (!cause && !sensed.disk_in && track_unit(drive)->no_disk_in && why != F011FD_SENSE_POLL)
-		cause = sense_after_step(drive, &sensed);
-	*lines = (struct f011fd_lines){ sensed.disk_in, sensed.protected, sensed.changed };
+	if (!cause && !lines->disk_in && drive->no_disk_in && why != F011FD_SENSE_POLL)
+		cause = sense_after_step(drive, lines);
 	return f011fd_after_command(drive, cause);
-}
-
-void f011fd_track_blink(struct f011fd_drive *drive)
-{
-	track_drive_of(drive)->unit.blinking = drive->blinking;
-	track_chip(drive)->select(track_unit(drive));
 }
 
 void f011fd_track_start(struct f011fd_drive *drive)
 {
 	set_motor(drive, false);
-	read_switches(drive);
 	f011fd_lose_position(drive);
-	f011fd_drop_cache(drive);
-	track_chip(drive)->start(track_unit(drive));
+	track_drop_cache(drive);
+	track_chip(drive)->start(drive);
 }

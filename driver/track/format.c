@@ -1,10 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Writing a whole track: checking the head's place, retrying, and reading it back. */
+/*
+ * Writing a whole track: laying it out so that it fits, retrying, and reading it back.
+ *
+ * Without an index sensor a track write lasts as long as the controller's
+ * simulator says, which may be more or less than a revolution. So for FDFMTTRK both
+ * are timed, once for each disk. The spindle can only be timed by a sector.
+ */
 #include "../trace.h"
 #include "track.h"
 
 #define TRACK_ATTEMPTS		5
 #define STREAM_RATE_KBPS	250
+#define TIMED_REVOLUTIONS	3
 
 /**
  * struct track_write - a track and where it goes
@@ -14,7 +21,7 @@
  * @key_offset: bytes from the index to the end of that sector's ID
  */
 struct track_write {
-	struct track_destination place;
+	const struct f011fd_new_track *place;
 	struct chip_track track;
 	unsigned int key_slot;
 	u32 key_offset;
@@ -24,22 +31,21 @@ static enum f011fd_cause read_back_sector(struct f011fd_drive *drive,
 					  const struct chip_track *track,
 					  const struct mfm_sector *sector)
 {
-	struct track_query query = f011fd_query_for(drive, sector->id, CHIP_READ_UNCONFIRMED);
+	struct chip_request request = f011fd_request_for(drive, CHIP_READ_UNCONFIRMED);
 	const u8 *data = track_host_of(drive)->scratch;
 	u32 bytes = f011fd_sector_bytes(sector->id.size_code);
 	struct chip_outcome outcome;
-	enum f011fd_cause cause;
 
-	query.rate_kbps = track->rate_kbps;
+	request.rate_kbps = track->rate_kbps;
 	if (sector->no_data)
-		query.goal = CHIP_FIND;
-	else if (READ_ONCE(drive->switches.verify))
-		query.goal = CHIP_READ;
-	cause = f011fd_query(drive, &query, &outcome);
+		request.goal = CHIP_FIND;
+	else if (drive->switches.verify)
+		request.goal = CHIP_READ;
+	outcome = f011fd_query(drive, request, sector->id);
 	if (sector->no_data)
-		return chip_found_id(cause) ? F011FD_OK : cause;
-	if (cause)
-		return cause;
+		return chip_found_id(outcome.cause) ? F011FD_OK : outcome.cause;
+	if (outcome.cause)
+		return outcome.cause;
 	if (outcome.length != bytes)
 		return F011FD_MISMATCH;
 	if (sector->data)
@@ -62,7 +68,7 @@ static void keep_key_id(struct f011fd_drive *drive, const struct track_write *wr
 			ktime_t started)
 {
 	struct track_evidence *evidence = &track_drive_of(drive)->evidence;
-	struct track_key_id *key = &evidence->key_ids[drive->cylinder][write->place.head];
+	struct track_key_id *key = &evidence->key_ids[drive->cylinder][write->place->head];
 
 	key->written = true;
 	key->has_id = write->track.count;
@@ -81,12 +87,10 @@ static enum f011fd_cause write_once(struct f011fd_drive *drive, const struct chi
 	ktime_t began = ktime_get();
 	enum f011fd_cause cause;
 
-	if (READ_ONCE(drive->switches.read_only))
-		return F011FD_PROTECTED;
-	cause = track_chip(drive)->write_track(track_unit(drive), track, started);
+	cause = track_chip(drive)->write_track(drive, track, started);
 	drive->rest_at = jiffies + msecs_to_jiffies(F011FD_MOTOR_IDLE_MS);
 	drive->counters.late += cause == F011FD_LATE;
-	trace_f011fd_track(drive->number, drive->cylinder, track_unit(drive)->head, cause,
+	trace_f011fd_track(drive->number, drive->cylinder, drive->head, cause,
 			   ktime_us_delta(ktime_get(), began));
 	return f011fd_after_command(drive, cause);
 }
@@ -101,15 +105,13 @@ static enum f011fd_cause write_and_check(struct f011fd_drive *drive,
 					 const struct track_write *write)
 {
 	/* A track that is written alone is read back even with the switch off. */
-	bool verify = !(write->place.flags & F011FD_WRITE_NO_VERIFY) &&
-		      (READ_ONCE(drive->switches.verify) ||
-		       !(write->place.flags & F011FD_WRITE_BOTH_HEADS));
+	bool verify = !(write->place->flags & F011FD_WRITE_NO_VERIFY) &&
+		      (drive->switches.verify || !(write->place->flags & F011FD_WRITE_BOTH_HEADS));
 	enum f011fd_cause cause = F011FD_LATE;
 	unsigned int attempt;
 
 	for (attempt = 0; attempt < TRACK_ATTEMPTS && worth_rewriting(cause); attempt++) {
-		ktime_t began = ktime_get(), started;
-		enum f011fd_loss loss;
+		ktime_t started;
 
 		drive->counters.retries += !!attempt;
 		cause = write_once(drive, &write->track, &started);
@@ -117,14 +119,14 @@ static enum f011fd_cause write_and_check(struct f011fd_drive *drive,
 			keep_key_id(drive, write, started);
 		if (!cause && verify)
 			cause = read_back(drive, &write->track);
-		loss = cause == F011FD_LATE ? F011FD_LOSS_CPU : F011FD_LOSS_ERRORS;
 		if (worth_rewriting(cause))
-			f011fd_count_loss(drive, loss, ktime_us_delta(ktime_get(), began));
+			f011fd_count_loss(drive, cause == F011FD_LATE ? F011FD_LOSS_CPU :
+									F011FD_LOSS_ERRORS, 1);
 	}
 	return cause;
 }
 
-static enum f011fd_cause seek_to(struct f011fd_drive *drive, const struct track_destination *place)
+static enum f011fd_cause seek_to(struct f011fd_drive *drive, const struct f011fd_new_track *place)
 {
 	if (place->flags & F011FD_WRITE_WHOLE_DISK)
 		return f011fd_seek(drive, place->cylinder, place->head);
@@ -137,12 +139,13 @@ static enum f011fd_cause write_track(struct f011fd_drive *drive, const struct tr
 	struct track_drive *track = track_drive_of(drive);
 	enum f011fd_cause cause;
 
-	f011fd_drop_cache(drive);
-	track->surveyed = false;
-	track->survey_tried = false;
-	cause = seek_to(drive, &write->place);
+	track->spacing.surveyed = false;
+	track->spacing.had_room = false;
+	track->spacing.writable[write->place->cylinder][write->place->head] = 0;
+	cause = seek_to(drive, write->place);
 	if (!cause)
 		cause = write_and_check(drive, write);
+	track->steady_for = -1;
 	if (!cause)
 		drive->counters.tracks_written++;
 	if (cause == F011FD_CONTROLLER)
@@ -162,7 +165,8 @@ static void consider_key_id(struct track_write *write, unsigned int slot, u32 of
 	write->key_offset = offset;
 }
 
-enum f011fd_cause f011fd_write_layout(struct f011fd_drive *drive, struct track_destination place,
+static enum f011fd_cause write_layout(struct f011fd_drive *drive,
+				      const struct f011fd_new_track *place,
 				      const struct chip_track *track)
 {
 	const struct f011fd_format *layout = track->layout;
@@ -181,24 +185,23 @@ enum f011fd_cause f011fd_write_layout(struct f011fd_drive *drive, struct track_d
 	return write_track(drive, &write);
 }
 
-enum f011fd_cause f011fd_write_ids(struct f011fd_drive *drive,
+static enum f011fd_cause write_ids(struct f011fd_drive *drive,
 				   const struct f011fd_new_track *request)
 {
-	struct track_destination place = { request->cylinder, request->head, request->flags };
 	struct f011fd_format layout = { .data_gap = request->data_gap, .fill = request->fill };
 	struct chip_track track = { request->sectors, request->count, request->rate_kbps, &layout };
 
 	f011fd_format_standardise(&layout);
-	return f011fd_write_layout(drive, place, &track);
+	return write_layout(drive, request, &track);
 }
 
-enum f011fd_cause f011fd_write_stream(struct f011fd_drive *drive,
+static enum f011fd_cause write_stream(struct f011fd_drive *drive,
 				      const struct f011fd_new_track *request)
 {
 	const struct mfm_stream *stream = request->stream;
 	struct mfm_sector *sectors = track_host_of(drive)->new_sectors;
 	struct track_write write = {
-		.place = { request->cylinder, request->head, request->flags },
+		.place = request,
 		.track = { .sectors = sectors, .rate_kbps = STREAM_RATE_KBPS, .stream = stream },
 	};
 	struct f011fd_id id;
@@ -215,4 +218,138 @@ enum f011fd_cause f011fd_write_stream(struct f011fd_drive *drive,
 	}
 	write.track.count = slot;
 	return write_track(drive, &write);
+}
+
+/* Time the spindle by a sector under the head. One that cannot be timed is no error. */
+static enum f011fd_cause time_sector(struct f011fd_drive *drive, struct f011fd_id id)
+{
+	struct chip_request request = f011fd_request_for(drive, CHIP_TIME);
+	struct chip_outcome first = f011fd_query(drive, request, id);
+	enum f011fd_cause cause = F011FD_OK;
+	unsigned int i;
+
+	if (!chip_is_timed(&first))
+		return chip_ends_request(first.cause) ? first.cause : F011FD_OK;
+	for (i = 0; i < TIMED_REVOLUTIONS && !cause; i++)
+		cause = f011fd_time_spindle(drive, request, id, ktime_to_us(first.ended));
+	return cause;
+}
+
+static enum f011fd_cause time_present_format(struct f011fd_drive *drive)
+{
+	const struct f011fd_format *present = &track_drive_of(drive)->evidence.format;
+	enum f011fd_cause cause;
+
+	if (!present->cylinders)
+		return F011FD_OK;
+	cause = f011fd_seek(drive, 0, f011fd_physical_head(present, 0));
+	if (cause)
+		return cause;
+	return time_sector(drive, f011fd_sector_id(present, 0, 0, 0));
+}
+
+/* One sector, beyond the reach of a write that overlaps its own start. */
+static enum f011fd_cause time_trial_track(struct f011fd_drive *drive,
+					  const struct f011fd_new_track *place)
+{
+	struct f011fd_format layout = *f011fd_format_named("cbm1581");
+	struct mfm_sector sector = { .id = MFM_SCRATCH_ID };
+	struct chip_track track = { &sector, 1, track_rate_kbps(drive, &layout), &layout };
+	enum f011fd_cause cause;
+
+	layout.lead_in = MFM_MAX_LEAD_IN;
+	cause = write_layout(drive, place, &track);
+	if (cause)
+		return cause;
+	return time_sector(drive, sector.id);
+}
+
+static bool fit(struct f011fd_format *format, const struct mfm_room *room)
+{
+	return f011fd_fit_track(format, format->sectors, f011fd_track_bytes(format), room,
+				f011fd_least_gap(format));
+}
+
+static enum f011fd_cause refuse(struct f011fd_drive *drive, const struct f011fd_format *format,
+				const struct mfm_room *room)
+{
+	f011fd_log(notice, drive,
+		   "%s does not fit: lead-in %u + %u sectors x %u + %u gaps x %u + 1 = %u bytes, but a track holds %u\n",
+		   format->name, format->lead_in, format->sectors,
+		   f011fd_sector_overhead(format) + format->sector_bytes, format->sectors - 1,
+		   format->data_gap, f011fd_track_needs(format, true), room->bytes);
+	return F011FD_NO_ROOM;
+}
+
+/* The track at @place, which is about to be formatted, may be overwritten for this. */
+static enum f011fd_cause measure_room(struct f011fd_drive *drive,
+				      const struct f011fd_new_track *place, struct mfm_room *room)
+{
+	bool has_index = drive->caps.flags & F011FD_CAP_INDEX;
+	u32 rate_kbps = track_rate_kbps(drive, &drive->format);
+	struct f011fd_format format = drive->format;
+	u32 write_ns;
+	enum f011fd_cause cause;
+
+	cause = f011fd_raw_time_index(drive, &write_ns);
+	if (!cause && !has_index)
+		cause = time_present_format(drive);
+	if (cause)
+		return cause;
+
+	if (!has_index && !drive->revolution_ns) {
+		/* What would not fit with even the slowest spindle needs no trial. */
+		struct mfm_room most = f011fd_measured_room(rate_kbps, false, write_ns, U32_MAX);
+
+		if (!fit(&format, &most))
+			return refuse(drive, &format, &most);
+		cause = time_trial_track(drive, place);
+		if (cause)
+			return cause;
+	}
+	*room = f011fd_measured_room(rate_kbps, has_index, write_ns, drive->revolution_ns);
+	return F011FD_OK;
+}
+
+static enum f011fd_cause fit_layout(struct f011fd_drive *drive, const struct f011fd_new_track *place,
+				    struct f011fd_format *layout)
+{
+	struct mfm_room *room = &track_drive_of(drive)->evidence.room;
+	enum f011fd_cause cause = F011FD_OK;
+
+	if (!track_chip(drive)->time_index) {
+		f011fd_format_standardise(layout);
+		*room = (struct mfm_room){ f011fd_track_room(layout, true), .has_index = true };
+	} else if (!room->bytes) {
+		cause = measure_room(drive, place, room);
+	}
+	if (cause)
+		return cause;
+	return fit(layout, room) ? F011FD_OK : refuse(drive, layout, room);
+}
+
+static enum f011fd_cause write_own_format(struct f011fd_drive *drive,
+					  const struct f011fd_new_track *place)
+{
+	struct mfm_sector *sectors = track_host_of(drive)->new_sectors;
+	struct f011fd_format layout = drive->format;
+	struct chip_track track = {
+		sectors, layout.sectors, track_rate_kbps(drive, &layout), &layout
+	};
+	enum f011fd_cause cause = fit_layout(drive, place, &layout);
+
+	if (cause)
+		return cause;
+	layout.fill = FD_FILL_BYTE;
+	f011fd_lay_out(&layout, place->cylinder / f011fd_physical_cylinder(&layout, 1),
+		       f011fd_physical_head(&layout, place->head), sectors);
+	return write_layout(drive, place, &track);
+}
+
+enum f011fd_cause f011fd_track_format(struct f011fd_drive *drive,
+				      const struct f011fd_new_track *new)
+{
+	if (new->stream)
+		return write_stream(drive, new);
+	return new->sectors ? write_ids(drive, new) : write_own_format(drive, new);
 }

@@ -8,94 +8,121 @@
 /* The board is called slow once it has cost a drive this many revolutions. */
 #define SLOW_REVOLUTIONS	10
 
-/* The usual request, with no sectors yet. Fill in the host's list, and the count. */
+void f011fd_count_loss(struct f011fd_drive *drive, enum f011fd_loss loss, u32 revolutions)
+{
+	u32 before = drive->lost_revolutions[loss];
+
+	WRITE_ONCE(drive->lost_revolutions[loss], before + revolutions);
+	if (loss == F011FD_LOSS_CPU && before < SLOW_REVOLUTIONS &&
+	    before + revolutions >= SLOW_REVOLUTIONS)
+		f011fd_log(notice, drive,
+			   "the board cannot keep up with the disk, so sectors wait for the next revolution\n");
+}
+
+/* The usual request, with no sectors yet, and nothing known of when they come. */
 struct chip_request f011fd_request_for(struct f011fd_drive *drive, enum chip_goal goal)
 {
-	const struct track_drive *track = track_drive_of(drive);
-
 	return (struct chip_request){
 		.goal = goal,
 		.sectors = track_host_of(drive)->sectors,
 		.room = F011FD_MAX_SECTOR_BYTES,
-		.rate_kbps = f011fd_rate_kbps(drive, &drive->format),
-		.separator = track->separator,
-		.search_us = track->unit.period_us * SEARCH_PERCENT / 100 + SEARCH_SLACK_US,
-		.period_us = track->rotation.period_us,
+		.rate_kbps = track_rate_kbps(drive, &drive->format),
+		.separator = track_drive_of(drive)->separator,
+		.search_us = chip_period_us(drive) * SEARCH_PERCENT / 100 + SEARCH_SLACK_US,
+		.rotation = &track_host_of(drive)->unknown,
 	};
 }
 
-/* Tell @request where the disk is, for sectors with the angles that they have at @place. */
-void f011fd_predict(struct f011fd_drive *drive, struct chip_request *request,
-		    struct rotation_track place)
+/*
+ * Start on the track under the head, which @format should have. The request lists
+ * its sectors, whose data is at @data if anywhere, and wants none of them yet.
+ */
+struct chip_request f011fd_begin_pass(struct f011fd_drive *drive, enum chip_goal goal,
+				      const struct f011fd_format *format, u8 *data)
 {
-	const struct rotation *rotation = &track_drive_of(drive)->rotation;
-	ktime_t now = ktime_get();
-	u32 error_us = f011fd_rotation_error_us(rotation, place, track_us(now));
-
-	request->notice_us = f011fd_rotation_notice_us(rotation);
-	if (error_us == ROTATION_UNKNOWN)
-		return;
-	request->origin = ktime_sub_us(now, (s32)(track_us(now) - rotation->origin_us));
-	request->origin_error_us = error_us;
-}
-
-/* A request that lists a track of the drive's format, whose data is at @data, if anywhere. */
-struct chip_request f011fd_track_request(struct f011fd_drive *drive, enum chip_goal goal,
-					 unsigned int cylinder, unsigned int side, u8 *data)
-{
-	struct rotation_track place = track_place(drive, cylinder, side);
+	struct rotation_track place = {
+		drive->cylinder / f011fd_physical_cylinder(format, 1), drive->head
+	};
+	unsigned int sector, side = f011fd_physical_head(format, drive->head);
 	struct chip_request request = f011fd_request_for(drive, goal);
-	const struct f011fd_format *format = &drive->format;
-	unsigned int sector;
 
 	for (sector = 0; sector < format->sectors; sector++)
 		track_host_of(drive)->sectors[sector] = (struct chip_sector){
-			.id = f011fd_sector_id(format, cylinder, side, sector),
-			.angle_us = f011fd_rotation_angle_us(&track_drive_of(drive)->rotation,
-							     place, sector),
+			.id = f011fd_sector_id(format, place.cylinder, side, sector),
 			.data = data ? data + sector * format->sector_bytes : NULL,
 		};
 	request.count = format->sectors;
 	request.whole_track = true;
 	request.room = format->sector_bytes;
-	f011fd_predict(drive, &request, place);
+	request.rotation = &track_drive_of(drive)->rotation;
+	f011fd_rotation_begin_pass(request.rotation, place, track_period_us(drive));
 	return request;
 }
 
-void f011fd_count_loss(struct f011fd_drive *drive, enum f011fd_loss loss, u32 us)
+static bool is_known_to_be_here(const struct f011fd_drive *drive, unsigned int id_cylinder)
 {
-	struct track_drive *track = track_drive_of(drive);
-	u32 lost_us = track->lost_us[loss] + us;
-	u32 revolutions = drive->lost_revolutions[loss] + lost_us / track->unit.period_us;
+	const struct track_evidence *evidence = &track_drive_of(drive)->evidence;
+	const struct track_key_id *key = &evidence->key_ids[drive->cylinder][drive->head];
 
-	track->lost_us[loss] = lost_us % track->unit.period_us;
-	WRITE_ONCE(drive->lost_revolutions[loss], revolutions);
-	if (loss != F011FD_LOSS_CPU || revolutions < SLOW_REVOLUTIONS || track->slowness_logged)
-		return;
-	track->slowness_logged = true;
-	f011fd_log(notice, drive,
-		   "the board cannot keep up with the disk, so sectors wait for the next revolution\n");
+	if (key->written)
+		return key->has_id && key->id.cylinder == id_cylinder;
+	return id_cylinder < evidence->format.cylinders &&
+	       f011fd_physical_cylinder(&evidence->format, id_cylinder) == drive->cylinder;
 }
 
-/* The result is the host's, until the next request. Returns what stopped the controller. */
-enum f011fd_cause f011fd_run_request(struct f011fd_drive *drive, const struct chip_request *request)
+/*
+ * A chip that seeks by itself follows the IDs, and does not say that it has moved.
+ * Where it finds what this track is known to have, that can only have put right a
+ * lost step. Otherwise the steps to track 0 are counted. If the head has moved,
+ * whatever was found was on another track, and so counts as missing.
+ */
+static enum f011fd_cause undo_auto_seek(struct f011fd_drive *drive,
+					const struct chip_request *request,
+					struct chip_result *result)
 {
-	struct chip_result *result = &track_host_of(drive)->result;
+	unsigned int sector, cylinder = drive->cylinder;
+	u8 id_cylinder = request->sectors[__ffs64(request->wanted)].id.cylinder;
+	struct track_drive *track = track_drive_of(drive);
 	enum f011fd_cause cause;
-	u64 done;
+	bool stayed;
 
-	memset(result, 0, offsetof(struct chip_result, outcomes));
-	if (f011fd_aborted(drive))
-		return F011FD_ABORTED;
-	/* After a failure of the controller nothing is tried before the next seek. */
-	if (!drive->motor_on)
-		return F011FD_CONTROLLER;
-	if (request->goal == CHIP_WRITE && READ_ONCE(drive->switches.read_only))
-		return F011FD_PROTECTED;
-	cause = track_chip(drive)->move(track_unit(drive), request, result);
+	if (track->steady_for == id_cylinder ||
+	    (!(result->done & ~result->seen) && is_known_to_be_here(drive, id_cylinder)))
+		return F011FD_OK;
+	stayed = f011fd_retrace(drive);
+	if (!stayed) {
+		f011fd_lose_position(drive);
+		for_each_sector(sector, result->done) {
+			result->outcomes[sector].cause = F011FD_NO_ID;
+			result->outcomes[sector].length = 0;
+			f011fd_rotation_missed(request->rotation, sector);
+		}
+	}
+	cause = f011fd_seek(drive, cylinder, drive->head);
+	track->steady_for = stayed && !cause ? id_cylinder : -1;
+	return cause;
+}
 
-	for (done = result->done; done; done &= done - 1) {
-		const struct chip_outcome *outcome = &result->outcomes[__ffs64(done)];
+/* Sectors that are taken as they come all end within one revolution. */
+static u32 lost_revolutions(const struct chip_request *request, const struct chip_result *result)
+{
+	ktime_t first = KTIME_MAX, last = 0;
+	unsigned int sector;
+
+	for_each_sector(sector, result->seen) {
+		first = min(first, result->outcomes[sector].ended);
+		last = max(last, result->outcomes[sector].ended);
+	}
+	return result->seen ? (u32)ktime_us_delta(last, first) / request->rotation->period_us : 0;
+}
+
+static void count_sectors(struct f011fd_drive *drive, const struct chip_request *request,
+			  const struct chip_result *result)
+{
+	unsigned int sector;
+
+	for_each_sector(sector, result->done) {
+		const struct chip_outcome *outcome = &result->outcomes[sector];
 
 		if (request->goal == CHIP_WRITE) {
 			drive->counters.sectors_written += !outcome->cause;
@@ -105,59 +132,77 @@ enum f011fd_cause f011fd_run_request(struct f011fd_drive *drive, const struct ch
 		}
 	}
 	drive->counters.late += result->late;
-	f011fd_count_loss(drive, result->lost_to, result->lost_us);
+}
+
+/*
+ * All that @request wants must name one cylinder. The result is the host's, until
+ * the next request. Returns what stopped the controller.
+ */
+enum f011fd_cause f011fd_run_request(struct f011fd_drive *drive, const struct chip_request *request)
+{
+	struct chip_result *result = &track_host_of(drive)->result;
+	bool as_they_come = request->rotation->slots && !request->order;
+	enum f011fd_cause cause;
+
+	memset(result, 0, offsetof(struct chip_result, outcomes));
+	if (f011fd_aborted(drive))
+		return F011FD_ABORTED;
+	/* After a failure of the controller nothing is tried before the next seek. */
+	if (!drive->motor_on || drive->cylinder < 0)
+		return F011FD_CONTROLLER;
+
+	cause = track_chip(drive)->move(drive, request, result);
+	if (chip_of(drive)->auto_seeks && cause)
+		f011fd_lose_position(drive);
+	else if (chip_of(drive)->auto_seeks)
+		cause = undo_auto_seek(drive, request, result);
+
+	count_sectors(drive, request, result);
+	if (as_they_come)
+		f011fd_count_loss(drive, result->lost_to, lost_revolutions(request, result));
 	drive->rest_at = jiffies + msecs_to_jiffies(F011FD_MOTOR_IDLE_MS);
 	return f011fd_after_command(drive, cause);
 }
 
-/* Of @sectors, which have outcomes, the one that ended first. */
-unsigned int f011fd_first_ended(const struct chip_result *result, u64 sectors)
+/*
+ * Ask for one sector, with a @request from f011fd_request_for(). Any data is left in
+ * the host's scratch. The list of a pass that was under way is lost.
+ */
+struct chip_outcome f011fd_query(struct f011fd_drive *drive, struct chip_request request,
+				 struct f011fd_id id)
 {
-	unsigned int first = __ffs64(sectors);
-
-	for (; sectors; sectors &= sectors - 1)
-		if (ktime_before(result->outcomes[__ffs64(sectors)].ended,
-				 result->outcomes[first].ended))
-			first = __ffs64(sectors);
-	return first;
-}
-
-/* The usual way to look for @id, which the caller may change. */
-struct track_query f011fd_query_for(struct f011fd_drive *drive, struct f011fd_id id,
-				    enum chip_goal goal)
-{
-	struct chip_request usual = f011fd_request_for(drive, goal);
-
-	return (struct track_query){ id, goal, usual.rate_kbps, usual.separator, usual.search_us };
-}
-
-/* Returns the outcome's cause. Any data is left in the host's scratch. */
-enum f011fd_cause f011fd_query(struct f011fd_drive *drive, const struct track_query *query,
-			       struct chip_outcome *outcome)
-{
-	struct chip_request request = f011fd_request_for(drive, query->goal);
 	struct track_host *host = track_host_of(drive);
 	enum f011fd_cause cause;
 
-	host->sectors[0] = (struct chip_sector){ query->id, CHIP_NO_ANGLE, host->scratch };
+	host->sectors[0] = (struct chip_sector){ id, host->scratch };
+	f011fd_rotation_init(request.rotation, track_period_us(drive), 0, 0);
 	request.count = 1;
 	request.wanted = 1;
-	request.rate_kbps = query->rate_kbps;
-	request.separator = query->separator;
-	request.search_us = query->search_us;
 	cause = f011fd_run_request(drive, &request);
 	if (cause)
-		*outcome = (struct chip_outcome){ .cause = cause, .ended = ktime_get() };
-	else
-		*outcome = host->result.outcomes[0];
-	return outcome->cause;
+		return (struct chip_outcome){ .cause = cause, .ended = ktime_get() };
+	return host->result.outcomes[0];
 }
 
 enum f011fd_cause f011fd_find_id(struct f011fd_drive *drive, struct f011fd_id id)
 {
-	struct track_query query = f011fd_query_for(drive, id, CHIP_FIND);
-	struct chip_outcome outcome;
-	enum f011fd_cause cause = f011fd_query(drive, &query, &outcome);
+	enum f011fd_cause cause = f011fd_query(drive, f011fd_request_for(drive, CHIP_FIND), id).cause;
 
 	return chip_found_id(cause) ? F011FD_OK : cause;
+}
+
+/* Time the spindle by a sector that has ended at @ended_us before. A miss is no error. */
+enum f011fd_cause f011fd_time_spindle(struct f011fd_drive *drive, struct chip_request request,
+				      struct f011fd_id id, u32 ended_us)
+{
+	struct chip_outcome outcome = f011fd_query(drive, request, id);
+	u32 period_us;
+
+	if (!chip_is_timed(&outcome))
+		return chip_ends_request(outcome.cause) ? outcome.cause : F011FD_OK;
+	period_us = f011fd_measure_period(chip_period_us(drive),
+					  (u32)ktime_to_us(outcome.ended) - ended_us);
+	if (period_us)
+		drive->revolution_ns = period_us * NSEC_PER_USEC;
+	return F011FD_OK;
 }

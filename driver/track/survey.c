@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Finding and timing the sectors of one track, by asking for each number in turn.
+ * The questions that detection puts to one track, and comparing tracks' answers.
  *
  * A number that is not there costs a revolution, or six on a chip that cannot
  * cancel a search. So the times of the sectors that are there are used to work
  * out whether the track has room for any more.
+ *
+ * A failure of the drive is kept in detection->failure, and then each question
+ * is answered with no at once. So callers need not check for errors: their
+ * result is thrown away.
  */
-#include "survey.h"
+#include "detect.h"
 
 /* A search for more sectors ends after this many missing numbers in a row. */
 #define MISSES_IN_A_ROW		2
@@ -14,300 +18,266 @@
 #define NEIGHBOUR_PERCENT	150
 /* One pair of neighbours may lie across the long gap, or have been timed late. */
 #define LEAST_NEIGHBOURS	3
-/* A written sector ends a byte after its CRC, and the next ID needs some sync. */
-#define WRITE_CLEARANCE_BYTES	8
+/* How far the disk may have drifted from where a survey of seconds ago puts it. */
+#define DRIFT_US		3000
 
-static enum f011fd_cause query_target(struct f011fd_drive *drive,
-				      const struct survey_target *target, enum chip_goal goal,
-				      struct chip_outcome *outcome)
+/* Go to a track, and make it detection->latest, of which nothing is known yet. */
+static bool visit(struct detection *detection, struct detect_side side, unsigned int cylinder)
 {
-	struct track_query query = f011fd_query_for(drive, target->id, goal);
+	struct f011fd_drive *drive = detection->drive;
+	struct detect_survey *survey = &detection->latest;
+	int physical = cylinder << side.double_step;
 
-	query.rate_kbps = target->rate_kbps;
-	query.separator = target->separator;
-	return f011fd_query(drive, &query, outcome);
+	survey->sample = (struct detect_sample){ side, cylinder };
+	f011fd_rotation_init(&survey->rotation, track_period_us(drive), 0, 0);
+	survey->rotation.track = (struct rotation_track){ cylinder, side.head };
+	if (detection->failure || physical >= drive->caps.cylinders)
+		return false;
+	/* A controller may keep what it knows of a track until the next seek. */
+	if (!detection->positioned || drive->cylinder != physical || drive->head != side.head)
+		detection->failure = f011fd_seek(drive, physical, side.head);
+	detection->positioned = true;
+	return !detection->failure;
 }
 
-/* Look for one sector. If it is not there, that is no error, and *@length is 0. */
-static enum f011fd_cause time_sector(struct f011fd_drive *drive, const struct survey_target *target,
-				     u32 *length, u32 *end_us)
+static struct chip_request request_for(const struct detection *detection, enum chip_goal goal)
+{
+	struct chip_request request = f011fd_request_for(detection->drive, goal);
+
+	request.rate_kbps = track_rate_kbps(detection->drive, &detection->format);
+	request.separator = detection->separator;
+	return request;
+}
+
+/* On the latest track. Until that has shown a size, the other tracks' is the guess. */
+static struct f011fd_id id_at(const struct detection *detection, unsigned int index)
+{
+	const struct detect_sample *sample = &detection->latest.sample;
+
+	return (struct f011fd_id){
+		.cylinder = sample->cylinder,
+		.side = sample->side.id_side,
+		.sector = sample->side.base + index,
+		.size_code = f011fd_size_code(sample->shape.sector_bytes ?:
+					      detection->shape.sector_bytes),
+	};
+}
+
+static struct chip_outcome ask(struct detection *detection, enum chip_goal goal, unsigned int index)
+{
+	struct chip_outcome outcome = { .cause = detection->failure };
+
+	if (!outcome.cause)
+		outcome = f011fd_query(detection->drive, request_for(detection, goal),
+				       id_at(detection, index));
+	if (!chip_found_id(outcome.cause) && outcome.cause != F011FD_NO_ID)
+		detection->failure = outcome.cause;
+	return outcome;
+}
+
+/* The first sector that is found sets the track's size, and others of that size join it. */
+static bool time_sector(struct detection *detection, unsigned int index)
+{
+	struct chip_outcome outcome = ask(detection, CHIP_TIME, index);
+	struct detect_survey *survey = &detection->latest;
+	struct detect_shape *shape = &survey->sample.shape;
+
+	survey->sample.asked |= BIT_ULL(index);
+	if (!chip_passed_sector(outcome.cause) ||
+	    (shape->found && outcome.length != shape->sector_bytes))
+		return false;
+	shape->sector_bytes = outcome.length;
+	shape->found |= BIT_ULL(index);
+	survey->rotation.sector_us =
+		track_sector_us(outcome.length, track_rate_kbps(detection->drive, &detection->format));
+	f011fd_rotation_saw(&survey->rotation, index, ktime_to_us(outcome.ended), outcome.error_us);
+	return true;
+}
+
+/* Is this sector there, with the size of the others? */
+bool f011fd_detect_find(struct detection *detection, struct detect_side side,
+			unsigned int cylinder, unsigned int index)
+{
+	return visit(detection, side, cylinder) && time_sector(detection, index) &&
+	       detection->latest.sample.shape.sector_bytes == detection->shape.sector_bytes;
+}
+
+/*
+ * Has the first side a track here, with the head over it? Only then does an ID
+ * that is missed on this cylinder mean anything. The sector that is asked for is
+ * the next to come, unless the disk is skewed.
+ */
+bool f011fd_detect_track_answers(struct detection *detection, unsigned int cylinder)
+{
+	const struct rotation *timed = &detection->timed.rotation;
+
+	return visit(detection, detection->side, cylinder) &&
+	       f011fd_detect_find(detection, detection->side, cylinder,
+				  f011fd_rotation_next(timed, timed->seen,
+						       track_soonest_us() + DRIFT_US));
+}
+
+/* False unless the sector could be read. */
+bool f011fd_detect_checksum(struct detection *detection, struct detect_side side,
+			    unsigned int cylinder, unsigned int index, u16 *checksum)
 {
 	struct chip_outcome outcome;
-	enum f011fd_cause cause = query_target(drive, target, CHIP_TIME, &outcome);
 
-	*length = chip_passed_sector(cause) ? outcome.length : 0;
-	*end_us = track_us(outcome.ended);
-	return chip_found_id(cause) || cause == F011FD_NO_ID ? F011FD_OK : cause;
+	if (!visit(detection, side, cylinder))
+		return false;
+	outcome = ask(detection, CHIP_READ_UNCONFIRMED, index);
+	if (outcome.cause)
+		return false;
+	*checksum = f011fd_crc(MFM_CRC_START, track_host_of(detection->drive)->scratch,
+			       outcome.length);
+	return true;
 }
 
-/* Read one sector, to compare it with another. */
-enum f011fd_cause f011fd_survey_checksum(struct f011fd_drive *drive,
-					 const struct survey_target *target, u16 *checksum)
+/* How many sectors a track could hold at the spacing seen. The last needs no gap. */
+static unsigned int capacity(const struct rotation *rotation)
 {
-	struct chip_outcome outcome;
-	enum f011fd_cause cause = query_target(drive, target, CHIP_READ_UNCONFIRMED, &outcome);
+	u32 densest_us = rotation->sector_us * MFM_DENSEST_PERCENT / 100, pitch_us = U32_MAX;
+	unsigned int from, to, neighbours = 0;
 
-	if (cause)
-		return cause;
-	*checksum = f011fd_crc(MFM_CRC_START, track_host_of(drive)->scratch, outcome.length);
-	return F011FD_OK;
-}
-
-static struct survey_target target_at(const struct survey *survey, unsigned int index)
-{
-	struct survey_target target = survey->target;
-
-	target.id.sector += index;
-	if (survey->sector_bytes)
-		target.id.size_code = f011fd_size_code(survey->sector_bytes);
-	return target;
-}
-
-/* Look for one sector. The first that is found sets the size, if the caller has not. */
-enum f011fd_cause f011fd_survey_sector(struct survey *survey, unsigned int index)
-{
-	struct survey_target target = target_at(survey, index);
-	enum f011fd_cause cause;
-	u32 length;
-
-	cause = time_sector(survey->drive, &target, &length, &survey->end_us[index]);
-	if (cause)
-		return cause;
-
-	survey->asked |= BIT_ULL(index);
-	if (!survey->sector_bytes)
-		survey->sector_bytes = length;
-	if (length && length == survey->sector_bytes)
-		survey->found |= BIT_ULL(index);
-	else if (length)
-		survey->other_sizes = true;
-	return F011FD_OK;
-}
-
-static u32 period_us(const struct survey *survey)
-{
-	const struct f011fd_drive *drive = survey->drive;
-
-	return drive->revolution_ns / NSEC_PER_USEC ?: track_unit(drive)->period_us;
-}
-
-/* From a sector's ID to its end, at the nominal speed. */
-static u32 sector_us(const struct survey *survey)
-{
-	return chip_bytes_us(survey->sector_bytes + MFM_SECTOR_FIELD_BYTES,
-			     survey->target.rate_kbps);
-}
-
-/* How long after @from_us, which may be before or after the survey, a sector next ends. */
-static u32 ends_after_us(const struct survey *survey, unsigned int index, u32 from_us)
-{
-	s32 period = period_us(survey);
-	s32 wait_us = (s32)(survey->end_us[index] - from_us) % period;
-
-	return wait_us < 0 ? wait_us + period : wait_us;
-}
-
-/* Of the found sectors in @wanted, which is not empty, the first to begin after @from_us. */
-unsigned int f011fd_survey_next(const struct survey *survey, u64 wanted, u32 from_us)
-{
-	u32 begun_us = from_us + sector_us(survey) * MFM_DENSEST_PERCENT / 100;
-	unsigned int next = __ffs64(wanted);
-	u32 soonest_us = U32_MAX;
-	u64 left;
-
-	for (left = wanted & survey->found; left; left &= left - 1) {
-		u32 wait_us = ends_after_us(survey, __ffs64(left), begun_us);
-
-		if (wait_us < soonest_us) {
-			soonest_us = wait_us;
-			next = __ffs64(left);
-		}
-	}
-	return next;
-}
-
-/* The least spacing of two neighbouring sectors, or @densest_us if too few have been seen. */
-static u32 pitch_us(const struct survey *survey, u32 densest_us)
-{
-	unsigned int neighbours = 0;
-	u32 least_us = U32_MAX;
-	u64 from, to;
-
-	for (from = survey->found; from; from &= from - 1) {
-		for (to = survey->found; to; to &= to - 1) {
-			u32 apart_us = ends_after_us(survey, __ffs64(to),
-						     survey->end_us[__ffs64(from)]);
+	for_each_sector(from, rotation->seen) {
+		for_each_sector(to, rotation->seen) {
+			u32 apart_us = f011fd_rotation_apart_us(rotation, from, to);
 
 			/* An ID with no data mark can seem to end with the next sector. */
 			if (apart_us < densest_us / 2 ||
 			    apart_us > densest_us * NEIGHBOUR_PERCENT / 100)
 				continue;
 			neighbours++;
-			least_us = min(least_us, apart_us);
+			pitch_us = min(pitch_us, apart_us);
 		}
 	}
-	return neighbours < LEAST_NEIGHBOURS ? densest_us : least_us;
+	if (neighbours < LEAST_NEIGHBOURS)
+		pitch_us = densest_us;
+	return max((rotation->period_us - densest_us) / pitch_us + 1, detect_span(rotation->seen));
 }
 
-static unsigned int span(u64 sectors)
+/* A controller that lists IDs misses one at no cost, so its times need never hide a sector. */
+static bool is_worth_asking(const struct detection *detection, unsigned int index,
+			    unsigned int misses)
 {
-	return fls64(sectors) - __ffs64(sectors);
+	const struct detect_sample *sample = &detection->latest.sample;
+
+	if ((sample->asked & BIT_ULL(index)) || sample->side.base + index > U8_MAX ||
+	    (!index && sample->side.base))
+		return false;
+	return chip_of(detection->drive)->lists_ids ||
+	       (index < fls64(sample->shape.found) + misses &&
+		detect_span(sample->shape.found | BIT_ULL(index)) <=
+		capacity(&detection->latest.rotation));
 }
 
-/* How many sectors the track could hold at the spacing seen. The last needs no gap. */
-unsigned int f011fd_survey_capacity(const struct survey *survey)
-{
-	u32 densest_us = sector_us(survey) * MFM_DENSEST_PERCENT / 100;
-
-	return max((period_us(survey) - densest_us) / pitch_us(survey, densest_us) + 1,
-		   span(survey->found));
-}
-
-/* Time the spindle by whichever known sector comes round first. */
-static enum f011fd_cause measure_period(struct survey *survey)
-{
-	struct f011fd_drive *drive = survey->drive;
-	unsigned int index = f011fd_survey_next(survey, survey->found, track_soonest_us());
-	struct survey_target target = target_at(survey, index);
-	u32 length, end_us, measured_us;
-	enum f011fd_cause cause;
-
-	cause = time_sector(drive, &target, &length, &end_us);
-	if (cause || !length)
-		return cause;
-	measured_us = f011fd_measure_period(track_unit(drive)->period_us,
-					    end_us - survey->end_us[index]);
-	if (measured_us)
-		drive->revolution_ns = measured_us * NSEC_PER_USEC;
-	return F011FD_OK;
-}
-
-/* Ask for @wanted in the order in which they lie on the track of @like. */
-static enum f011fd_cause survey_in_order(struct survey *survey, u64 wanted,
-					 const struct survey *like)
-{
-	unsigned int index = __ffs64(survey->found);
-
-	while (wanted & ~survey->asked) {
-		u32 from_us = like->found & BIT_ULL(index) ? like->end_us[index] : 0;
-		enum f011fd_cause cause;
-
-		index = f011fd_survey_next(like, wanted & ~survey->asked, from_us);
-		cause = f011fd_survey_sector(survey, index);
-		if (cause)
-			return cause;
-	}
-	return F011FD_OK;
-}
-
-static bool may_be_there(const struct survey *survey, unsigned int index)
-{
-	return !(survey->asked & BIT_ULL(index)) && survey->target.id.sector + index <= U8_MAX &&
-	       span(survey->found | BIT_ULL(index)) <= f011fd_survey_capacity(survey);
-}
-
-static enum f011fd_cause survey_upwards(struct survey *survey, unsigned int misses)
+static void ask_upwards(struct detection *detection, unsigned int misses)
 {
 	unsigned int index;
 
-	for (index = 1; index < min(fls64(survey->found) + misses, F011FD_MAX_SECTORS + 0U);
-	     index++) {
-		enum f011fd_cause cause;
+	for (index = 1; index < F011FD_MAX_SECTORS; index++)
+		if (is_worth_asking(detection, index, misses))
+			time_sector(detection, index);
+}
 
-		if (!may_be_there(survey, index))
-			continue;
-		cause = f011fd_survey_sector(survey, index);
-		if (cause)
-			return cause;
+/* Ask for the sectors of the other tracks, in the order in which they lie on the fullest. */
+static void ask_for_the_usual(struct detection *detection, unsigned int index)
+{
+	const struct rotation *timed = &detection->timed.rotation;
+	u64 wanted = detection->shape.found & ~BIT_ULL(index);
+
+	for (; wanted; wanted &= ~BIT_ULL(index)) {
+		index = f011fd_rotation_next(timed, wanted & timed->seen ?: wanted,
+					     timed->times[index].end_us);
+		time_sector(detection, index);
 	}
-	return F011FD_OK;
+}
+
+/* Sectors that were seen on different revolutions are only placed by the true period. */
+static void time_spindle(struct detection *detection)
+{
+	struct rotation *rotation = &detection->latest.rotation;
+	unsigned int index = f011fd_rotation_next(rotation, rotation->seen, track_soonest_us());
+	struct f011fd_drive *drive = detection->drive;
+
+	if (!drive->revolution_ns && !detection->failure)
+		detection->failure = f011fd_time_spindle(drive, request_for(detection, CHIP_TIME),
+							 id_at(detection, index),
+							 rotation->times[index].end_us);
+	rotation->period_us = track_period_us(drive);
+}
+
+/* If the sector at @index is there, find all the others, and leave them in detection->latest. */
+bool f011fd_detect_survey(struct detection *detection, struct detect_side side,
+			  unsigned int cylinder, unsigned int index)
+{
+	struct detect_shape *shape = &detection->latest.sample.shape;
+	const struct detect_sample *timed = &detection->timed.sample;
+
+	if (!visit(detection, side, cylinder) || !time_sector(detection, index))
+		return false;
+	if (shape->sector_bytes == timed->shape.sector_bytes && side.base == timed->side.base)
+		ask_for_the_usual(detection, index);
+	ask_upwards(detection, 1);
+	time_spindle(detection);
+	ask_upwards(detection, MISSES_IN_A_ROW);
+	/* Numbers usually start at index 1, and at 0 on a few disks. */
+	if (is_worth_asking(detection, 0, 0))
+		time_sector(detection, 0);
+	shape->capacity = capacity(&detection->latest.rotation);
+	return !detection->failure;
+}
+
+/* Two tracks can be of one format if each has room for the sectors of both. */
+bool f011fd_detect_shapes_agree(const struct detect_shape *a, const struct detect_shape *b)
+{
+	return a->sector_bytes == b->sector_bytes &&
+	       detect_span(a->found | b->found) <= min(a->capacity, b->capacity);
+}
+
+/* Add the latest track to the guess. Returns false, and adds nothing, if it has another format. */
+bool f011fd_detect_merge(struct detection *detection)
+{
+	const struct detect_shape *shape = &detection->latest.sample.shape;
+
+	if (!f011fd_detect_shapes_agree(&detection->shape, shape))
+		return false;
+	detection->shape.found |= shape->found;
+	detection->shape.capacity = min(detection->shape.capacity, shape->capacity);
+	if (hweight64(shape->found) >= hweight64(detection->timed.sample.shape.found))
+		detection->timed = detection->latest;
+	return true;
 }
 
 /*
- * Find the other sectors of a track on which one has been found. Those in
- * @expected are all asked for, in the order that the survey @like found. Numbers
- * usually start at index 1, and at 0 on a few disks.
+ * The sector to ask for at the @n'th try. A scratch hides the same few on many
+ * tracks, so tries that follow each other are about a third of a track apart.
  */
-enum f011fd_cause f011fd_survey_explore(struct survey *survey, u64 expected,
-					const struct survey *like)
+unsigned int f011fd_detect_nth_index(const struct detection *detection, unsigned int n)
 {
-	enum f011fd_cause cause;
+	u64 found = detection->shape.found;
+	unsigned int count = hweight64(found);
+	unsigned int skip = (n * count * 3 / 8) % count;
 
-	cause = survey_in_order(survey, expected, like);
-	if (cause)
-		return cause;
-	cause = survey_upwards(survey, 1);
-	if (cause)
-		return cause;
-
-	/* Sectors that were seen on different revolutions are only placed by the true period. */
-	if (!survey->drive->revolution_ns) {
-		cause = measure_period(survey);
-		if (cause)
-			return cause;
-	}
-	cause = survey_upwards(survey, MISSES_IN_A_ROW);
-	if (cause)
-		return cause;
-	if (!survey->target.id.sector && may_be_there(survey, 0))
-		return f011fd_survey_sector(survey, 0);
-	return F011FD_OK;
+	while (skip--)
+		found &= found - 1;
+	return __ffs64(found);
 }
 
-/* Set up @rotation for a format whose @sectors start at index @first. */
-void f011fd_survey_teach(const struct survey *survey, unsigned int first, u32 sectors,
-			 struct rotation *rotation)
+struct f011fd_format f011fd_detect_guess(const struct detection *detection)
 {
-	struct rotation_track track = { survey->target.id.cylinder, survey->head };
+	struct f011fd_format format = detection->format;
 
-	f011fd_rotation_init(rotation, period_us(survey), sectors, sector_us(survey));
-	f011fd_rotation_learn(rotation, track, survey->found >> first, survey->end_us + first);
+	format.first_sector = detection->side.base + detect_first(&detection->shape);
+	format.sectors = detect_span(detection->shape.found);
+	format.sector_bytes = detection->shape.sector_bytes;
+	format.flags = detection->side.double_step ? F011FD_FORMAT_DOUBLE_STEP : 0;
+	return format;
 }
 
-/* Time the track under the head, which should be of the drive's format. */
-enum f011fd_cause f011fd_survey_track(struct f011fd_drive *drive, unsigned int cylinder,
-				      unsigned int side)
+/* The row of the table that has these blocks, or NULL. */
+const struct f011fd_format *f011fd_detect_named(struct f011fd_format format)
 {
-	const struct f011fd_format *format = &drive->format;
-	struct track_drive *track = track_drive_of(drive);
-	struct survey survey = {
-		.drive = drive,
-		.target.id = f011fd_sector_id(format, cylinder, side, 0),
-		.target.rate_kbps = f011fd_rate_kbps(drive, format),
-		.target.separator = track->separator,
-		.head = track->unit.head,
-		.sector_bytes = format->sector_bytes,
-	};
-	enum f011fd_cause cause;
-	unsigned int index;
-
-	track->survey_tried = true;
-	track->surveyed = false;
-	for (index = 0; index < format->sectors; index++) {
-		cause = f011fd_survey_sector(&survey, index);
-		if (cause)
-			return cause;
-	}
-	if (survey.other_sizes)
-		return F011FD_WRONG_SIZE;
-	if (!survey.found)
-		return F011FD_NO_ID;
-	cause = measure_period(&survey);
-	if (cause)
-		return cause;
-
-	f011fd_survey_teach(&survey, 0, format->sectors, &track->rotation);
-	track->surveyed = true;
-	return F011FD_OK;
-}
-
-/* Would a sector, written at the controller's own rate, end before the next ID? */
-bool f011fd_has_room_to_write(const struct f011fd_drive *drive)
-{
-	const struct track_drive *track = track_drive_of(drive);
-	u32 bytes = drive->format.sector_bytes + MFM_SECTOR_FIELD_BYTES + WRITE_CLEARANCE_BYTES;
-
-	return track->surveyed &&
-	       f011fd_rotation_pitch_us(&track->rotation) >=
-	       chip_bytes_us(bytes, f011fd_rate_kbps(drive, &drive->format));
+	f011fd_format_recognise(&format);
+	return f011fd_format_named(format.name);
 }

@@ -14,10 +14,19 @@
 /* A side is called ruined only when at least this many of its IDs were not found. */
 #define RUINED_IDS		3
 
-static struct f011fd_id id_of(const struct track_transfer *transfer, unsigned int side,
-			      unsigned int sector)
+static enum f011fd_cause seek_side(const struct track_transfer *transfer, unsigned int side)
 {
-	return f011fd_sector_id(&transfer->drive->format, transfer->cylinder, side, sector);
+	const struct f011fd_format *format = &transfer->drive->format;
+
+	return f011fd_seek(transfer->drive, f011fd_physical_cylinder(format, transfer->cylinder),
+			   f011fd_physical_head(format, side));
+}
+
+static u8 *cached(const struct track_transfer *transfer, const struct track_side *side)
+{
+	const struct f011fd_drive *drive = transfer->drive;
+
+	return track_drive_of(drive)->cache.data + side->number * f011fd_track_bytes(&drive->format);
 }
 
 static enum f011fd_separator separator_for(const struct track_transfer *transfer)
@@ -29,221 +38,370 @@ static enum f011fd_separator separator_for(const struct track_transfer *transfer
 	return transfer->drive->caps.separators & BIT(separator) ? separator : F011FD_SEPARATOR_FC;
 }
 
-static void note_outcome(struct track_transfer *transfer, enum chip_goal goal, unsigned int side,
-			 unsigned int sector, struct chip_outcome outcome)
+static struct chip_request begin_pass(const struct track_transfer *transfer,
+				      const struct track_side *side, enum chip_goal goal)
+{
+	struct f011fd_drive *drive = transfer->drive;
+	u8 *data = goal == CHIP_FIND ? NULL : cached(transfer, side);
+	bool reading_back = transfer->write && goal == CHIP_READ;
+	struct chip_request request;
+
+	request = f011fd_begin_pass(drive, goal, &drive->format,
+				    reading_back ? track_host_of(drive)->scratch : data);
+	/* What was just written must be readable by the plainest means. */
+	request.separator = reading_back ? F011FD_SEPARATOR_FC : separator_for(transfer);
+	return request;
+}
+
+/* Give @cause to those of @sectors that have none. */
+static void fail_sectors(struct track_side *side, u64 sectors, enum f011fd_cause cause)
+{
+	unsigned int sector;
+
+	for_each_sector(sector, sectors)
+		side->causes[sector] = side->causes[sector] ?: cause;
+}
+
+static enum f011fd_cause judge_read(const struct track_transfer *transfer,
+				    const struct track_side *side, unsigned int sector,
+				    const struct chip_outcome *outcome)
+{
+	u32 bytes = transfer->drive->format.sector_bytes;
+	const u8 *read = track_host_of(transfer->drive)->sectors[sector].data;
+
+	if (chip_passed_sector(outcome->cause) && outcome->length != bytes)
+		return F011FD_WRONG_SIZE;
+	if (!outcome->cause && transfer->write &&
+	    memcmp(read, cached(transfer, side) + sector * bytes, bytes))
+		return F011FD_MISMATCH;
+	return outcome->cause;
+}
+
+static void note_outcome(struct track_transfer *transfer, struct track_side *side,
+			 enum chip_goal goal, unsigned int sector,
+			 const struct chip_outcome *outcome)
 {
 	struct f011fd_drive *drive = transfer->drive;
 	struct track_drive *track = track_drive_of(drive);
+	enum f011fd_cause cause = outcome->cause;
 	u64 bit = BIT_ULL(sector);
 
-	if (goal == CHIP_READ && chip_passed_sector(outcome.cause) &&
-	    outcome.length != drive->format.sector_bytes)
-		outcome.cause = F011FD_WRONG_SIZE;
-	if (chip_found_id(outcome.cause) || outcome.cause == F011FD_WRONG_SIZE) {
-		transfer->found_id[side] = true;
+	if (goal == CHIP_READ)
+		cause = judge_read(transfer, side, sector, outcome);
+	if (chip_found_id(cause) || cause == F011FD_WRONG_SIZE) {
+		side->found_id = true;
 		track->on_cylinder = true;
 	}
-	if (chip_found_id(outcome.cause))
+	if (chip_found_id(cause))
 		track->evidence.format = drive->format;
-	f011fd_note_rotation(transfer, side, sector, &outcome);
+	if (cause == F011FD_NO_ID)
+		side->missing |= bit;
+	if (goal == CHIP_FIND && chip_found_id(cause))
+		return;
 
-	if (goal == CHIP_FIND && chip_found_id(outcome.cause))
-		return;
-	transfer->causes[side][sector] = outcome.cause;
-	if (outcome.cause) {
-		track->cache.tried[side] |= bit;
-		return;
+	side->causes[sector] = cause;
+	if (cause) {
+		side->written &= ~bit;
+		track->cache.tried[side->number] |= bit;
+	} else if (goal == CHIP_WRITE) {
+		side->written |= bit;
+	} else if (!transfer->write) {
+		side->pending &= ~bit;
+		track->cache.valid[side->number] |= bit;
 	}
-	transfer->pending[side] &= ~bit;
-	if (goal == CHIP_READ)
-		track->cache.valid[side] |= bit;
-	else if (READ_ONCE(drive->switches.verify))
-		transfer->to_read_back[side] |= bit;
-	else
-		transfer->unverified[side] |= bit;
 }
 
 /*
- * Make one request for the sectors in *@todo, and take out those that it settled.
- * Returns F011FD_NO_ID if it ended at a missing ID, which is then in *@missing.
+ * Run @request, and take the sectors that it settled out of those that it wants.
+ * Returns F011FD_NO_ID if it ended at a missing ID.
  */
-static enum f011fd_cause request_sectors(struct track_transfer *transfer, enum chip_goal goal,
-					 unsigned int side, u64 *todo, u64 *missing)
+static enum f011fd_cause run(struct track_transfer *transfer, struct track_side *side,
+			     struct chip_request *request)
 {
 	struct f011fd_drive *drive = transfer->drive;
 	const struct chip_result *result = &track_host_of(drive)->result;
-	struct chip_request request;
-	enum f011fd_cause cause;
-	u64 done;
+	enum f011fd_cause cause = f011fd_run_request(drive, request);
+	unsigned int sector;
 
-	request = f011fd_track_request(drive, goal, transfer->cylinder, side,
-				       goal == CHIP_FIND ? NULL : track_cached(drive, side));
-	request.wanted = *todo;
-	request.separator = separator_for(transfer);
-	cause = f011fd_run_request(drive, &request);
-
-	*todo &= ~result->done;
-	if (transfer->batch->attempt && goal != CHIP_FIND)
+	request->wanted &= ~result->done;
+	side->missing &= ~result->done;
+	for_each_sector(sector, result->done)
+		note_outcome(transfer, side, request->goal, sector, &result->outcomes[sector]);
+	if (transfer->batch->attempt && request->goal == (transfer->write ? CHIP_WRITE : CHIP_READ))
 		drive->counters.retries += hweight64(result->done);
-	for (done = result->done; done;) {
-		unsigned int sector = f011fd_first_ended(result, done);
+	if (cause || !(side->missing & result->done))
+		return cause;
+	f011fd_count_loss(drive, F011FD_LOSS_ERRORS, 1);
+	return F011FD_NO_ID;
+}
 
-		done &= ~BIT_ULL(sector);
-		note_outcome(transfer, goal, side, sector, result->outcomes[sector]);
-		if (result->outcomes[sector].cause != F011FD_NO_ID)
-			continue;
-		*missing |= BIT_ULL(sector);
-		if (!transfer->batch->attempt)
-			f011fd_count_loss(drive, F011FD_LOSS_ERRORS, request.period_us);
-		if (!cause)
-			cause = F011FD_NO_ID;
+/* After a missing ID: nothing shows that the seek went well, and there is time to repeat it. */
+static bool may_be_off_cylinder(const struct track_transfer *transfer)
+{
+	return !transfer->recalibrated && !track_drive_of(transfer->drive)->on_cylinder &&
+	       (!transfer->batch->brief || transfer->batch->attempt);
+}
+
+/* Try each of @sectors once. Returns what stopped that, which a missing ID does not. */
+static enum f011fd_cause pass(struct track_transfer *transfer, struct track_side *side,
+			      enum chip_goal goal, u64 sectors)
+{
+	struct chip_request request = begin_pass(transfer, side, goal);
+	enum f011fd_cause cause = F011FD_OK;
+
+	for (request.wanted = sectors; request.wanted && !cause;) {
+		cause = run(transfer, side, &request);
+		if (cause == F011FD_NO_ID && may_be_off_cylinder(transfer)) {
+			transfer->recalibrated = true;
+			request.wanted |= side->missing & sectors;
+			memset(side->causes, 0, sizeof(side->causes));
+			f011fd_lose_position(transfer->drive);
+			cause = seek_side(transfer, side->number);
+		} else if (cause == F011FD_NO_ID) {
+			/* Each missing ID costs a revolution, which no one has asked to pay. */
+			track_drive_of(transfer->drive)->cache.tried[side->number] = U64_MAX;
+			fail_sectors(side, request.wanted & side->optional, cause);
+			request.wanted &= side->pending & ~side->optional;
+			cause = F011FD_OK;
+		}
 	}
 	return cause;
 }
 
-/* After a missing ID: go by way of track 0, if nothing shows that the seek went well. */
-static bool may_be_off_cylinder(struct track_transfer *transfer)
+static unsigned int next_pending(const struct track_transfer *transfer,
+				 const struct track_side *side)
 {
-	if (transfer->recalibrated || track_drive_of(transfer->drive)->on_cylinder ||
-	    (transfer->batch->brief && !transfer->batch->attempt))
-		return false;
-	transfer->recalibrated = true;
-	f011fd_lose_position(transfer->drive);
-	return true;
+	return f011fd_rotation_next(begin_pass(transfer, side, CHIP_FIND).rotation, side->pending,
+				    track_soonest_us());
 }
 
-/* Try each of @todo once, and add those with no ID to *@missing. Returns what stopped that. */
-static enum f011fd_cause try_sectors(struct track_transfer *transfer, enum chip_goal goal,
-				     unsigned int side, u64 todo, u64 *missing)
+/* Look for one ID: the next to come, and on later attempts those of other pending sectors. */
+static enum f011fd_cause find_one_id(struct track_transfer *transfer, struct track_side *side)
 {
-	struct f011fd_drive *drive = transfer->drive;
-
-	while (todo) {
-		u64 missed = 0;
-		enum f011fd_cause cause = request_sectors(transfer, goal, side, &todo, &missed);
-
-		if (cause == F011FD_NO_ID && may_be_off_cylinder(transfer)) {
-			todo |= missed;
-			cause = f011fd_seek_side(drive, transfer->cylinder, side);
-		} else if (cause == F011FD_NO_ID) {
-			*missing |= missed;
-			/* Each missing ID costs a revolution, which no one has asked to pay. */
-			track_drive_of(drive)->cache.tried[side] = U64_MAX;
-			track_fail(transfer, side, todo & transfer->optional[side], cause);
-			todo &= transfer->pending[side] & ~transfer->optional[side];
-			continue;
-		}
-		if (cause) {
-			track_fail(transfer, side, todo & transfer->pending[side], cause);
-			return cause;
-		}
-	}
-	return F011FD_OK;
-}
-
-/*
- * A write may take six revolutions to miss an ID, so on a damaged track each is
- * found first. But an ID with no data field may be found only by writing to it,
- * which the first and the last attempt do.
- */
-static enum f011fd_cause write_sectors(struct track_transfer *transfer, unsigned int side,
-				       u64 *missing)
-{
-	u64 todo = transfer->pending[side];
-	enum f011fd_cause cause;
-
-	if (!transfer->batch->attempt) {
-		cause = request_sectors(transfer, CHIP_WRITE, side, &todo, missing);
-		if (cause != F011FD_NO_ID) {
-			track_fail(transfer, side, todo, cause);
-			return cause;
-		}
-		/* It may have been missed for want of a recalibration. */
-		if (!transfer->found_id[side]) {
-			todo |= *missing;
-			*missing = 0;
-		}
-	} else if (transfer->batch->last) {
-		return try_sectors(transfer, CHIP_WRITE, side, todo, missing);
-	}
-	cause = try_sectors(transfer, CHIP_FIND, side, todo, missing);
-	if (cause) {
-		track_fail(transfer, side, todo, cause);
-		return cause;
-	}
-	return try_sectors(transfer, CHIP_WRITE, side, todo & ~*missing, missing);
-}
-
-/* Look for one ID, of another pending sector on each attempt. */
-static enum f011fd_cause find_one_id(struct track_transfer *transfer, unsigned int side)
-{
-	u64 sectors = transfer->pending[side], missing = 0;
-	unsigned int skip = transfer->batch->attempt * RUINED_IDS % hweight64(sectors);
+	unsigned int sector, attempt = transfer->batch->attempt;
+	unsigned int skip = attempt * RUINED_IDS % hweight64(side->pending);
+	u64 sectors = side->pending;
 	enum f011fd_cause cause;
 
 	while (skip--)
 		sectors &= sectors - 1;
-	cause = try_sectors(transfer, CHIP_FIND, side, BIT_ULL(__ffs64(sectors)), &missing);
+	sector = attempt ? __ffs64(sectors) : next_pending(transfer, side);
+	cause = pass(transfer, side, CHIP_FIND, BIT_ULL(sector));
 	if (cause)
 		return cause;
-	return missing ? F011FD_NO_ID : F011FD_OK;
+	return side->missing & BIT_ULL(sector) ? F011FD_NO_ID : F011FD_OK;
 }
 
-/* Writing needs the sectors' sizes and spacing. */
-static enum f011fd_cause check_room(struct track_transfer *transfer, unsigned int side)
+static enum f011fd_cause read_side(struct track_transfer *transfer, struct track_side *side)
 {
 	struct f011fd_drive *drive = transfer->drive;
+	struct track_drive *track = track_drive_of(drive);
 	enum f011fd_cause cause;
 
-	if (f011fd_has_room_to_write(drive))
-		return F011FD_OK;
-	/* One ID shows whether the head is in its place, before ten are asked for. */
-	cause = find_one_id(transfer, side);
-	if (cause && cause != F011FD_NO_ID)
-		return cause;
-	/* The survey forgets the angle by which earlier writes were to be verified. */
-	transfer->to_read_back[!side] |= transfer->unverified[!side];
-	cause = f011fd_survey_track(drive, transfer->cylinder, side);
-	if (cause)
-		return cause;
-	transfer->found_id[side] = true;
-	return f011fd_has_room_to_write(drive) ? F011FD_OK : F011FD_NO_ROOM;
+	/* Reading is only quicker for knowing the sectors' order. */
+	if (side->ahead && !track->spacing.surveyed) {
+		cause = f011fd_survey_track(drive);
+		if (chip_ends_request(cause))
+			return cause;
+	}
+	cause = pass(transfer, side, CHIP_READ, side->pending | side->ahead);
+	if (!cause && track->cache.valid[side->number] == mfm_first_sectors(drive->format.sectors))
+		f011fd_note_spacing(drive);
+	return cause;
 }
 
-static enum f011fd_cause prepare_side(struct track_transfer *transfer, unsigned int side)
+static u64 writable_sectors(const struct f011fd_drive *drive)
 {
-	struct f011fd_drive *drive = transfer->drive;
+	return track_drive_of(drive)->spacing.writable[drive->cylinder][drive->head];
+}
+
+/*
+ * Timing a track first would halve the speed of writing a whole disk. So where all of
+ * a track is to be replaced, and the last one had room, the writes themselves are
+ * the test. They stop at the first sign of trouble, and the track is then timed.
+ */
+static bool may_write_untimed(const struct track_transfer *transfer, const struct track_side *side)
+{
+	const struct f011fd_drive *drive = transfer->drive;
+
+	return side->pending == mfm_first_sectors(drive->format.sectors) &&
+	       !transfer->batch->attempt && track_drive_of(drive)->spacing.had_room &&
+	       !writable_sectors(drive);
+}
+
+static enum f011fd_cause write_untimed(struct track_transfer *transfer, struct track_side *side)
+{
+	struct chip_request request = begin_pass(transfer, side, CHIP_WRITE);
 	enum f011fd_cause cause;
 
-	cause = f011fd_seek_side(drive, transfer->cylinder, side);
-	if (cause)
+	request.wanted = side->pending;
+	cause = run(transfer, side, &request);
+	if (side->written == side->pending)
 		return cause;
-	if ((transfer->batch->brief || transfer->ruined) && transfer->pending[side]) {
-		cause = find_one_id(transfer, side);
+	/* The head may only have lost its place, so these get another try. */
+	memset(side->causes, 0, sizeof(side->causes));
+	return cause == F011FD_NO_ID ? F011FD_OK : cause;
+}
+
+static enum f011fd_cause write_timed(struct track_transfer *transfer, struct track_side *side)
+{
+	const struct f011fd_batch *batch = transfer->batch;
+	struct f011fd_drive *drive = transfer->drive;
+	enum f011fd_cause cause;
+	u64 todo;
+
+	if (side->pending & ~writable_sectors(drive)) {
+		/* One ID shows whether the head is in its place, before ten are asked for. */
+		cause = track_drive_of(drive)->on_cylinder ? F011FD_OK : find_one_id(transfer, side);
+		if (cause && cause != F011FD_NO_ID)
+			return cause;
+		memset(side->causes, 0, sizeof(side->causes));
+		cause = f011fd_survey_track(drive);
+		transfer->ruined |= cause == F011FD_NO_ID;
+		if (cause)
+			return cause;
+		side->found_id = true;
+		track_drive_of(drive)->on_cylinder = true;
+		side->missing = side->pending & ~track_drive_of(drive)->rotation.seen;
+	}
+	side->written &= writable_sectors(drive);
+	todo = side->pending & writable_sectors(drive) & ~side->written;
+
+	/*
+	 * A write may take six revolutions to miss an ID, so on a damaged track each is
+	 * found first. But an ID with no data field may be found only by writing to it,
+	 * which the last attempt does.
+	 */
+	if (batch->attempt && !batch->last) {
+		cause = pass(transfer, side, CHIP_FIND, todo);
 		if (cause)
 			return cause;
 	}
-	if (transfer->write)
-		return check_room(transfer, side);
-
-	/* Reading is only quicker for knowing the sectors' order. */
-	if (track_drive_of(drive)->survey_tried || !transfer->ahead[side])
-		return F011FD_OK;
-	cause = f011fd_survey_track(drive, transfer->cylinder, side);
-	return chip_ends_request(cause) ? cause : F011FD_OK;
+	return pass(transfer, side, CHIP_WRITE, batch->last ? todo : todo & ~side->missing);
 }
 
-/* No ID has been found. Ask for a few others than @missing, before calling the side ruined. */
-static bool has_other_ids(struct track_transfer *transfer, unsigned int side, u64 missing)
+/* Take those of @sectors that differ on the disk out of side->written. */
+static enum f011fd_cause read_back(struct track_transfer *transfer, struct track_side *side,
+				   u64 sectors)
 {
-	u64 others = track_all_sectors(&transfer->drive->format) & ~missing;
+	enum f011fd_cause cause;
+
+	if (!sectors)
+		return F011FD_OK;
+	f011fd_count_loss(transfer->drive, F011FD_LOSS_CHECKS, 1);
+	cause = pass(transfer, side, CHIP_READ, sectors);
+	if (!cause && side->written == mfm_first_sectors(transfer->drive->format.sectors))
+		f011fd_note_spacing(transfer->drive);
+	return cause;
+}
+
+/* Write side->pending, and on success leave in side->written those that are on the disk. */
+static enum f011fd_cause write_and_verify(struct track_transfer *transfer, struct track_side *side,
+					  bool verify)
+{
+	enum f011fd_cause cause;
+
+	if (may_write_untimed(transfer, side)) {
+		cause = write_untimed(transfer, side);
+		if (cause)
+			return cause;
+	}
+	if (side->written != side->pending) {
+		cause = write_timed(transfer, side);
+		if (cause)
+			return cause;
+		return read_back(transfer, side, verify ? side->written : 0);
+	}
+
+	cause = read_back(transfer, side,
+			  verify ? side->written : f011fd_sectors_at_risk(transfer->drive));
+	/* Each ID was there a moment ago, so one of these writes may have destroyed it. */
+	return cause ?: side->missing ? F011FD_NO_ID : F011FD_OK;
+}
+
+/* Whether the other head reads the data that @sector of @side is to get. */
+static enum f011fd_cause other_head_has(struct track_transfer *transfer, struct track_side *side,
+					unsigned int sector, bool *has)
+{
+	struct f011fd_drive *drive = transfer->drive;
+	u32 bytes = drive->format.sector_bytes;
+	struct chip_outcome outcome;
+	enum f011fd_cause cause;
+
+	cause = seek_side(transfer, !side->number);
+	if (cause)
+		return cause;
+	outcome = f011fd_query(drive, f011fd_request_for(drive, CHIP_READ_UNCONFIRMED),
+			       f011fd_sector_id(&drive->format, transfer->cylinder, 0, sector));
+	if (chip_ends_request(outcome.cause))
+		return outcome.cause;
+	*has = !outcome.cause && !memcmp(track_host_of(drive)->scratch,
+					 cached(transfer, side) + sector * bytes, bytes);
+	return seek_side(transfer, side->number);
+}
+
+/*
+ * Where IDs do not tell the sides apart, a write through a stuck side line is read
+ * back from the same wrong side. It shows in that the other head has the new data.
+ */
+static enum f011fd_cause write_by_side_line(struct track_transfer *transfer,
+					    struct track_side *side)
+{
+	struct f011fd_drive *drive = transfer->drive;
+	unsigned int sector = next_pending(transfer, side);
+	enum f011fd_cause cause;
+	bool before, after;
+
+	cause = other_head_has(transfer, side, sector, &before);
+	if (cause)
+		return cause;
+	cause = write_and_verify(transfer, side, true);
+	if (cause || !(side->written & BIT_ULL(sector)))
+		return cause;
+	cause = other_head_has(transfer, side, sector, &after);
+	if (cause)
+		return cause;
+	/* Sides that were alike beforehand show nothing new. */
+	if (!before || !after)
+		drive->side_stuck = after;
+	return drive->side_stuck ? F011FD_SIDE_STUCK : F011FD_OK;
+}
+
+static enum f011fd_cause write_side(struct track_transfer *transfer, struct track_side *side)
+{
+	struct f011fd_drive *drive = transfer->drive;
+	bool verify = drive->switches.verify;
+	enum f011fd_cause cause;
+
+	/* A step that the chip makes by itself would leave the head no time to settle. */
+	if (chip_of(drive)->auto_seeks && !track_drive_of(drive)->on_cylinder) {
+		cause = find_one_id(transfer, side);
+		if (cause && cause != F011FD_NO_ID)
+			return cause;
+	}
+	if (verify && drive->format.heads == 2 &&
+	    (drive->format.sides == F011FD_SIDES_ZERO || chip_of(drive)->ignores_side))
+		cause = write_by_side_line(transfer, side);
+	else
+		cause = write_and_verify(transfer, side, verify);
+	if (!cause)
+		side->pending &= ~side->written;
+	return cause;
+}
+
+/* No ID has been found. Ask for a few others than those missing, before calling the side ruined. */
+static bool has_other_ids(struct track_transfer *transfer, const struct track_side *side)
+{
+	const struct f011fd_format *format = &transfer->drive->format;
+	u64 others = mfm_first_sectors(format->sectors) & ~side->missing;
 	unsigned int asked;
 
 	/* Alternately the last and the first, as damage takes neighbours together. */
-	for (asked = hweight64(missing); others && asked < RUINED_IDS; asked++) {
+	for (asked = hweight64(side->missing); others && asked < RUINED_IDS; asked++) {
 		unsigned int sector = asked % 2 ? fls64(others) - 1 : __ffs64(others);
 
-		if (!f011fd_find_id(transfer->drive, id_of(transfer, side, sector)))
+		if (!f011fd_find_id(transfer->drive, f011fd_sector_id(format, transfer->cylinder,
+								      side->number, sector)))
 			return true;
 		others &= ~BIT_ULL(sector);
 	}
@@ -251,90 +409,77 @@ static bool has_other_ids(struct track_transfer *transfer, unsigned int side, u6
 }
 
 /* Try each pending sector of a side once. Returns what stopped that early. */
-static enum f011fd_cause transfer_side(struct track_transfer *transfer, unsigned int side)
+static enum f011fd_cause transfer_side(struct track_transfer *transfer, struct track_side *side)
 {
-	enum f011fd_cause cause = prepare_side(transfer, side);
-	u64 missing = 0;
+	enum f011fd_cause cause = seek_side(transfer, side->number);
 
-	if (cause) {
-		track_fail(transfer, side, transfer->pending[side], cause);
-		transfer->ruined |= cause == F011FD_NO_ID;
+	if (cause)
 		return cause;
+	if ((transfer->batch->brief || transfer->ruined) && side->pending) {
+		cause = find_one_id(transfer, side);
+		transfer->ruined |= cause == F011FD_NO_ID;
+		if (cause)
+			return cause;
 	}
-	if (transfer->write)
-		cause = write_sectors(transfer, side, &missing);
-	else
-		cause = try_sectors(transfer, CHIP_READ, side,
-				    transfer->pending[side] | transfer->ahead[side], &missing);
+	cause = transfer->write ? write_side(transfer, side) : read_side(transfer, side);
 	if (cause)
 		return cause;
 
-	if (!transfer->found_id[side] && (missing & transfer->pending[side])) {
-		transfer->found_id[side] = has_other_ids(transfer, side, missing);
-		transfer->ruined |= !transfer->found_id[side];
+	if (!side->found_id && (side->missing & side->pending)) {
+		side->found_id = has_other_ids(transfer, side);
+		transfer->ruined |= !side->found_id;
 	}
 	return F011FD_OK;
 }
 
-/* A side without IDs may be the other side, seen through a stuck line. */
-static bool side_is_stuck(struct track_transfer *transfer, unsigned int side)
-{
-	unsigned int sector = __ffs64(transfer->pending[side]);
-	struct f011fd_drive *drive = transfer->drive;
-
-	if (transfer->found_id[side] || transfer->causes[side][sector] != F011FD_NO_ID ||
-	    drive->format.sides == F011FD_SIDES_ZERO ||
-	    (transfer->batch->brief && !transfer->batch->attempt))
-		return false;
-	return !f011fd_seek_side(drive, transfer->cylinder, side) &&
-	       !f011fd_find_id(drive, id_of(transfer, !side, sector));
-}
-
 /* A side that has shown no ID to any separator is unformatted, and is not ground down further. */
-static void conclude_side(struct track_transfer *transfer, unsigned int side,
+static void conclude_side(struct track_transfer *transfer, struct track_side *side,
 			  enum f011fd_cause cause)
 {
+	const struct f011fd_format *format = &transfer->drive->format;
 	const struct f011fd_batch *batch = transfer->batch;
-	u64 failed = transfer->pending[side];
 	bool blank;
 
-	if (!failed || chip_is_fatal(cause))
+	fail_sectors(side, side->pending, cause ?: F011FD_NO_ID);
+	if (!side->pending || chip_is_fatal(cause) || cause == F011FD_NO_ROOM ||
+	    cause == F011FD_SIDE_STUCK)
 		return;
-	blank = !transfer->found_id[side] &&
-		transfer->causes[side][__ffs64(failed)] == F011FD_NO_ID;
-	if (!batch->last && !(blank && batch->attempt + 1 >= F011FD_SEPARATORS))
-		transfer->retry[side] = failed;
-	else if (side_is_stuck(transfer, side))
-		track_fail(transfer, side, failed, F011FD_SIDE_STUCK);
+	blank = !side->found_id && side->causes[__ffs64(side->pending)] == F011FD_NO_ID;
+	side->retry = !batch->last && !(blank && batch->attempt + 1 >= F011FD_SEPARATORS);
+	if (side->retry || !blank || (batch->brief && !batch->attempt))
+		return;
+
+	/* A side without IDs may be the other side, seen through a stuck line. */
+	if (f011fd_check_side_line(transfer->drive,
+				   f011fd_physical_cylinder(format, transfer->cylinder),
+				   f011fd_physical_head(format, side->number)) == F011FD_SIDE_STUCK)
+		memset(side->causes, F011FD_SIDE_STUCK, sizeof(side->causes));
 }
 
 void f011fd_transfer_cylinder(struct track_transfer *transfer)
 {
 	struct f011fd_drive *drive = transfer->drive;
 	/* The head that is selected already goes first. */
-	unsigned int turn, side = f011fd_physical_head(&drive->format, track_unit(drive)->head);
+	unsigned int turn, number = f011fd_physical_head(&drive->format, drive->head);
 	unsigned int attempt = transfer->batch->attempt;
 	enum f011fd_cause cause = F011FD_OK;
-	ktime_t began = ktime_get();
 
-	if (!(transfer->pending[0] | transfer->pending[1]))
+	if (!(transfer->sides[0].pending | transfer->sides[1].pending))
 		return;
 	if (attempt && attempt % RECALIBRATE_EVERY == 0)
 		f011fd_lose_position(drive);
-	for (turn = 0; turn < 2; turn++, side ^= 1) {
-		if (chip_is_fatal(cause))
-			track_fail(transfer, side, transfer->pending[side], cause);
-		else if (transfer->pending[side] || transfer->ahead[side])
+	for (turn = 0; turn < 2; turn++, number ^= 1) {
+		struct track_side *side = &transfer->sides[number];
+
+		side->number = number;
+		if (!chip_is_fatal(cause) && (side->pending || side->ahead))
 			cause = transfer_side(transfer, side);
+		conclude_side(transfer, side, cause);
 	}
-	if (transfer->write)
-		cause = f011fd_verify_writes(transfer, cause);
-	conclude_side(transfer, 0, cause);
-	conclude_side(transfer, 1, cause);
 	if (!attempt)
 		return;
 
-	f011fd_count_loss(drive, F011FD_LOSS_ERRORS, ktime_us_delta(ktime_get(), began));
-	if (!transfer->write && !(transfer->pending[0] | transfer->pending[1]))
+	f011fd_count_loss(drive, F011FD_LOSS_ERRORS, 1);
+	if (!transfer->write && !(transfer->sides[0].pending | transfer->sides[1].pending))
 		track_drive_of(drive)->separator = separator_for(transfer);
 }

@@ -61,7 +61,7 @@ $(O)/board.o: $(board)
 tool_flags = -Wextra -D_FILE_OFFSET_BITS=64 -DF011_VERSION=\"0.0\" \
 	-DHAVE_LIBDSK -DHAVE_LIBARCHIVE -DHAVE_FUSE -I$(top)/tools -I$(top)/driver
 tool_libraries := $(COUNT_LINES) -Wl,--as-needed -ldsk -lfuse3 -lmd -lm
-pure := $(call objects_of,driver/mfm/*.c driver/track/rotation.c)
+pure := $(call objects_of,driver/mfm/*.c driver/chip/rotation.c)
 product := $(filter-out %/main.o,$(call objects_of,tools/*/*.c tools/*/*/*.c))
 $(O)/obj/tools/%.o: flags = $(tool_flags) $(if $(COUNT_LINES),$(COUNT_LINES) -O0)
 $(O)/obj/driver/%.o: flags = $(tool_flags) $(COUNT_LINES)

@@ -152,7 +152,7 @@ static enum f011fd_cause test_buffering(struct f011_track_write *write, struct f
 			return cause;
 	}
 	f011_note_feature(chip, F011FD_FEATURE_BUFFERED_TRACK, false);
-	dev_notice(chip->base.dev, "buffered track writes do not work on this chip\n");
+	dev_notice(chip->base.host->dev, "buffered track writes do not work on this chip\n");
 	return f011_write_plain_track(write);
 }
 

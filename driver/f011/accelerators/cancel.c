@@ -76,7 +76,7 @@ enum f011fd_cause f011_cancel(struct f011 *chip)
  * Find out whether the chip can cancel, by doing so before any sector could have
  * passed. The ID registers say what is searched for, and the disk must be turning.
  */
-enum f011fd_cause f011_test_cancel(const struct chip_drive *drive)
+enum f011fd_cause f011_test_cancel(const struct f011fd_drive *drive)
 {
 	struct f011 *chip = f011_of(drive);
 	unsigned long flags;
@@ -85,7 +85,7 @@ enum f011fd_cause f011_test_cancel(const struct chip_drive *drive)
 	if (f011_has(chip, F011FD_FEATURE_CANCEL) || f011_lacks(chip, F011FD_FEATURE_CANCEL))
 		return F011FD_OK;
 	local_irq_save(flags);
-	f011_issue(chip, drive->unbuffered ? F011_RDS | F011_NOBUF : F011_RDS, false);
+	f011_issue(chip, drive->switches.unbuffered ? F011_RDS | F011_NOBUF : F011_RDS, false);
 	works = !f011_spin_until_idle(chip, 2 * F011_ROUND_TRIP_US);
 	f011_issue(chip, F011_CAN, false);
 	works &= f011_spin_until_idle(chip, CANCEL_LIMIT_US);

@@ -90,9 +90,9 @@ void f011_finish(struct f011 *chip)
 	while (!READ_ONCE(chip->fired) && !chip_past(deadline))
 		cpu_relax();
 	f011_sleep_on_interrupt(chip, chip->silent ? chip_from_now(HANDLER_US) : 0);
-	if (!f011_disarm(chip) || ++chip->silent < SILENT_COMMANDS || chip->base.polling)
+	if (!f011_disarm(chip) || ++chip->silent < SILENT_COMMANDS || chip->base.host->polling)
 		return;
-	chip->base.polling = true;
-	dev_warn(chip->base.dev, "interrupt %d never fires; polling instead\n", chip->irq);
+	chip->base.host->polling = true;
+	dev_warn(chip->base.host->dev, "interrupt %d never fires; polling instead\n", chip->irq);
 	f011_note_feature(chip, F011FD_FEATURE_INTERRUPT, false);
 }

@@ -90,7 +90,7 @@ static enum f011fd_cause compare_with_disk(const struct f011_write *write)
 static struct chip_outcome test_bytes(struct f011_write *write)
 {
 	struct f011 *chip = f011_of(write->drive);
-	ktime_t issue_at = ktime_sub_us(write->due.end, write->request->notice_us + TEST_NOTICE_US);
+	ktime_t issue_at = ktime_sub_us(write->due.end, f011fd_rotation_notice_us(write->request->rotation) + TEST_NOTICE_US);
 	struct chip_outcome outcome;
 	enum f011fd_cause cause;
 	ktime_t issued;

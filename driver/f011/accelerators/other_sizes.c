@@ -23,7 +23,7 @@ static enum f011fd_cause find_other_size(struct f011 *chip, const struct f011fd_
 	return cause;
 }
 
-static enum f011fd_cause write_trial_track(const struct chip_drive *drive,
+static enum f011fd_cause write_trial_track(const struct f011fd_drive *drive,
 					   const struct mfm_sector *sectors, unsigned int count)
 {
 	struct f011fd_format layout = *f011fd_format_named("cbm1581");
@@ -40,7 +40,7 @@ static enum f011fd_cause write_trial_track(const struct chip_drive *drive,
 }
 
 /* The chip is to blame only if it finds the sector behind the odd one, and never that. */
-static enum f011fd_cause compare_sizes(const struct chip_drive *drive, u8 size_code)
+static enum f011fd_cause compare_sizes(const struct f011fd_drive *drive, u8 size_code)
 {
 	struct mfm_sector sectors[] = { { .id = MFM_SCRATCH_ID }, { .id = MFM_SCRATCH_ID } };
 	struct f011 *chip = f011_of(drive);
@@ -89,7 +89,7 @@ enum f011fd_cause f011_allow_sizes(struct f011 *chip, const struct chip_track *t
 }
 
 /* Comes after. F011FD_NO_ID means that @track must be written again. */
-enum f011fd_cause f011_test_sizes(const struct chip_drive *drive, const struct chip_track *track)
+enum f011fd_cause f011_test_sizes(const struct f011fd_drive *drive, const struct chip_track *track)
 {
 	const struct f011fd_id *id = first_of_other_size(track);
 	struct f011 *chip = f011_of(drive);

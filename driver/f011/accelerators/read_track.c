@@ -33,7 +33,7 @@ static enum f011fd_cause take_bytes(struct f011 *chip, u8 *data, u32 length)
 	return F011FD_OK;
 }
 
-enum f011fd_cause f011_read_track(const struct chip_drive *drive, enum f011fd_separator separator,
+enum f011fd_cause f011_read_track(const struct f011fd_drive *drive, enum f011fd_separator separator,
 				  u8 *data, u32 length)
 {
 	struct f011 *chip = f011_of(drive);

@@ -96,7 +96,7 @@ enum f011fd_cause f011_read_unbuffered(struct f011_read *read, u8 command)
 	unsigned int attempt;
 
 	if (ACCESSES_A_BYTE * chip->bus.access_ns > F011_SHORTEST_BYTE_NS) {
-		dev_err_ratelimited(chip->base.dev, "the bus is too slow for unbuffered sectors\n");
+		dev_err_ratelimited(chip->base.host->dev, "the bus is too slow for unbuffered sectors\n");
 		return F011FD_UNSUPPORTED;
 	}
 	for (attempt = 0; attempt < TEST_ATTEMPTS; attempt++) {

@@ -93,7 +93,6 @@ typedef unsigned short umode_t;
 #define hweight32(n)		((unsigned int)__builtin_popcount(n))
 #define hweight64(n)		((unsigned int)__builtin_popcountll(n))
 #define __ffs(n)		((unsigned long)__builtin_ctzl(n))
-#define __ffs64(n)		((unsigned int)__builtin_ctzll(n))
 #define ilog2(n)		(fls64(n) - 1)
 #define fls(n)			fls64((u32)(n))
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The choice of the next sector, against a simulated disk that knows the truth. */
-#include "../../../driver/track/rotation.h"
+#include "../../../driver/chip/rotation.h"
 #include "tap.h"
 
 #define NOMINAL_US	200000
@@ -84,13 +84,14 @@ static u64 all_of(const struct disk *disk)
 static bool serve_track(struct disk *disk, struct rotation *rotation, struct rotation_track track,
 			u64 wanted)
 {
+	f011fd_rotation_begin_pass(rotation, track, rotation->period_us);
 	while (wanted) {
-		unsigned int sector = f011fd_rotation_next(rotation, track, wanted, disk->now_us);
+		unsigned int sector = f011fd_rotation_next(rotation, wanted, disk->now_us);
 
 		if (sector >= disk->sectors || !(wanted & BIT_ULL(sector)))
 			return false;
 		wanted &= ~BIT_ULL(sector);
-		f011fd_rotation_saw(rotation, track, sector, serve(disk, track, sector));
+		f011fd_rotation_saw(rotation, sector, serve(disk, track, sector), 0);
 	}
 	return true;
 }
@@ -203,35 +204,41 @@ static void check_c65_track(void)
 	struct disk disk = plain_disk(10, NOMINAL_US);
 	struct rotation_track track = {};
 	struct rotation rotation;
+	u32 due_us;
 
 	memcpy(disk.slot_of, c65_slots, sizeof(c65_slots));
 	f011fd_rotation_init(&rotation, NOMINAL_US, disk.sectors, disk.sector_us);
-	tap_equal(f011fd_rotation_next(&rotation, track, 0x0c, 0), 2,
-		  "with nothing known, the lowest");
-	tap_equal(f011fd_rotation_angle_us(&rotation, track, 2), ROTATION_UNKNOWN,
+	tap_equal(f011fd_rotation_next(&rotation, 0x0c, 0), 2, "with nothing known, the lowest");
+	tap_equal(f011fd_rotation_due(&rotation, 2, 0).error_us, ROTATION_UNKNOWN,
 		  "and no prediction");
 
 	serve_track(&disk, &rotation, track, all_of(&disk));
+	f011fd_rotation_begin_pass(&rotation, track, NOMINAL_US);
 	tap_equal(rotation.slots, disk.sectors, "one pass places every sector");
-	tap_equal(f011fd_rotation_interleave(&rotation), 3,
-		  "the C65's order is an interleave of 3");
-	tap_equal(f011fd_rotation_pitch_us(&rotation), disk.pitch_us, "the pitch is measured");
-	tap_equal(f011fd_rotation_next(&rotation, track, all_of(&disk), disk.now_us), 6,
+	tap_equal(f011fd_rotation_neighbour(&rotation, 0, 10), 7, "sector 8 lies after sector 1");
+	tap_equal(f011fd_rotation_apart_us(&rotation, 0, 7), disk.pitch_us, "a slot later");
+	tap_equal(f011fd_rotation_next(&rotation, all_of(&disk), disk.now_us), 6,
 		  "sector 7 follows sector 10");
-	tap_equal(f011fd_rotation_miss_us(&rotation, track, 4, serve(&disk, track, 4)), 0,
-		  "a sector ends when it is due");
-	tap_equal(f011fd_rotation_error_us(&rotation, track, disk.now_us + 60000000),
+	due_us = f011fd_rotation_due(&rotation, 4, disk.now_us).end_us;
+	tap_equal(serve(&disk, track, 4), due_us, "a sector ends when it is due");
+	tap_equal(f011fd_rotation_due(&rotation, 4, disk.now_us + 60000000).error_us,
 		  ROTATION_UNKNOWN, "a minute later there is no telling");
+
+	f011fd_rotation_saw(&rotation, 0, 70000000, 5000);
+	tap_equal(f011fd_rotation_due(&rotation, 4, 70000000).end_us, 70000000 + 2 * disk.pitch_us,
+		  "until a sector has been seen, however roughly");
 }
 
 static void check_shared_field(void)
 {
 	static const u32 end_us[] = { 50000, 100000, 300010, 150000 };
 	struct rotation rotation;
+	unsigned int sector;
 
-	f011fd_rotation_init(&rotation, NOMINAL_US, 4, 40000);
-	f011fd_rotation_learn(&rotation, (struct rotation_track){}, 0xf, end_us);
-	tap_equal(f011fd_rotation_pitch_us(&rotation), 49990,
+	f011fd_rotation_init(&rotation, NOMINAL_US, 4, 60000);
+	for (sector = 0; sector < ARRAY_SIZE(end_us); sector++)
+		f011fd_rotation_saw(&rotation, sector, end_us[sector], 0);
+	tap_equal(f011fd_rotation_notice_us(&rotation), 49990 - 384,
 		  "two sectors at one angle do not count as a pitch");
 }
 
