@@ -38,7 +38,7 @@ module: plain-path ## build/module/driver/f011fd.ko
 	@for file in $(MODULE_SOURCES); do ln -s $(CURDIR)/$$file $(BUILD)/module/$$file || exit; done
 	$(MAKE) -C '$(KDIR)' M=$(BUILD)/module $(WITHOUT_BTF) modules
 
-tools: plain-path ## the programs, in build/tools; LIBDSK=0 builds without libdsk
+tools: plain-path ## the programs, in build/tools
 	@mkdir -p $(BUILD)/tools
 	$(MAKE) -C tools O=$(BUILD)/tools CC='$(TOOLS_CC)'
 

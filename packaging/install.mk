@@ -68,7 +68,7 @@ uninstall: ## remove what install put there
 # In a copy, because dpkg-buildpackage cleans its source and writes beside it.
 deb: plain-path ## f011fd-dkms and f011-tools, in build/deb
 	@dpkg-checkbuilddeps 2>/dev/null || tests/harness/install build-essential debhelper dh-dkms \
-		libarchive-dev libdsk4-dev libfuse3-dev libmd-dev python3-docutils
+		libarchive-dev libfuse3-dev libmd-dev python3-docutils zlib1g-dev
 	rm -rf $(BUILD)/deb
 	mkdir -p $(BUILD)/deb/source
 	cp -R $(DEB_SOURCES) $(BUILD)/deb/source

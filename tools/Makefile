@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# make [O=DIR] [CC=...] [LIBDSK=0|1] [LIBARCHIVE=0|1] [FUSE=0|1]:
+# make [O=DIR] [CC=...] [LIBARCHIVE=0|1] [FUSE=0|1]:
 # each folder NAME with a main.c becomes O/f011-NAME.
 
 O ?= ../build/tools
@@ -9,8 +9,6 @@ VERSION := 1.1
 
 has_header = $(shell printf '\043include <stdio.h>\n\043include <$(1)>\n' | \
 	$(CC) $(CPPFLAGS) -E - >/dev/null 2>&1 && echo 1 || echo 0)
-LIBDSK ?= $(call has_header,libdsk.h)
-LIBDSK := $(LIBDSK)
 LIBARCHIVE ?= $(call has_header,archive.h)
 LIBARCHIVE := $(LIBARCHIVE)
 FUSE ?= $(call has_header,fuse3/fuse_opt.h)
@@ -18,10 +16,7 @@ FUSE := $(FUSE)
 
 own_flags := -std=gnu11 -Wall -Wextra -Wmissing-prototypes -Wformat=2 \
 	-D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DF011_VERSION=\"$(VERSION)\" -I. -I../driver
-ifeq ($(LIBDSK),1)
-own_flags += -DHAVE_LIBDSK
-libs := -ldsk
-endif
+libs := -lmd -lz
 ifeq ($(LIBARCHIVE),1)
 own_flags += -DHAVE_LIBARCHIVE
 libs += -ldl
@@ -62,7 +57,7 @@ $(O)/obj/shared.a: $(shared)
 
 .SECONDEXPANSION:
 $(programs): $(O)/f011-%: $$(call objects_of,$$*) $(O)/obj/shared.a
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -Wl,--as-needed -lmd $(libs) $(LDLIBS)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -Wl,--as-needed $(libs) $(LDLIBS)
 
 clean:
 	rm -rf $(O)/obj $(programs)

@@ -59,19 +59,23 @@ need_headers() {
 	cached "$HEADERS" "preparing Linux for $1" prepare_linux
 }
 
-build_libmd() (
+build_libraries() (
 	open_archive "$1/apt" "$HOST_SUITE" "$(dpkg --print-architecture)"
-	unpack_source "$1/source" libmd
+	unpack_source "$1/libmd" libmd
+	unpack_source "$1/zlib" zlib
 	close_archive
-	cd "$1/source" || exit
+	cd "$1/libmd" || exit
 	./configure --host="$(basename "${CROSS[1]#*=}" -)" --prefix="$1" --disable-shared
 	make -j "$JOBS" {ACLOCAL,AUTOCONF,AUTOHEADER,AUTOMAKE}=true install
+	cd "$1/zlib" || exit
+	CROSS_PREFIX=${CROSS[1]#*=} ./configure --prefix="$1" --static
+	make -j "$JOBS" install
 )
 
-# need_libmd NAME: after use_machine, set LIBMD to a prefix that holds the library. Debian
-# has no packages for some of these machines.
-need_libmd() {
-	LIBMD=$CACHE/libmd/$HOST_SUITE-$1
+# need_libraries NAME: after use_machine, set LIBRARIES to a prefix that holds libmd and zlib.
+# Debian has no packages for some of these machines.
+need_libraries() {
+	LIBRARIES=$CACHE/libraries/$HOST_SUITE-$1
 	need_packages dpkg-dev
-	cached "$LIBMD" "building libmd for $1" build_libmd
+	cached "$LIBRARIES" "building libmd and zlib for $1" build_libraries
 }

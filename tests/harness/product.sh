@@ -86,7 +86,7 @@ build_programs() {
 	mkdir -p "$bin" "$work/out"/{tools,guest} "$out/root/usr/lib/rig"
 	make -C "$work/tests/guest/system" -j "$JOBS" O="$work/out/guest" DESTDIR="$out/root" \
 		CC="$cc" install
-	make -C "$work/tools" -j "$JOBS" O="$work/out/tools" CC="$cc" LIBDSK=1
+	make -C "$work/tools" -j "$JOBS" O="$work/out/tools" CC="$cc"
 	find "$work/out/tools" -maxdepth 1 -type f -name 'f011-*' -executable \
 		-exec install -s --strip-program=aarch64-linux-gnu-strip -t "$bin" {} +
 	mkdir "$out/root/usr/sbin"

@@ -12,7 +12,7 @@ GUEST_PACKAGES=(bash dash coreutils diffutils busybox kmod mtools dosfstools fdu
 	cc1541 cbmconvert eject libdsk-utils mount fuse3 rsync udev)
 GUEST_UTIL_LINUX=(blkid blockdev chrt dmesg findmnt flock lsblk setpriv setsid taskset wipefs)
 # What our tools link against.
-TOOL_LIBRARIES=(libdsk4-dev libmd-dev libarchive-dev libfuse3-dev)
+TOOL_LIBRARIES=(libmd-dev zlib1g-dev libarchive-dev libfuse3-dev)
 GUEST_LIBRARIES=usr/lib/aarch64-linux-gnu
 
 # Debian ships the source of util-linux's fdformat, but no longer the program.

@@ -59,8 +59,8 @@ $(O)/board.o: $(board)
 # The tools
 
 tool_flags = -Wextra -D_FILE_OFFSET_BITS=64 -DF011_VERSION=\"0.0\" \
-	-DHAVE_LIBDSK -DHAVE_LIBARCHIVE -DHAVE_FUSE -I$(top)/tools -I$(top)/driver
-tool_libraries := $(COUNT_LINES) -Wl,--as-needed -ldsk -lfuse3 -lmd -lm
+	-DHAVE_LIBARCHIVE -DHAVE_FUSE -I$(top)/tools -I$(top)/driver
+tool_libraries := $(COUNT_LINES) -Wl,--as-needed -lfuse3 -lmd -lz -lm
 pure := $(call objects_of,driver/mfm/*.c driver/chip/rotation.c)
 product := $(filter-out %/main.o,$(call objects_of,tools/*/*.c tools/*/*/*.c))
 $(O)/obj/tools/%.o: flags = $(tool_flags) $(if $(COUNT_LINES),$(COUNT_LINES) -O0)
@@ -68,14 +68,13 @@ $(O)/obj/driver/%.o: flags = $(tool_flags) $(COUNT_LINES)
 $(O)/obj/tests/host/unit/%.o: flags = $(tool_flags)
 $(O)/obj/tests/host/driver/%.o $(O)/obj/tests/host/programs/%.o: flags = $(tool_flags) \
 	-Wno-unused-parameter
-$(O)/product.a: $(pure) $(filter-out %/td0.o %/unpack.o,$(product)) \
-	$(O)/obj/bare-td0.o $(O)/obj/bare-unpack.o
+$(O)/product.a: $(pure) $(filter-out %/unpack.o,$(product)) $(O)/obj/bare-unpack.o
 $(O)/library.a: $(pure) $(filter $(O)/obj/tools/lib/%,$(product))
 
-# The unit tests see how a build without libdsk and libarchive refuses their files.
+# The unit tests see how a build without libarchive refuses its files.
 $(O)/obj/bare-%.o: $(top)/tools/lib/image/%.c
 	@mkdir -p $(@D)
-	$(compile) $(tool_flags) -UHAVE_LIBDSK -UHAVE_LIBARCHIVE -c -o $@ $<
+	$(compile) $(tool_flags) -UHAVE_LIBARCHIVE -c -o $@ $<
 
 # The module, from its own list of files
 

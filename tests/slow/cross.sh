@@ -19,8 +19,8 @@ declare -A EMULATOR=([armhf]=arm [riscv64]=riscv64 [amd64]=x86_64 [powerpc]=ppc)
 # No kernel is linked, so modpost knows no symbols.
 cross_make() {
 	make -s -j "$JOBS" -C "$TOP" BUILD="$SCRATCH/$machine" KDIR="$HEADERS" "${CROSS[@]}" \
-		KBUILD_MODPOST_WARN=1 W=1 KCFLAGS=-Werror CFLAGS='-O2 -Werror' LIBDSK=0 FUSE=0 \
-		CPPFLAGS="-I$LIBMD/include" LDFLAGS="-L$LIBMD/lib" "$@"
+		KBUILD_MODPOST_WARN=1 W=1 KCFLAGS=-Werror CFLAGS='-O2 -Werror' FUSE=0 \
+		CPPFLAGS="-I$LIBRARIES/include" LDFLAGS="-L$LIBRARIES/lib" "$@"
 }
 
 symbols() {
@@ -38,8 +38,8 @@ run_tool() {
 
 disks pc720
 for machine in ${F011_MACHINES:-armhf riscv64 amd64 powerpc}; do
-	(set -e && need_headers "$machine" && need_libmd "$machine") || exit
-	need_headers "$machine" && need_libmd "$machine"
+	(set -e && need_headers "$machine" && need_libraries "$machine") || exit
+	need_headers "$machine" && need_libraries "$machine"
 	check "$machine: the module builds" cross_make module &&
 		expect_status "$machine: it needs no 64-bit division or floating point" 1 needs_libgcc
 	check "$machine: the tools build" cross_make tools &&

@@ -6,7 +6,7 @@
 # It tests what is committed, because it starts from "git clone".
 # seconds: 600
 # timeout: 7200
-# packages: git build-essential debhelper dh-dkms libarchive-dev libdsk4-dev libfuse3-dev libmd-dev python3-docutils lintian cbmconvert cc1541 zip
+# packages: git build-essential debhelper dh-dkms libarchive-dev zlib1g-dev libfuse3-dev libmd-dev python3-docutils lintian cbmconvert cc1541 zip
 
 . "$(dirname "$0")/../harness/scenario.sh"
 . "$TOP/tests/harness/common.sh"
@@ -17,7 +17,7 @@
 . "$TOP/tests/harness/commodore.sh"
 
 # What the manual has a user install beside the compiler. Emulated, docutils takes too long.
-LIBRARIES=(libmd-dev libdsk4-dev libarchive-dev libfuse3-dev)
+LIBRARIES=(libmd-dev zlib1g-dev libarchive-dev libfuse3-dev)
 MOUNTING=(fuse3 mount)
 
 # A cross build, without arm64 packages on the host: it links against the rig's
@@ -26,8 +26,7 @@ build_packages() (
 	set -e
 	open_archive "$SCRATCH/apt" "$HOST_SUITE" arm64
 	mkdir libraries && cd libraries
-	archive get download libc6 libmd0 "$(dependency libdsk4-dev '^libdsk')" \
-		"$(dependency libfuse3-dev '^libfuse3')"
+	archive get download libc6 libmd0 zlib1g "$(dependency libfuse3-dev '^libfuse3')"
 	for deb in *.deb; do
 		dpkg-deb --raw-extract "$deb" "../clone/debian/${deb%%_*}"
 	done

@@ -24,7 +24,7 @@ bsdtar --format 7zip -cf 'A Seven.7z' ReadMe.TXT loader.bin __MACOSX "$name"
 for file in "$name".{gz,bz2,xz} 'A Zip.ZIP' 'A Seven.7z'; do
 	LC_ALL=C check "$file gives the image" gives "$file" "$name"
 	head -c $(($(stat -c %s "$file") - 30)) "$file" >"cut $file"
-	expect_error "and is refused when cut short" 2 'cannot be unpacked|damaged' \
+	expect_error "and is refused when cut short" 2 'cannot be unpacked|is cut short' \
 		f011-image identify "cut $file"
 done
 expect_match "an archive may come through a pipe" '^Format: +st360' \
@@ -61,10 +61,26 @@ expect_error "and a large flux file in one is still named" 2 'SCP flux' f011-ima
 head -c 368640 Manual.pdf >noise.st && gzip -k noise.st && zip -q0 noise.zip noise.st
 for file in noise.st.gz noise.zip; do
 	printf damage | dd of=$file bs=1 seek=5000 conv=notrunc status=none
-	expect_error "a changed byte in $file is noticed" 2 CRC f011-image identify $file
+	expect_error "a changed byte in $file is noticed" 2 'CRC|data check' f011-image identify $file
 done
 { head -c 1000 other.st | gzip && tail -c +1001 other.st | gzip; } >parts.st.gz
 check "gzip may have several parts" gives parts.st.gz other.st
+{ gzip <other.st && head -c 100 /dev/zero | tr '\0' '\032'; } >padded.st.gz
+check "and padding" gives padded.st.gz other.st
+head -c 8 /dev/zero >>noise.st.gz
+expect_error "which hides no damage" 2 'is damaged' f011-image identify noise.st.gz
+{ head -c 1000 noise.st | gzip && tail -c +1001 noise.st | gzip; } >first.st.gz
+printf damage | dd of=first.st.gz bs=1 seek=500 conv=notrunc status=none
+expect_error "nor does a sound last part" 2 'is damaged' f011-image identify first.st.gz
+
+# Method 6, in the local header and in the directory, is PKZIP 1's.
+zip -qX0 imploded.zip other.st
+for at in 8 $((30 + 8 + 368640 + 10)); do
+	printf '\6' | dd of=imploded.zip bs=1 seek=$at conv=notrunc status=none
+done
+expect_error "an old zip is not called damaged" 2 'here \(.*imploded.*\); try unzip$' \
+	f011-image identify imploded.zip
+
 printf '\037\213\010' | dd of=noise.st conv=notrunc status=none
 check "a raw image may start as gzip does" gives noise.st noise.st
 

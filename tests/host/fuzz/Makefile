@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# Each NAME.c here becomes O/NAME. libdsk is left out: its parsers are not ours.
+# Each NAME.c here becomes O/NAME.
 
 O ?= ../../../build/fuzz
 FUZZ_CC ?= clang
@@ -21,7 +21,7 @@ $(O)/parsers.a: $(objects)
 	$(AR) rcs $@ $^
 
 $(targets): $(O)/%: %.c fuzz.h $(O)/parsers.a
-	$(FUZZ_CC) $(flags) -fsanitize=fuzzer -o $@ $< $(O)/parsers.a -lmd
+	$(FUZZ_CC) $(flags) -fsanitize=fuzzer -o $@ $< $(O)/parsers.a -lmd -lz
 
 -include $(objects:.o=.d)
 

@@ -159,8 +159,7 @@ static void record_track(void)
 static unsigned int decode(void)
 {
 	disk_clear(&first);
-	first.cylinders = 1;
-	return cells_decode(&cells, &first.tracks[0][0]);
+	return cells_decode(&cells, &first, (struct track_at){ 0, 0 });
 }
 
 static void test_cells(void)

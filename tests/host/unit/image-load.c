@@ -30,6 +30,7 @@ static const struct example {
 	const char *format;
 	const char *start;
 	size_t start_bytes;
+	size_t padding;		/* bytes of 0x1a at the end */
 } examples[] = {
 	{ "D81", 819200, .chosen = "cbm1581" },
 	{ "d81", 853240, .chosen = "cbm1581" },
@@ -38,8 +39,9 @@ static const struct example {
 	{ "", 822400, "cbm1581", .says = "chose cbm1581" },
 	{ "d81", 819199, .says = "cut short" },
 	{ "d81", 819713, .says = "too long" },
-	{ "d81", 819201, "cbm1581", .says = "padding" },
-	{ "d81", 822528, "cbm1581", .says = "last 128 bytes" },
+	{ "d81", 819201, "cbm1581", .says = "padding", .padding = 1 },
+	{ "d81", 819201, .says = "may be a header" },
+	{ "d81", 822528, "cbm1581", .says = "last 128 bytes", .padding = 128 },
 	{ "img", 819200, .says = "--format (819200 bytes suit cbm1581, pc800, adfs800" },
 	{ "img", 819200, "akai800", .format = "akai800" },
 	{ "st", 819200, .chosen = "st800" },
@@ -55,7 +57,9 @@ static const struct example {
 	{ "img", 184320, .says = "cut short", START(BPB_360K) },
 	{ "dsk", 737280, .chosen = "pc720" },
 	{ "img", 737280, "pc360", "padding", .format = "pc360" },
-	{ "img", 737792, "pc720", .says = "padding" },
+	{ "img", 737792, "pc720", .says = "padding", .padding = 512 },
+	{ "img", 737792, .says = "may be a header" },
+	{ "img", 737296, .says = "may be a header", .format = "pc720", START("NEW KIND") },
 	{ "img", 737793, .says = "not an image" },
 	{ "st", 369152, "st360", "padding", START(BPB_ONE_SIDE) },
 	{ "st", 364032, "st360", "gives 80 cylinders and the image has 79", START(BPB_ONE_SIDE) },
@@ -85,6 +89,8 @@ static const struct example {
 	{ "adf", 901120, "st880", .format = "st880" },
 	{ "trd", 8192, "trdos", .says = "padded" },
 	{ "adl", 8192, "adfs640", .says = "padded" },
+	{ "trd", 8192, "trdos", START("BBS menuB") },
+	{ "trd", 8192, "trdos", START("TDEMO   B") },
 	{ "trd", 8191, .says = "cut short" },
 	{ "trd", 655872, .says = "too long" },
 	{ "st", 901120, .chosen = "st880" },
@@ -97,6 +103,8 @@ static const struct example {
 	{ "d64", 174848, .says = "GCR" },
 	{ "rar", 4000, .says = "unrar", START("Rar!\x1a") },
 	{ "img", 737280, .says = "version 3", START("HXCHFEV3") },
+	{ "dsk", 6656, .says = "is an Oric MFM_DISK file", START("MFM_DISK") },
+	{ "hfe", 4000, .says = "of revision 2", START("HXCPICFE\2") },
 	{ "hfe", 4000, .says = "impossible", START("HXCPICFE") },
 	{ "scp", IMAGE_MAX_BYTES + 1, .says = "flux", START("SCP") },
 	{ "img", IMAGE_MAX_BYTES + 1, .says = "too long" },
@@ -105,8 +113,8 @@ static const struct example {
 	{ "imd", 1000, .says = "not an image" },
 	{ "imd", 13, .says = "FM", START("IMD \x1a\2\0\0\1\0\1\2\0") },
 	{ "imd", 524, .says = "boot sector gives 40", START("IMD \x1a\5\0\0\1\2\1\1" BPB_360K) },
-	{ "td0", 13, .says = "no libdsk", START("td") },
-	{ "td0", 16, .says = "cut short", START("TD") },
+	{ "td0", 13, .says = "wrong checksum", START("td") },
+	{ "td0", 11, .says = "cut short", START("TD") },
 };
 
 static bool was_said(const char *text)
@@ -125,6 +133,7 @@ static void try_example(const struct example *example)
 
 	if (example->start)
 		memcpy(bytes, example->start, example->start_bytes);
+	memset(bytes + example->size - example->padding, 0x1a, example->padding);
 	loaded = load((struct bytes){ bytes, example->size }, example->suffix,
 		      example->format ? format_named(example->format) : NULL);
 	right = example->chosen ? loaded && !strcmp(disk.format.name, example->chosen) : !loaded;

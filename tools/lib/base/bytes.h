@@ -39,4 +39,9 @@ static inline unsigned int big16(const u8 *at)
 	return at[0] << 8 | at[1];
 }
 
+static inline u32 big32(const u8 *at)
+{
+	return (u32)big16(at) << 16 | big16(at + 2);
+}
+
 #endif

@@ -15,6 +15,13 @@
 
 #define MOST_LISTED	1000
 
+enum {
+	MAC_NAME_LENGTH = 1, MAC_NAME, MAC_ZERO = 74, MAC_OTHER_ZERO = 82, MAC_DATA_BYTES,
+	MAC_RESOURCE_BYTES = 87, MAC_BLOCK_BYTES = 128
+};
+
+#define MAC_LONGEST_NAME	63
+
 /* How likely a file in an archive is to be the image. */
 enum rank { RANK_IGNORED, RANK_UNKNOWN, RANK_IMAGE };
 
@@ -137,6 +144,38 @@ static char *split_member(char *path)
 	return NULL;
 }
 
+struct map_search {
+	const char *image;
+	char *name;
+};
+
+/* Beside "a.img" lies "a.img.map", or else "a.map". */
+static void consider_map(void *context, const char *name, u64 size)
+{
+	struct map_search *search = context;
+	size_t stem = strlen(name) - strlen(".map");
+
+	if (!size || strcasecmp(suffix_of(name), "map") || strncmp(name, search->image, stem))
+		return;
+	if (!search->image[stem] ||
+	    (!search->name && suffix_of(search->image) == search->image + stem + 1)) {
+		free(search->name);
+		search->name = xasprintf("%s", name);
+	}
+}
+
+static int unpack_with_map(const struct packed *packed, struct unpacked *file)
+{
+	struct map_search search = { .image = file->name };
+	int status = unpack_member(packed, file->name, &file->contents) ?:
+		     unpack_list(packed, consider_map, &search);
+
+	if (!status && search.name)
+		status = unpack_member(packed, search.name, &file->map);
+	free(search.name);
+	return status;
+}
+
 static int unpack(struct packed *packed, const char *path, const char *member,
 		  struct unpacked *file)
 {
@@ -145,6 +184,10 @@ static int unpack(struct packed *packed, const char *path, const char *member,
 	int status = TOOL_OK;
 
 	file->in_archive = true;
+	if (!has_members)
+		file->name = name_without_packing(path);
+	if (packed->packing == PACKING_GZIP)
+		return unpack_gzip(packed, &file->contents);
 	/* A collection or a flux capture may be too large to load, so it is read where it lies. */
 	if ((has_members || packed->contents.count > IMAGE_MAX_BYTES) && strcmp(path, "-") &&
 	    !stat(path, &facts) && S_ISREG(facts.st_mode)) {
@@ -152,17 +195,13 @@ static int unpack(struct packed *packed, const char *path, const char *member,
 		packed->contents = (struct bytes){ 0 };
 		packed->path = path;
 	}
-	if (!has_members) {
-		file->name = name_without_packing(path);
+	if (!has_members)
 		return unpack_member(packed, NULL, &file->contents);
-	}
 	if (member)
 		file->name = xasprintf("%s", member);
 	else
 		status = choose_member(packed, &file->name);
-	if (status)
-		return status;
-	return unpack_member(packed, file->name, &file->contents);
+	return status ?: unpack_with_map(packed, file);
 }
 
 static int load(const char *path, const char *member, struct unpacked *file)
@@ -193,6 +232,47 @@ static int load(const char *path, const char *member, struct unpacked *file)
 	return status;
 }
 
+/* MacBinary has no magic number, but a block with a file's name and the lengths of its forks. */
+static bool is_macbinary(struct bytes file)
+{
+	const u8 *header = file.start;
+	u64 data, whole;
+
+	if (file.count < MAC_BLOCK_BYTES || header[0] || header[MAC_ZERO] || header[MAC_OTHER_ZERO] ||
+	    !header[MAC_NAME_LENGTH] || header[MAC_NAME_LENGTH] > MAC_LONGEST_NAME ||
+	    memchr(header + MAC_NAME, 0, header[MAC_NAME_LENGTH]))
+		return false;
+	data = big32(header + MAC_DATA_BYTES);
+	whole = MAC_BLOCK_BYTES + data + big32(header + MAC_RESOURCE_BYTES);
+	/* Each fork is padded to whole blocks. */
+	if (raw_size_is_known(file.count))
+		return data && whole <= file.count && file.count - whole < 2 * MAC_BLOCK_BYTES;
+	return data && whole <= IMAGE_MAX_BYTES;
+}
+
+/* The image is the data fork. */
+static int unwrap_macbinary(struct unpacked *file)
+{
+	u8 *header = (u8 *)file->contents.start;
+	size_t count = big32(header + MAC_DATA_BYTES);
+	char *name = xasprintf("%.*s", header[MAC_NAME_LENGTH], header + MAC_NAME);
+
+	if (kind_for_suffix(suffix_of(name))) {
+		free(file->name);
+		file->name = name;
+	} else {
+		free(name);
+	}
+	if (count > file->contents.count - MAC_BLOCK_BYTES)
+		return status_fail(TOOL_USAGE,
+				   "the MacBinary file of %s is cut short; fetch or copy it again",
+				   text_quote(file->name));
+	memmove(header, header + MAC_BLOCK_BYTES, count);
+	file->contents.count = count;
+	file->in_archive = true;
+	return TOOL_OK;
+}
+
 int archive_load(const char *path, struct unpacked *file)
 {
 	char *outer = xasprintf("%s", path);
@@ -201,6 +281,8 @@ int archive_load(const char *path, struct unpacked *file)
 
 	*file = (struct unpacked){ 0 };
 	status = load(outer, member, file);
+	if (!status && is_macbinary(file->contents))
+		status = unwrap_macbinary(file);
 	if (status)
 		archive_release(file);
 	free(outer);
@@ -210,6 +292,7 @@ int archive_load(const char *path, struct unpacked *file)
 void archive_release(struct unpacked *file)
 {
 	file_release(file->contents);
+	file_release(file->map);
 	free(file->name);
 	*file = (struct unpacked){ 0 };
 }

@@ -6,21 +6,21 @@
 #ifndef IMAGE_CELLS_H
 #define IMAGE_CELLS_H
 
-#include "lib/disk/disk.h"
+#include "kind.h"
 
 #define CELL_BYTES_A_BYTE	2
 #define MOST_CELL_BYTES		32767	/* of one track, as HFE allows */
+#define RING_BYTES		8	/* the decoder repeats these after the last */
 
 struct cells {
 	size_t count;		/* of bytes */
-	u8 bytes[MOST_CELL_BYTES];
+	u8 bytes[MOST_CELL_BYTES + RING_BYTES];
 };
 
 /* What a track may hold that a disk in memory cannot. */
 enum cells_extra {
 	EXTRA_FM,
 	EXTRA_AMIGA,
-	EXTRA_LARGE_SECTOR,
 	EXTRA_TOO_MANY,
 	EXTRA_DATA_WITHOUT_ID,
 	EXTRA_OVERLAP,
@@ -28,8 +28,8 @@ enum cells_extra {
 	EXTRAS
 };
 
-/* Add the sectors of @cells to the empty @track. Returns a bit for each enum cells_extra. */
-unsigned int cells_decode(const struct cells *cells, struct track *track);
+/* Give @disk the sectors of @cells, at @place. Returns a bit for each enum cells_extra. */
+unsigned int cells_decode(struct cells *cells, struct disk *disk, struct track_at place);
 
 /*
  * Record @track with the gaps of @layout, and fill @cells up to its count with gap bytes.

@@ -51,18 +51,21 @@ static enum sector_state state_of(u8 code)
 	return code == D81_NO_DATA ? SECTOR_NO_DATA : SECTOR_BAD_CRC;
 }
 
+/* A sector is as bad as its worse half. */
+static enum sector_state state_of_both(const u8 codes[2])
+{
+	return min(state_of(codes[0]), state_of(codes[1]));
+}
+
 static void load_error_bytes(struct disk *disk, const u8 *codes)
 {
+	disk->has_error_bytes = true;
 	for (struct walk at = { 0 }; disk_next(disk, &at); codes += 2) {
-		enum sector_state first = state_of(codes[0]), second = state_of(codes[1]);
-
-		at.sector->state = min(first, second);
-		if (first != second)
+		memcpy(at.sector->error_bytes, codes, 2);
+		at.sector->state = state_of_both(codes);
+		if (state_of(codes[0]) != state_of(codes[1]) || max(codes[0], codes[1]) > D81_BAD_CRC)
 			disk_lose(disk,
-				  "cannot reproduce an error in one half of a sector: both halves count as bad");
-		if (codes[0] > D81_BAD_CRC || codes[1] > D81_BAD_CRC)
-			disk_lose(disk,
-				  "cannot reproduce error bytes above 5: they count as a missing ID or a bad data CRC");
+				  "only a D81 can keep an error in half a sector, or an error byte above 5: elsewhere the whole sector is bad");
 	}
 }
 
@@ -89,10 +92,13 @@ static int d81_load(struct disk *disk, struct bytes file, const struct f011fd_fo
 {
 	struct f011fd_format layout = format ? *format : *format_named("cbm1581");
 	size_t size = unpadded_size(file.count);
+	int status;
 
 	if (!size)
 		return refuse_size("D81", &layout, file.count);
-	note_padding(disk, file.count - size);
+	status = check_padding(disk, file, size, format);
+	if (status)
+		return status;
 	layout.cylinders = d81_cylinders(size);
 	disk_lay_out(disk, &layout);
 	disk_fill(disk, file.start, size);
@@ -126,11 +132,15 @@ static void d81_save(struct disk *disk, FILE *to)
 	};
 
 	raw_save(disk, to);
-	if (!disk_missing(disk))
+	if (!disk->has_error_bytes && !disk_missing(disk))
 		return;
 	for (struct walk at = { 0 }; disk_next(disk, &at);) {
-		fputc(codes[at.sector->state], to);
-		fputc(codes[at.sector->state], to);
+		const struct sector *sector = at.sector;
+		bool as_loaded = disk->has_error_bytes &&
+				 sector->state == state_of_both(sector->error_bytes);
+
+		for (unsigned int half = 0; half < 2; half++)
+			fputc(as_loaded ? sector->error_bytes[half] : codes[sector->state], to);
 	}
 }
 

@@ -48,32 +48,11 @@ static enum sector_state state_of(u8 st1, u8 st2)
 	return st1 & ST1_BAD_CRC ? SECTOR_NO_ID : SECTOR_GOOD;
 }
 
-static void load_sector(struct disk *disk, struct track *track, const u8 *entry, struct bytes data)
-{
-	struct f011fd_id id = { entry[0], entry[1], entry[2], entry[3] };
-	struct sector *sector = claim_sector(disk, track, id);
-	size_t size;
-
-	if (!sector)
-		return;
-	size = sector_bytes(sector);
-	sector->state = state_of(entry[ENTRY_ST1], entry[ENTRY_ST2]);
-	sector->deleted = entry[ENTRY_ST2] & ST2_DELETED;
-	memcpy(sector->data, data.start, min(data.count, size));
-	if (data.count > size)
-		disk_lose(disk,
-			  "cannot reproduce weak bits or data in gaps: each sector gets its first copy");
-	if (data.count < size && sector->state == SECTOR_GOOD) {
-		sector->state = data.count ? SECTOR_BAD_CRC : SECTOR_NO_DATA;
-		disk_lose(disk,
-			  "cannot reproduce sectors that are stored shorter than their IDs say: they count as bad");
-	}
-}
-
-static int load_track(struct disk *disk, struct track *track, struct bytes block, bool extended)
+static int load_track(struct disk *disk, struct track_at place, struct bytes block, bool extended)
 {
 	const u8 *header = block.start;
 	unsigned int count;
+	int status;
 
 	if (block.count < DSK_PAGE_BYTES || !has_text(block, 0, "Track-Info"))
 		return refuse_damaged("a track has no header");
@@ -85,23 +64,26 @@ static int load_track(struct disk *disk, struct track *track, struct bytes block
 		return refuse_damaged("a track's header is impossible");
 	if (header[TRACK_MODE] == MODE_FM)
 		return refuse_fm();
-	if (header[TRACK_RATE] >= RATE_HIGH)
-		disk->rate_kbps = HIGH_DENSITY_KBPS;
-	for (unsigned int i = 0; i < count; i++) {
+	status = begin_track(disk, place, header[TRACK_RATE] >= RATE_HIGH);
+	for (unsigned int i = 0; !status && i < count; i++) {
 		const u8 *entry = header + TRACK_ENTRIES + i * DSK_ENTRY_BYTES;
-		struct bytes data = {
-			block.start,
-			extended ? little16(entry + ENTRY_BYTES) : 128U << header[TRACK_SIZE_CODE],
+		size_t stored = extended ? little16(entry + ENTRY_BYTES) :
+					   128U << header[TRACK_SIZE_CODE];
+		struct sector sector = {
+			.id = { entry[0], entry[1], entry[2], entry[3] },
+			.state = state_of(entry[ENTRY_ST1], entry[ENTRY_ST2]),
+			.deleted = entry[ENTRY_ST2] & ST2_DELETED,
+			.data = (u8 *)take(&block, stored),
 		};
 
-		if (!take(&block, data.count))
+		if (!sector.data)
 			return refuse_damaged("a track is shorter than its sectors");
 		/* The plain kind pads each sector to the track's largest. */
-		if (!extended && entry[3] < header[TRACK_SIZE_CODE])
-			data.count = 128U << entry[3];
-		load_sector(disk, track, entry, data);
+		if (!extended && sector.id.size_code < header[TRACK_SIZE_CODE])
+			stored = sector_bytes(&sector);
+		keep_sector(disk, place, &sector, stored);
 	}
-	return TOOL_OK;
+	return status;
 }
 
 static int dsk_load(struct disk *disk, struct bytes *file)
@@ -114,31 +96,28 @@ static int dsk_load(struct disk *disk, struct bytes *file)
 		return refuse_short();
 	heads = header[DISK_SIDES];
 	tracks = header[DISK_CYLINDERS] * heads;
-	if (!tracks || heads > DISK_HEADS || tracks > DSK_PAGE_BYTES - DISK_TRACK_PAGES)
+	if (!tracks || heads > DISK_HEADS ||
+	    (extended && tracks > DSK_PAGE_BYTES - DISK_TRACK_PAGES))
 		return refuse_damaged("its header gives an impossible geometry");
 	for (unsigned int i = 0; i < tracks; i++) {
 		struct bytes block = {
 			file->start, extended ? header[DISK_TRACK_PAGES + i] * DSK_PAGE_BYTES :
 						little16(header + DISK_TRACK_BYTES),
 		};
-		struct track *track;
 		int status;
 
 		if (!take(file, block.count))
 			return refuse_short();
 		if (!block.count)
 			continue;
-		status = claim_track(disk, i / heads, i % heads, &track);
-		if (!status)
-			status = load_track(disk, track, block, extended);
+		status = load_track(disk, (struct track_at){ i / heads, i % heads }, block, extended);
 		if (status)
 			return status;
 	}
-	if (has_text(*file, 0, "Offset-Info")) {
-		disk_lose(disk,
-			  "cannot reproduce the sectors' exact positions, only their order");
+	disk->listed_cylinders = header[DISK_CYLINDERS];
+	/* SAMdisk adds where each sector lay. Only their order matters. */
+	if (has_text(*file, 0, "Offset-Info"))
 		file->count = 0;
-	}
 	return TOOL_OK;
 }
 
@@ -206,9 +185,18 @@ static void dsk_save(struct disk *disk, FILE *to)
 		save_track(disk, i / heads, i % heads, to);
 }
 
+static const char *dsk_cannot_hold(struct disk *disk)
+{
+	for (unsigned int i = 0; i < disk->cylinders * DISK_HEADS; i++)
+		if (block_bytes(&disk->tracks[i / DISK_HEADS][i % DISK_HEADS]) >
+		    U8_MAX * DSK_PAGE_BYTES)
+			return "a track of 64 KiB";
+	return NULL;
+}
+
 #define DSK \
-	.name = "DSK", .magics = { "MV - CPC", "EXTENDED CPC DSK" }, .load = dsk_load, \
-	.save = dsk_save, .has_ids = true, .marks_bad = true
+	.name = "DSK", .magics = { "MV - CPC", "EXTENDED" }, .load = dsk_load, .save = dsk_save, \
+	.cannot_hold = dsk_cannot_hold, .has_ids = true, .marks_bad = true
 
 const struct kind kind_edsk = { .suffix = "edsk", DSK };
 const struct kind kind_dsk = {

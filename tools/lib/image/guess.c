@@ -105,19 +105,21 @@ static int load_as(struct disk *disk, struct bytes file, const struct f011fd_for
 	if (wrong)
 		return refuse_image("has a geometry that cannot be used (%s); give --format",
 				    wrong);
-	if (fits(format, file.count))
-		note_padding(disk, file.count - size);
-	else if (file.count < size && !(file.count % SMALLEST_SECTOR_BYTES) &&
-		 format_name_starts(format, OFTEN_STORED_SHORT))
+	if (fits(format, file.count)) {
+		if (check_padding(disk, file, size, false))
+			return TOOL_USAGE;
+	} else if (file.count < size && !(file.count % SMALLEST_SECTOR_BYTES) &&
+		 format_name_starts(format, OFTEN_STORED_SHORT)) {
 		disk_note(disk,
 			  "the image is stored without its tail: padded with zeros from %zu to %zu bytes",
 			  file.count, size);
-	else
+	} else {
 		return status_fail(TOOL_USAGE,
 				   "is %s: it has %zu bytes, and %s (%ux%ux%ux%u) holds %zu; fetch it again, or give another --format",
 				   file.count < size ? "cut short" : "too long", file.count,
 				   format->name, format->cylinders, format->heads, format->sectors,
 				   format->sector_bytes, size);
+	}
 	disk_lay_out(disk, format);
 	disk_fill(disk, file.start, file.count);
 	return TOOL_OK;
@@ -180,7 +182,8 @@ static int load_as_told(struct disk *disk, struct bytes file, const struct f011f
 	excess = file.count > size ? file.count - size : 0;
 	if (excess &&
 	    (excess < f011fd_track_bytes(&format) || all_alike(file.start + size, excess))) {
-		note_padding(disk, excess);
+		if (check_padding(disk, file, size, true))
+			return TOOL_USAGE;
 		file.count = size;
 	}
 	return load_as(disk, file, &format);

@@ -3,11 +3,8 @@
  * HFE version 1, which drive emulators such as the Gotek load: a header block, a table of
  * cylinders, and each cylinder's cells, in blocks that hold 256 bytes of either head.
  */
-#include <stdlib.h>
-
 #include "cells.h"
 #include "kind.h"
-#include "lib/base/system.h"
 #include "lib/disk/layout.h"
 #include "lib/disk/recognise.h"
 
@@ -19,14 +16,13 @@
 
 enum {
 	HFE_REVISION = 8, HFE_CYLINDERS, HFE_HEADS, HFE_ENCODING, HFE_KBPS, HFE_RPM = 14,
-	HFE_INTERFACE = 16, HFE_UNUSED, HFE_TABLE_BLOCK,
+	HFE_INTERFACE = 16, HFE_UNUSED, HFE_TABLE_BLOCK, HFE_WRITABLE = 20,
 };
 
+#define HFE_LAST_REVISION	1	/* which adds nothing that a sector needs */
 #define HFE_ENCODING_IBM_MFM	0
 #define HFE_INTERFACE_SHUGART	7
 
-/* Halfway between a track at 250 kbit/s and the shortest at 500. */
-#define HIGH_DENSITY_CELL_BYTES	16667
 /* A file with more cylinders than this is of a drive that has 80. */
 #define MOST_WIDE_CYLINDERS	44
 #define NARROW_CYLINDERS	80
@@ -36,7 +32,6 @@ enum {
 static const char *const extra_texts[EXTRAS] = {
 	[EXTRA_FM] = "FM (single-density) sectors",
 	[EXTRA_AMIGA] = "Amiga sectors",
-	[EXTRA_LARGE_SECTOR] = "a sector of more than 1024 bytes",
 	[EXTRA_TOO_MANY] = "more sectors than a track can hold",
 	[EXTRA_DATA_WITHOUT_ID] = "a data field that follows no good ID",
 	[EXTRA_OVERLAP] = "a sector that overlaps the next",
@@ -46,13 +41,7 @@ static const char *const extra_texts[EXTRAS] = {
 /* The tracks that hold one enum cells_extra. */
 struct extra {
 	unsigned int tracks;
-	unsigned int cylinder, head;	/* of the first */
-};
-
-struct loader {
-	struct extra extras[EXTRAS];
-	struct cells cells;
-	struct track beyond;	/* for cylinders that no drive reaches */
+	struct track_at first;
 };
 
 /* Where byte @index of @head lies, from the start of its cylinder. */
@@ -62,65 +51,56 @@ static size_t offset_in_cylinder(unsigned int head, size_t index)
 	       index % HFE_HALF_BYTES;
 }
 
-static int gather_cells(struct cells *cells, struct bytes file, const u8 *entry, unsigned int head)
+static size_t blocks_for(size_t cell_bytes)
+{
+	return DIV_ROUND_UP(cell_bytes, HFE_HALF_BYTES);
+}
+
+static bool gather_cells(struct cells *cells, struct bytes file, const u8 *entry, unsigned int head)
 {
 	size_t start = little16(entry) * HFE_BLOCK_BYTES;
 
 	cells->count = little16(entry + 2) / DISK_HEADS;
 	if (cells->count && start + offset_in_cylinder(head, cells->count - 1) >= file.count)
-		return refuse_short();
+		return false;
 	for (size_t at = 0; at < cells->count; at += HFE_HALF_BYTES)
 		memcpy(cells->bytes + at, file.start + start + offset_in_cylinder(head, at),
 		       min_t(size_t, HFE_HALF_BYTES, cells->count - at));
-	return TOOL_OK;
+	return true;
 }
 
-static void load_track(struct disk *disk, struct loader *loader, unsigned int cylinder,
-		       unsigned int head)
+/* It leaves in @file what follows the last block of cells. */
+static int load_tracks(struct disk *disk, struct bytes *file, struct extra *extras)
 {
-	bool in_reach = cylinder < F011FD_MAX_CYLINDERS;
-	struct track *track = in_reach ? &disk->tracks[cylinder][head] : &loader->beyond;
-	unsigned int extras;
-
-	track_clear(track);
-	extras = cells_decode(&loader->cells, track);
-	for (unsigned int i = 0; i < EXTRAS; i++)
-		if (extras & BIT(i) && !loader->extras[i].tracks++)
-			loader->extras[i] = (struct extra){ 1, cylinder, head };
-	if (!track->count)
-		return;
-	if (!in_reach) {
-		disk_lose(disk,
-			  "cannot keep the sectors past cylinder %u, which no drive reaches",
-			  F011FD_MAX_CYLINDERS - 1);
-		return;
-	}
-	disk->cylinders = cylinder + 1;
-	if (loader->cells.count > HIGH_DENSITY_CELL_BYTES)
-		disk->rate_kbps = HIGH_DENSITY_KBPS;
-}
-
-static int load_tracks(struct disk *disk, struct loader *loader, struct bytes file)
-{
-	const u8 *header = file.start;
+	const u8 *header = file->start;
 	unsigned int cylinders = header[HFE_CYLINDERS], heads = header[HFE_HEADS];
 	size_t table = little16(header + HFE_TABLE_BLOCK) * HFE_BLOCK_BYTES;
+	size_t end = table + cylinders * HFE_ENTRY_BYTES;
+	struct cells cells;
 
-	if (header[HFE_REVISION] || !cylinders || !heads || heads > DISK_HEADS)
-		return refuse_damaged("its header gives an impossible revision or geometry");
-	if (table + cylinders * HFE_ENTRY_BYTES > file.count)
+	if (header[HFE_REVISION] > HFE_LAST_REVISION)
+		return refuse_image("is an HFE file of revision %u, which cannot be read here; convert it to version 1 first, with HxC's software",
+				    header[HFE_REVISION]);
+	if (!cylinders || !heads || heads > DISK_HEADS)
+		return refuse_damaged("its header gives an impossible geometry");
+	if (end > file->count)
 		return refuse_short();
-	for (unsigned int cylinder = 0; cylinder < cylinders; cylinder++) {
-		const u8 *entry = file.start + table + cylinder * HFE_ENTRY_BYTES;
+	for (unsigned int i = 0; i < cylinders * heads; i++) {
+		struct track_at place = { i / heads, i % heads };
+		const u8 *entry = header + table + place.cylinder * HFE_ENTRY_BYTES;
+		unsigned int found;
 
-		for (unsigned int head = 0; head < heads; head++) {
-			int status = gather_cells(&loader->cells, file, entry, head);
-
-			if (status)
-				return status;
-			load_track(disk, loader, cylinder, head);
-		}
+		if (!gather_cells(&cells, *file, entry, place.head))
+			return refuse_short();
+		end = max(end, (little16(entry) + blocks_for(cells.count)) * HFE_BLOCK_BYTES);
+		found = cells_decode(&cells, disk, place);
+		for (unsigned int extra = 0; extra < EXTRAS; extra++)
+			if (found & BIT(extra) && !extras[extra].tracks++)
+				extras[extra].first = place;
 	}
+	disk->listed_cylinders = cylinders;
+	disk->write_protected = !header[HFE_WRITABLE];
+	take(file, min(end, file->count));
 	return TOOL_OK;
 }
 
@@ -138,7 +118,7 @@ static int report_extras(struct disk *disk, const struct extra *extras)
 		if (extras[i].tracks)
 			disk_lose(disk,
 				  "cannot keep %s: first at cylinder %u head %u of the file; such tracks: %u",
-				  extra_texts[i], extras[i].cylinder, extras[i].head,
+				  extra_texts[i], extras[i].first.cylinder, extras[i].first.head,
 				  extras[i].tracks);
 	return TOOL_OK;
 }
@@ -193,27 +173,22 @@ static void drop_odd_cylinders(struct disk *disk)
 
 static int hfe_load(struct disk *disk, struct bytes *file)
 {
-	struct loader *loader;
+	struct extra extras[EXTRAS] = { 0 };
 	int status;
 
 	if (file->count < HFE_BLOCK_BYTES)
 		return refuse_short();
-	loader = xzalloc(sizeof(*loader));
-	status = load_tracks(disk, loader, *file);
-	if (!status)
-		status = report_extras(disk, loader->extras);
-	free(loader);
+	status = load_tracks(disk, file, extras) ?: report_extras(disk, extras);
 	if (status)
 		return status;
 
-	if (file->start[HFE_CYLINDERS] > MOST_WIDE_CYLINDERS)
+	if (disk->listed_cylinders > MOST_WIDE_CYLINDERS)
 		disk->stepping = is_double_stepped(disk) ? STEPPING_DOUBLE : STEPPING_SINGLE;
 	if (disk->stepping == STEPPING_DOUBLE)
 		drop_odd_cylinders(disk);
 	/* Cells, like a disk, show a lost sector only by its absence. */
 	disk_find_format(disk);
 	disk_fill_holes(disk);
-	take(file, file->count);
 	return TOOL_OK;
 }
 
@@ -274,11 +249,6 @@ static size_t cell_bytes_of(const struct saver *saver, unsigned int cylinder)
 	return plan_cylinder(saver, cylinder, layouts);
 }
 
-static size_t blocks_for(size_t cell_bytes)
-{
-	return DIV_ROUND_UP(cell_bytes, HFE_HALF_BYTES);
-}
-
 static void put_little16(u8 *at, unsigned int value)
 {
 	at[0] = value;
@@ -290,7 +260,7 @@ static void save_header(const struct saver *saver, FILE *to)
 	u8 header[HFE_FIRST_CELL_BLOCK * HFE_BLOCK_BYTES], *entry = header + HFE_BLOCK_BYTES;
 	size_t block = HFE_FIRST_CELL_BLOCK;
 
-	/* In the fields that are left, this means writable and with no special track 0. */
+	/* In the fields that are left, this means single steps and no special track 0. */
 	memset(header, U8_MAX, sizeof(header));
 	memcpy(header, HFE_MAGIC, strlen(HFE_MAGIC));
 	header[HFE_REVISION] = 0;
@@ -301,6 +271,7 @@ static void save_header(const struct saver *saver, FILE *to)
 	put_little16(header + HFE_RPM, saver->layout.rpm);
 	header[HFE_INTERFACE] = HFE_INTERFACE_SHUGART;
 	put_little16(header + HFE_TABLE_BLOCK, 1);
+	header[HFE_WRITABLE] = saver->disk->write_protected ? 0 : U8_MAX;
 	for (unsigned int cylinder = 0; cylinder < saver->cylinders; cylinder++) {
 		size_t cell_bytes = cell_bytes_of(saver, cylinder);
 
@@ -314,8 +285,8 @@ static void save_header(const struct saver *saver, FILE *to)
 
 static void hfe_save(struct disk *disk, FILE *to)
 {
-	struct cells *cells = xzalloc(DISK_HEADS * sizeof(*cells));
 	struct saver saver = saver_for(disk);
+	struct cells cells[DISK_HEADS];
 
 	save_header(&saver, to);
 	for (unsigned int cylinder = 0; cylinder < saver.cylinders; cylinder++) {
@@ -332,7 +303,6 @@ static void hfe_save(struct disk *disk, FILE *to)
 				fwrite(cells[head].bytes + block * HFE_HALF_BYTES, 1,
 				       HFE_HALF_BYTES, to);
 	}
-	free(cells);
 }
 
 static size_t hfe_file_bytes(struct disk *disk)

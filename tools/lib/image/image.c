@@ -16,18 +16,6 @@
 /* The cylinders that whole disks have. */
 enum { FEWEST_OF_40 = 35, MOST_OF_40 = 44, FEWEST_OF_80 = 77 };
 
-static const struct kind *kind_by_magic(struct bytes file, size_t shortest)
-{
-	const struct kind *kind;
-
-	for (unsigned int row = 0; (kind = kind_at(row)); row++)
-		for (size_t i = 0; i < ARRAY_SIZE(kind->magics) && kind->magics[i]; i++)
-			if (strlen(kind->magics[i]) >= shortest &&
-			    has_text(file, 0, kind->magics[i]))
-				return kind;
-	return NULL;
-}
-
 static bool may_be_raw(struct bytes file, const struct image_source *source)
 {
 	const struct kind *named = kind_for_suffix(source->suffix);
@@ -106,7 +94,7 @@ static int load_described(struct disk *disk, struct bytes file, const struct ima
 		return status_fail(TOOL_USAGE,
 				   "is too long: %zu bytes follow its last track; fetch it again, or confirm its geometry with --format",
 				   file.count);
-	note_padding(disk, file.count);
+	note_padding(disk, file);
 	drop_empty_cylinders(disk);
 	if (!disk->cylinders)
 		return refuse_image("holds no sector that can be recorded");
@@ -161,7 +149,7 @@ int image_load(struct disk *disk, struct bytes file, struct image_source *source
 				   IMAGE_MAX_BYTES >> 10);
 	if (!file.count)
 		return refuse_image("is empty; fetch or copy it again");
-	source->kind = kind_by_magic(file, shortest);
+	source->kind = kind_by_contents(file, shortest);
 	if (source->kind)
 		return load_described(disk, file, source);
 	return load_headerless(disk, file, source);

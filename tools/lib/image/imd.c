@@ -3,11 +3,10 @@
  * IMD (ImageDisk): a comment, then for each track five bytes, its sector
  * numbers, optional tables of the other ID fields, and a record a sector.
  */
-#include <stdlib.h>
+#include <ctype.h>
 #include <time.h>
 
 #include "kind.h"
-#include "lib/base/system.h"
 #include "lib/base/text.h"
 
 #define IMD_END_OF_COMMENT	0x1a
@@ -29,35 +28,31 @@ enum { IMD_MFM_500 = 3, IMD_MFM_300, IMD_MFM_250 };	/* lower modes are FM */
 /* A record's type is 0 for no data, or these bits plus 1. */
 enum { IMD_ONE_BYTE = 1, IMD_DELETED = 2, IMD_BAD_CRC = 4, IMD_LAST_TYPE = 8 };
 
-static int load_sector(struct disk *disk, struct track *track, struct f011fd_id id,
+static int load_sector(struct disk *disk, struct track_at place, struct f011fd_id id,
 		       struct bytes *file)
 {
-	const u8 *type = take(file, 1), *data;
-	struct sector *sector;
-	unsigned int bits;
+	u8 filled[128 << IMD_LARGEST_SIZE_CODE];
+	struct sector sector = { .id = id, .state = SECTOR_NO_DATA, .data = filled };
+	const u8 *type = take(file, 1);
+	size_t size = 0;
 
 	if (!type)
 		return refuse_short();
 	if (*type > IMD_LAST_TYPE || id.size_code > IMD_LARGEST_SIZE_CODE)
 		return refuse_damaged("a sector has an unknown type or size");
-	sector = claim_sector(disk, track, id);
-	if (!*type) {
-		if (sector)
-			sector->state = SECTOR_NO_DATA;
-		return TOOL_OK;
+	if (*type) {
+		unsigned int bits = *type - 1;
+
+		size = sector_bytes(&sector);
+		sector.state = bits & IMD_BAD_CRC ? SECTOR_BAD_CRC : SECTOR_GOOD;
+		sector.deleted = bits & IMD_DELETED;
+		sector.data = (u8 *)take(file, bits & IMD_ONE_BYTE ? 1 : size);
+		if (!sector.data)
+			return refuse_short();
+		if (bits & IMD_ONE_BYTE)
+			sector.data = memset(filled, *sector.data, size);
 	}
-	bits = *type - 1;
-	data = take(file, bits & IMD_ONE_BYTE ? 1 : 128U << id.size_code);
-	if (!data)
-		return refuse_short();
-	if (!sector)
-		return TOOL_OK;
-	if (bits & IMD_ONE_BYTE)
-		memset(sector->data, *data, sector_bytes(sector));
-	else
-		memcpy(sector->data, data, sector_bytes(sector));
-	sector->state = bits & IMD_BAD_CRC ? SECTOR_BAD_CRC : SECTOR_GOOD;
-	sector->deleted = bits & IMD_DELETED;
+	keep_sector(disk, place, &sector, size);
 	return TOOL_OK;
 }
 
@@ -80,12 +75,13 @@ static int load_sectors(struct disk *disk, const u8 *header, struct bytes *file)
 	const u8 *cylinders = take(file, has_cylinders ? count : 0);
 	const u8 *sides = take(file, has_sides ? count : 0);
 	const u8 *sizes = take(file, has_sizes ? 2 * count : 0);
-	struct track *track;
+	struct track_at place = { cylinder, head };
 	int status;
 
 	if (!numbers || !cylinders || !sides || !sizes)
 		return refuse_short();
-	status = claim_track(disk, cylinder, head, &track);
+	/* 300 kbit/s is a double-density disk as a 360 rpm drive sees it. */
+	status = begin_track(disk, place, header[0] == IMD_MFM_500);
 	for (size_t i = 0; !status && i < count; i++) {
 		struct f011fd_id id = {
 			.cylinder = has_cylinders ? cylinders[i] : cylinder,
@@ -94,7 +90,7 @@ static int load_sectors(struct disk *disk, const u8 *header, struct bytes *file)
 			.size_code = has_sizes ? size_code_of(little16(sizes + 2 * i)) : header[4],
 		};
 
-		status = load_sector(disk, track, id, file);
+		status = load_sector(disk, place, id, file);
 	}
 	return status;
 }
@@ -109,12 +105,7 @@ static int load_track(struct disk *disk, struct bytes *file)
 		return refuse_damaged("a track has an unknown recording mode");
 	if (!header[3])
 		return TOOL_OK;
-	if (header[0] < IMD_MFM_500)
-		return refuse_fm();
-	/* 300 kbit/s is a double-density disk as a 360 rpm drive sees it. */
-	if (header[0] == IMD_MFM_500)
-		disk->rate_kbps = HIGH_DENSITY_KBPS;
-	return load_sectors(disk, header, file);
+	return header[0] < IMD_MFM_500 ? refuse_fm() : load_sectors(disk, header, file);
 }
 
 /*
@@ -156,17 +147,21 @@ static void mark_missing_ids(struct disk *disk, const char *line)
 /* The first line of @header is the version and the date. */
 static void load_comment(struct disk *disk, struct bytes header)
 {
-	char *text = xasprintf("%.*s", (int)header.count, header.start);
-	char *comment = text + strcspn(text, "\n"), *line;
-	struct text_lines lines = { .next = strstr(comment, "\n" NO_ID_LINE) };
-	int length = lines.next ? lines.next - comment : (int)strlen(comment);
+	const u8 *start = memchr(header.start, '\n', header.count);
+	struct text_lines lines = { 0 };
+	const char *line;
 
-	if (length)
-		snprintf(disk->comment, sizeof(disk->comment), "%.*s", length - 1, comment + 1);
-	while (lines.next && (line = text_next_line(&lines)))
+	if (!start)
+		return;
+	take(&header, start + 1 - header.start);
+	keep_comment(disk, header);
+	lines.next = strstr(disk->comment, "\n" NO_ID_LINE);
+	if (!lines.next)
+		return;
+	*lines.next++ = '\0';
+	while ((line = text_next_line(&lines)))
 		if (!strncmp(line, NO_ID_LINE, strlen(NO_ID_LINE)))
 			mark_missing_ids(disk, line + strlen(NO_ID_LINE));
-	free(text);
 }
 
 /* One byte over and over, which cannot be the start of an MFM track that was cut. */
@@ -252,17 +247,32 @@ static void list_missing_ids(const struct disk *disk, unsigned int cylinder, uns
 	fputs("\r\n", to);
 }
 
+/* Its lines end in CR LF, and it cannot hold the byte that ends it. */
+static void save_comment(const char *text, FILE *to)
+{
+	size_t length = strlen(text);
+
+	while (length && isspace((u8)text[length - 1]))
+		length--;
+	for (size_t i = 0; i < length; i++) {
+		if (text[i] == '\n' && (!i || text[i - 1] != '\r'))
+			fputc('\r', to);
+		fputc(text[i] == IMD_END_OF_COMMENT ? ' ' : text[i], to);
+	}
+	fputs("\r\n", to);
+}
+
 static void imd_save(struct disk *disk, FILE *to)
 {
 	unsigned int heads = disk_heads(disk);
-	char date[32] = "", comment[TEXT_BYTES];
+	char date[32] = "";
 	time_t now = time(NULL);
 	struct tm local;
 
 	if (localtime_r(&now, &local))
 		strftime(date, sizeof(date), "%d/%m/%Y %H:%M:%S", &local);
-	snprintf(comment, sizeof(comment), "%s", disk->comment[0] ? disk->comment : OWN_COMMENT);
-	fprintf(to, "IMD 1.18: %s\r\n%s\r\n", date, text_trim(comment));
+	fprintf(to, "IMD 1.18: %s\r\n", date);
+	save_comment(disk->comment[0] ? disk->comment : OWN_COMMENT, to);
 	for (unsigned int cylinder = 0; cylinder < disk->cylinders; cylinder++)
 		for (unsigned int head = 0; head < heads; head++)
 			list_missing_ids(disk, cylinder, head, to);
@@ -275,10 +285,14 @@ static void imd_save(struct disk *disk, FILE *to)
 /* Few programs know the table of sizes, so it is read but never written. */
 static const char *imd_cannot_hold(struct disk *disk)
 {
-	for (struct walk at = { 0 }; disk_next(disk, &at);)
-		if (at.sector->id.size_code !=
-		    disk->tracks[at.cylinder][at.head].sectors[0].id.size_code)
+	for (struct walk at = { 0 }; disk_next(disk, &at);) {
+		u8 size_code = at.sector->id.size_code;
+
+		if (size_code != disk->tracks[at.cylinder][at.head].sectors[0].id.size_code)
 			return "sectors of several sizes on one track";
+		if (size_code > IMD_LARGEST_SIZE_CODE)
+			return "sectors of more than 8 KiB";
+	}
 	return NULL;
 }
 

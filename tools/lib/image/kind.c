@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "kind.h"
+#include "lib/fs/volume.h"
+
+#define DOS_END			0x1a	/* which copying programs add */
+#define CHANCE_RUN_BYTES	3	/* any data may end in so many equal bytes */
 
 int refuse_short(void)
 {
@@ -17,35 +21,109 @@ int refuse_damaged(const char *what)
 	return refuse_image("is damaged (%s); fetch or copy it again", what);
 }
 
-int claim_track(struct disk *disk, unsigned int cylinder, unsigned int head, struct track **track)
+int begin_track(struct disk *disk, struct track_at place, bool high_density)
 {
-	if (cylinder >= F011FD_MAX_CYLINDERS || head >= DISK_HEADS)
-		return refuse_image("has a track at cylinder %u head %u, which no drive reaches",
-				    cylinder, head);
-	*track = &disk->tracks[cylinder][head];
-	if ((*track)->count)
+	unsigned int rate_kbps = high_density ? HIGH_DENSITY_KBPS : DOUBLE_DENSITY_KBPS;
+
+	if (place.head >= DISK_HEADS)
+		return refuse_damaged("a track is on a third head");
+	if (place.cylinder >= F011FD_MAX_CYLINDERS)
+		return TOOL_OK;
+	if (disk->tracks[place.cylinder][place.head].count)
 		return refuse_damaged("it holds a track twice");
-	disk->cylinders = max(disk->cylinders, cylinder + 1);
+	if (disk->cylinders && disk->rate_kbps != rate_kbps)
+		disk_lose(disk, "cannot keep tracks of two densities: all count as high density");
+	disk->rate_kbps = max(disk->rate_kbps, rate_kbps);
+	disk->cylinders = max(disk->cylinders, place.cylinder + 1);
 	return TOOL_OK;
 }
 
-struct sector *claim_sector(struct disk *disk, struct track *track, struct f011fd_id id)
+void keep_sector(struct disk *disk, struct track_at place, const struct sector *sector, size_t stored)
 {
-	struct sector *sector = track_append(track, id);
-	unsigned int number = ((char *)track - (char *)disk->tracks) / sizeof(*track);
+	struct sector *kept;
 
-	if (!sector)
-		disk_lose(disk, "cannot reproduce sector %u of cylinder %u head %u: %s",
-			  id.sector, number / DISK_HEADS, number % DISK_HEADS,
-			  id.size_code > MAX_SIZE_CODE ? "its size is impossible" :
-							      "the track is full");
-	return sector;
+	if (place.cylinder >= F011FD_MAX_CYLINDERS) {
+		disk_lose(disk, "cannot keep the sectors past cylinder %u, which no drive reaches",
+			  F011FD_MAX_CYLINDERS - 1);
+		return;
+	}
+	kept = track_append(&disk->tracks[place.cylinder][place.head], sector->id);
+	if (!kept) {
+		disk_lose(disk, "cannot keep sector %u of cylinder %u head %u: %s",
+			  sector->id.sector, place.cylinder, place.head,
+			  sector->id.size_code > MAX_SIZE_CODE ? "its size is impossible" :
+								 "the track is full");
+		return;
+	}
+	kept->state = sector->state;
+	kept->deleted = sector->deleted;
+	memcpy(kept->data, sector->data, min_t(size_t, stored, sector_bytes(kept)));
+	if (stored > sector_bytes(kept))
+		disk_lose(disk,
+			  "cannot keep weak bits or data in gaps: each sector gets its first copy");
+	if (stored < sector_bytes(kept) && kept->state == SECTOR_GOOD) {
+		kept->state = stored ? SECTOR_BAD_CRC : SECTOR_NO_DATA;
+		disk_lose(disk, "sectors that are stored shorter than their IDs say count as bad");
+	}
 }
 
-void note_padding(struct disk *disk, size_t count)
+int lay_out_claimed(struct disk *disk, const struct f011fd_format *format)
 {
-	if (count)
-		disk_note(disk, "took the last %zu bytes of the file for padding", count);
+	const char *wrong = format_check(format);
+
+	if (wrong)
+		return refuse_image("has a header whose geometry cannot be used (%s)", wrong);
+	disk_lay_out(disk, format);
+	disk->listed_cylinders = format->cylinders;
+	return TOOL_OK;
+}
+
+void keep_comment(struct disk *disk, struct bytes text)
+{
+	size_t length = min(text.count, sizeof(disk->comment) - 1);
+
+	if (length < text.count)
+		disk_lose(disk, "cannot keep more than %zu bytes of the comment", length);
+	for (size_t i = 0; i < length; i++)
+		disk->comment[i] = text.start[i] ?: '\n';
+	disk->comment[length] = '\0';
+}
+
+void note_padding(struct disk *disk, struct bytes spare)
+{
+	if (!all_alike(spare.start, spare.count))
+		disk_lose(disk, "cannot keep the %zu bytes after the last sector: they are no padding",
+			  spare.count);
+	else if (spare.count)
+		disk_note(disk, "took the last %zu bytes of the file for padding", spare.count);
+}
+
+/*
+ * Behind a header, a disk's last sectors look like padding if they are empty. So the padding
+ * has to stand out from them, or else something must show that the sectors come first.
+ */
+int check_padding(struct disk *disk, struct bytes file, size_t size, bool told)
+{
+	struct bytes spare = { file.start + size, file.count - size };
+	struct volume volume;
+	bool stands_out;
+
+	if (!spare.count)
+		return TOOL_OK;
+	stands_out = all_alike(spare.start, spare.count) && spare.start[-1] != *spare.start &&
+		     (spare.count > CHANCE_RUN_BYTES || !*spare.start || *spare.start == DOS_END);
+	volume_geometry(&volume, file, false);
+	if (!stands_out && !volume.evidence && !(told && spare.count % MFM_BLOCK_BYTES == 0) &&
+	    !volume_is_commodore((struct bytes){ file.start, size }))
+		return refuse_image("has %zu bytes too many, which may be a header or padding; cut them off with tail -c %zu or head -c %zu",
+				    spare.count, size, size);
+	note_padding(disk, spare);
+	return TOOL_OK;
+}
+
+bool starts_with_no_name(struct bytes file)
+{
+	return file.count < 4 || min(file.start[2], file.start[3]) < ' ';
 }
 
 void raw_save(struct disk *disk, FILE *to)

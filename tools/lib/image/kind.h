@@ -20,6 +20,8 @@ struct kind {
 	const char *suffix;
 	const char *name;
 	const char *magics[2];	/* how its files start */
+	/* A test of the contents, where there is no magic number or it says too little. */
+	bool (*recognises)(struct bytes file);
 
 	/*
 	 * For a kind that gives its own geometry; NULL for raw kinds. It leaves in
@@ -55,20 +57,38 @@ struct kind {
 /* Each kind's file defines these, and table.c lists them. */
 extern const struct kind kind_d81, kind_d1m;
 extern const struct kind kind_img, kind_ima, kind_raw, kind_bin, kind_st, kind_adf, kind_adl;
-extern const struct kind kind_trd, kind_mgt;
-extern const struct kind kind_fd, kind_msa, kind_imd, kind_dsk, kind_edsk, kind_td0, kind_hfe;
+extern const struct kind kind_trd, kind_mgt, kind_fd, kind_dim, kind_dc42, kind_jvc, kind_vdk;
+extern const struct kind kind_msa, kind_imd, kind_dsk, kind_edsk, kind_td0, kind_hfe;
 
 #define refuse_image(...)	status_fail(TOOL_USAGE, __VA_ARGS__)
 int refuse_short(void);
 int refuse_fm(void);
 int refuse_damaged(const char *what);
 
-/* Give the track for an image's next record, which must still be empty. */
-int claim_track(struct disk *disk, unsigned int cylinder, unsigned int head, struct track **track);
-/* Add a sector, or note why it cannot be kept and return NULL. */
-struct sector *claim_sector(struct disk *disk, struct track *track, struct f011fd_id id);
-/* Note that a file has @count bytes after its last sector. */
-void note_padding(struct disk *disk, size_t count);
+/* Where a file has a track. */
+struct track_at {
+	unsigned int cylinder, head;
+};
+
+/* For a kind with IDs: begin a track that has sectors. It must be the first at @place. */
+int begin_track(struct disk *disk, struct track_at place, bool high_density);
+/* Add a copy of @sector, whose data has just @stored bytes. If it cannot be kept, it is lost. */
+void keep_sector(struct disk *disk, struct track_at place, const struct sector *sector, size_t stored);
+/* For a kind without IDs: give @disk the tracks of @format, which its header claims. */
+int lay_out_claimed(struct disk *disk, const struct f011fd_format *format);
+/* A zero in @text ends a line. */
+void keep_comment(struct disk *disk, struct bytes text);
+
+/* Account for the bytes that follow an image. Any but one byte over and over are lost. */
+void note_padding(struct disk *disk, struct bytes spare);
+/*
+ * The same for a raw @file whose sectors take @size bytes. It is refused if its spare bytes
+ * may be a header instead. @told says that the user gave the format.
+ */
+int check_padding(struct disk *disk, struct bytes file, size_t size, bool told);
+
+/* A TRD image starts with a file's name, which may start as a short magic number does. */
+bool starts_with_no_name(struct bytes file);
 
 /* The sectors' bytes in image order. */
 void raw_save(struct disk *disk, FILE *to);

@@ -6,9 +6,13 @@
 #include "kind.h"
 
 #define MSA_MAGIC		0x0e0f
-#define MSA_HEADER_BYTES	10
 #define MSA_RUN			0xe5	/* then the byte and a count */
 #define MSA_RUN_BYTES		4
+
+enum {
+	MSA_SECTORS = 2, MSA_LAST_HEAD = 4, MSA_FIRST_CYLINDER = 6, MSA_LAST_CYLINDER = 8,
+	MSA_HEADER_BYTES = 10
+};
 
 static bool unpack(struct bytes packed, u8 *track, size_t size)
 {
@@ -62,25 +66,16 @@ static int load_tracks(struct disk *disk, struct bytes *file)
 static int msa_load(struct disk *disk, struct bytes *file)
 {
 	const u8 *header = take(file, MSA_HEADER_BYTES);
-	unsigned int sectors, heads, cylinders;
 	struct f011fd_format format;
 
 	if (!header)
 		return refuse_short();
-	sectors = big16(header + 2);
-	heads = big16(header + 4) + 1;
-	cylinders = big16(header + 8) + 1;
-	if (!sectors || sectors > TRACK_DATA_BYTES / MFM_BLOCK_BYTES || heads > DISK_HEADS ||
-	    cylinders > F011FD_MAX_CYLINDERS)
-		return refuse_damaged("its header gives an impossible geometry");
-	if (big16(header + 6))
+	if (big16(header + MSA_FIRST_CYLINDER))
 		return refuse_image("starts at cylinder %u; join its parts first",
-				    big16(header + 6));
-	format = format_for_fat(cylinders, heads, sectors, true);
-	if (f011fd_format_check(&format))
-		return refuse_damaged(f011fd_format_check(&format));
-	disk_lay_out(disk, &format);
-	return load_tracks(disk, file);
+				    big16(header + MSA_FIRST_CYLINDER));
+	format = format_for_fat(big16(header + MSA_LAST_CYLINDER) + 1,
+				big16(header + MSA_LAST_HEAD) + 1, big16(header + MSA_SECTORS), true);
+	return lay_out_claimed(disk, &format) ?: load_tracks(disk, file);
 }
 
 static void put_word(unsigned int word, FILE *to)

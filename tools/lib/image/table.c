@@ -8,24 +8,9 @@
 #define FILE_EXTRA_BYTES	512
 
 static const struct kind *const kinds[] = {
-	&kind_d81,
-	&kind_d1m,
-	&kind_img,
-	&kind_ima,
-	&kind_raw,
-	&kind_bin,
-	&kind_st,
-	&kind_msa,
-	&kind_adf,
-	&kind_adl,
-	&kind_trd,
-	&kind_mgt,
-	&kind_fd,
-	&kind_imd,
-	&kind_dsk,
-	&kind_edsk,
-	&kind_hfe,
-	&kind_td0,
+	&kind_d81, &kind_d1m, &kind_img, &kind_ima, &kind_raw, &kind_bin, &kind_st, &kind_msa,
+	&kind_adf, &kind_adl, &kind_trd, &kind_mgt, &kind_fd, &kind_imd, &kind_dsk, &kind_edsk,
+	&kind_hfe, &kind_td0, &kind_dim, &kind_dc42, &kind_vdk, &kind_jvc,
 };
 
 const struct kind *kind_at(unsigned int row)
@@ -64,6 +49,27 @@ const struct kind *kind_for_suffix(const char *suffix)
 	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++)
 		if (!strcasecmp(suffix, kinds[i]->suffix))
 			return kinds[i];
+	return NULL;
+}
+
+static bool has_magic(const struct kind *kind, struct bytes file, size_t shortest)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(kind->magics) && kind->magics[i]; i++)
+		if (strlen(kind->magics[i]) >= shortest && has_text(file, 0, kind->magics[i]))
+			return true;
+	return false;
+}
+
+const struct kind *kind_by_contents(struct bytes file, size_t shortest)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++) {
+		const struct kind *kind = kinds[i];
+
+		if (kind->magics[0] && !has_magic(kind, file, shortest))
+			continue;
+		if (kind->recognises ? kind->recognises(file) : !!kind->magics[0])
+			return kind;
+	}
 	return NULL;
 }
 

@@ -16,6 +16,8 @@ char *kind_list(bool saved_only, char out[KIND_LIST_BYTES]);
 const char *suffix_of(const char *path);
 /* In any letter case. NULL if there is none. */
 const struct kind *kind_for_suffix(const char *suffix);
+/* NULL if none shows. A magic number of fewer than @shortest bytes does not count. */
+const struct kind *kind_by_contents(struct bytes file, size_t shortest);
 /* The kind that users of such a disk expect, and that can hold it. */
 const struct kind *kind_for_disk(struct disk *disk);
 

@@ -1,8 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#define ZLIB_CONST
+#include <zlib.h>
+
 #include "kind.h"
 #include "lib/base/system.h"
 #include "lib/base/text.h"
 #include "unpack.h"
+
+#define ZLIB_GZIP_ONLY	16
 
 static const struct {
 	const char *magic;
@@ -24,6 +29,40 @@ enum packing packing_of(struct bytes file)
 	return PACKING_NONE;
 }
 
+/* A gzip file may be several in a row, each with its own CRC, and then padding. */
+int unpack_gzip(const struct packed *packed, struct bytes *contents)
+{
+	struct bytes rest = packed->contents;
+	u8 *bytes = xzalloc(IMAGE_MAX_BYTES + 1);
+	z_stream stream = { .next_out = bytes, .avail_out = IMAGE_MAX_BYTES + 1 };
+	const char *reason;
+	int result;
+
+	if (inflateInit2(&stream, MAX_WBITS + ZLIB_GZIP_ONLY))
+		status_out_of_memory();
+	do {
+		inflateReset(&stream);
+		stream.next_in = rest.start;
+		stream.avail_in = rest.count;
+		result = inflate(&stream, Z_FINISH);
+		take(&rest, rest.count - stream.avail_in);
+	} while (result == Z_STREAM_END && !all_alike(rest.start, rest.count));
+	reason = stream.msg;
+	inflateEnd(&stream);
+
+	*contents = (struct bytes){ bytes, stream.next_out - bytes };
+	/* Of a longer file only the start was loaded, which is enough to name its kind. */
+	if (packed->contents.count > IMAGE_MAX_BYTES)
+		contents->count = IMAGE_MAX_BYTES + 1;
+	if (result == Z_STREAM_END || contents->count > IMAGE_MAX_BYTES)
+		return TOOL_OK;
+	if (reason)
+		refuse_damaged(reason);
+	else
+		refuse_short();
+	return status_fail(TOOL_USAGE, "%s %s", text_quote(packed->shown), status_take_message());
+}
+
 static int refuse_without_library(const struct packed *packed, const char *remedy)
 {
 	return status_fail(TOOL_USAGE,
@@ -40,7 +79,6 @@ static int refuse_without_library(const struct packed *packed, const char *remed
 
 #define LIBRARY			"libarchive.so.13"
 #define READ_BYTES		65536
-#define GZIP_TRAILER_BYTES	8
 
 /* To reach a file in a 7z archive, those before it have to be unpacked too. */
 #define MOST_SKIPPED_MIB	256
@@ -60,13 +98,15 @@ struct reading {
 	locale_t utf8, old_locale;
 };
 
+/* libarchive has one error number for damage and for a method that it lacks. */
 static int refuse_unreadable(const struct reading *reading)
 {
 	const char *reason = CALL(archive_error_string)(reading->archive);
 
-	return status_fail(TOOL_USAGE, "%s cannot be unpacked (%s); fetch or copy it again",
+	return status_fail(TOOL_USAGE, "%s cannot be unpacked here (%s); try %s",
 			   text_quote(reading->packed->shown),
-			   text_quote(reason ? reason : "it is damaged"));
+			   text_quote(reason ? reason : "no reason is given"),
+			   packings[reading->packed->packing].program);
 }
 
 /* Call close_archive() afterwards, also after a failure. */
@@ -94,7 +134,6 @@ static int open_archive(struct reading *reading, const struct packed *packed)
 		CALL(archive_read_support_format_zip_seekable)(archive);
 		CALL(archive_read_support_format_7zip)(archive);
 	} else {
-		CALL(archive_read_support_filter_gzip)(archive);
 		CALL(archive_read_support_filter_bzip2)(archive);
 		CALL(archive_read_support_filter_xz)(archive);
 		CALL(archive_read_support_format_raw)(archive);
@@ -193,30 +232,6 @@ static int read_file(struct reading *reading, struct bytes *contents)
 	return TOOL_OK;
 }
 
-static u32 little32(const u8 *at)
-{
-	return little16(at) | (u32)little16(at + 2) << 16;
-}
-
-/* libarchive checks the CRC of the other packings, but skips gzip's. That covers its last part. */
-static int check_gzip(const struct packed *packed, struct bytes contents)
-{
-	/* From zlib, with which libarchive unpacks gzip. */
-	unsigned long (*crc32)(unsigned long crc, const u8 *bytes, unsigned int count);
-	struct bytes file = packed->contents;
-
-	crc32 = dlsym(library, "crc32");
-	if (crc32 && take(&file, file.count - GZIP_TRAILER_BYTES)) {
-		u32 size = little32(file.start + 4);
-
-		if (take(&contents, contents.count - size) &&
-		    crc32(0, contents.start, size) == little32(file.start))
-			return TOOL_OK;
-	}
-	return status_fail(TOOL_USAGE, "%s is damaged (its CRC is wrong); fetch or copy it again",
-			   text_quote(packed->shown));
-}
-
 int unpack_member(const struct packed *packed, const char *name, struct bytes *contents)
 {
 	struct reading reading;
@@ -226,8 +241,6 @@ int unpack_member(const struct packed *packed, const char *name, struct bytes *c
 		status = find_file(&reading, name);
 	if (!status)
 		status = read_file(&reading, contents);
-	if (!status && packed->packing == PACKING_GZIP && contents->count <= IMAGE_MAX_BYTES)
-		status = check_gzip(packed, *contents);
 	close_archive(&reading);
 	return status;
 }

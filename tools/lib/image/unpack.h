@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Unpacking into memory, with libarchive. Functions that return int give an enum tool_status. */
+/* Unpacking into memory. Functions that return int give an enum tool_status. */
 #ifndef IMAGE_UNPACK_H
 #define IMAGE_UNPACK_H
 
@@ -27,9 +27,11 @@ int unpack_list(const struct packed *packed,
 		void (*visit)(void *context, const char *name, u64 size), void *context);
 
 /*
- * Unpack the file @name, or with NULL the only one. It stops one byte past the largest
- * image. Release @contents with file_release(), also after a failure.
+ * Unpack the file @name, or with NULL the only one, by libarchive. It stops one byte past the
+ * largest image. Release @contents with file_release(), also after a failure.
  */
 int unpack_member(const struct packed *packed, const char *name, struct bytes *contents);
+/* The same by zlib, as libarchive does not check gzip's CRC. */
+int unpack_gzip(const struct packed *packed, struct bytes *contents);
 
 #endif
