@@ -223,6 +223,7 @@ struct f011fd_drive *f011fd_drive_create(struct f011fd_host *host, unsigned int 
 	drive->number = host->number * F011FD_UNITS + unit;
 	drive->caps.unit = unit;
 	drive->cylinder = -1;
+	drive->switches.verify = true;
 	drive->switches.accelerate = true;
 	drive->switches.read_only = read_only;
 	drive->max_errors.abort = DEFAULT_ATTEMPTS;

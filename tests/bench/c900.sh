@@ -13,7 +13,7 @@ image_read() { f011-image read --quiet --kind img $DEVICE - >/tmp/read; }
 timed f011-fdformat --quiet $DEVICE
 row 'Format c900 and verify' s "$MS" -
 cp c900.img /tmp/new
-timed dd if=/tmp/new of=$DEVICE bs=64k conv=fsync status=none
+unverified timed dd if=/tmp/new of=$DEVICE bs=64k conv=fsync status=none
 row 'Write c900: dd bs=64k' s "$MS" $(($(floor_ms 80) * 115 / 100))
 read_row 'Read c900: dd bs=512' 115 80 c900.img dd_read bs=512
 read_row 'Read c900: dd bs=64k' 115 80 c900.img dd_read bs=64k

@@ -90,6 +90,13 @@ dd_read() {
 	dd if=$DEVICE of=/tmp/read status=none "$@"
 }
 
+# unverified COMMAND...
+unverified() {
+	set_switch verify 0
+	"$@"
+	set_switch verify 1
+}
+
 # writes DISK: /tmp/new goes onto a copy of it, which is left as written-DISK.
 writes() {
 	swap_in "$1"
@@ -99,9 +106,9 @@ writes() {
 	cp in-drive.hfe "written-$1"
 }
 
-# write_row JOB PERCENT DISK
+# write_row JOB PERCENT DISK: with verify off.
 write_row() {
-	writes "$3"
+	unverified writes "$3"
 	row "$1" s "$FIGURE" $(($(floor_ms 80) * $2 / 100))
 }
 

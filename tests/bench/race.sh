@@ -50,6 +50,8 @@ format() {
 	fi
 }
 
+# floppy.ko reads nothing back.
+[ "$runner" = floppy ] || echo 0 >/sys/block/f011fd0/f011fd/verify
 name=pc720
 cp "$name.hfe" "$runner-formatted.hfe"
 rig insert 0 "$runner-formatted.hfe"

@@ -31,7 +31,7 @@ worst_row() {
 	local arguments=("${@:6}") value result ratio cpu worst=none worst_at='' worst_cpu=0
 
 	for value in $5; do
-		result=$("$time_disk" "${1,}" cbm1581 "${arguments[@]/@/$value}" 2>&1) || {
+		result=$("$time_disk" "${1,}" cbm1581 verify=0 "${arguments[@]/@/$value}" 2>&1) || {
 			miss "$1, $2, at $value: $(grep -m 1 -v '^seconds=' <<<"$result")"
 			continue
 		}

@@ -65,13 +65,11 @@ check "to the whole image" cmp /tmp/b.img b.img
 expect_error "which only a raw file holds" 2 'GCR' f011-image read $D /tmp/b.imd
 expect_match "the disk is identified" 'Format: +c900' f011-image identify $D
 
-set_switch 0 verify 1
 rig fault no-write
 check "verify repeats a write that did not take" round_trip 0 a.img 100 2
 rig fault no-write lasting
 expect_error "and fails one that never does" 1 'Input/output' write_blocks 0 a.img 5 1
 rig fault clear
-set_switch 0 verify 0
 rig fault stuck-busy
 rig fault lost-irq count=2
 check "a missed doorbell and lost interrupts are survived" reads_as 0 b.img 0 64

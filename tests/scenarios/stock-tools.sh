@@ -97,7 +97,7 @@ expect_output "sysfs describes the drive" "controller=f011d unit=1 cylinders=80 
 	facts controller unit cylinders polling
 expect_output "and the disk" "disk_in=1 protected=1 format=cbm1581 format_source=detected" \
 	facts disk_in protected format format_source
-expect_output "and the switches" "verify=0 read_only=0 unbuffered=0 accelerate=1 buffered_format=0" \
+expect_output "and the switches" "verify=1 read_only=0 unbuffered=0 accelerate=1 buffered_format=0" \
 	facts verify read_only unbuffered accelerate buffered_format
 expect_error "a switch takes only a boolean" 1 'Invalid argument' set_switch 1 verify 7x
 

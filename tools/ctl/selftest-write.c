@@ -40,7 +40,7 @@ static bool send_track(struct selftest *test, const struct test_track *track,
 		.generation = test->device.generation,
 		.cylinder = track->cylinder,
 		.head = f011fd_physical_head(track->format, track->side),
-		.flags = F011FD_WRITE_BOTH_HEADS,
+		.flags = F011FD_WRITE_BOTH_HEADS | F011FD_WRITE_NO_VERIFY,
 	};
 
 	return !ioctl(test->device.fd, F011FD_WRITE_TRACK, &request);

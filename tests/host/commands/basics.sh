@@ -15,10 +15,11 @@ check "f011-image reads it" eval 'f011-image read /dev/f011fd0 read.img && cmp r
 expect_status "an empty drive has no disk" 3 f011-image read /dev/f011fd1 none.img
 expect_error "an absent one has no node" 5 'No such file' f011-ctl status /dev/f011fd2
 
-check "f011-ctl sets a switch" f011-ctl set /dev/f011fd0 verify=on
-expect_output "which sysfs shows" 1 fact 0 verify
-set_switch 0 verify 0
-expect_output "the shell clears it" 0 fact 0 verify
+expect_output "verify is on at first" 1 fact 0 verify
+check "f011-ctl clears a switch" f011-ctl set /dev/f011fd0 verify=off
+expect_output "which sysfs shows" 0 fact 0 verify
+set_switch 0 verify 1
+expect_output "the shell sets it" 1 fact 0 verify
 expect_match "the kernel's log is there" 'detected pc160' driver_log
 
 began=$(now_ms)

@@ -70,7 +70,7 @@ top = json.load(open(sys.argv[1]))
 print(*(functools.reduce(dict.__getitem__, key.split("."), top) for key in sys.argv[2:]))' "$@"
 }
 
-expect_equal "status as JSON" "f011d True detected pc720 737280 90 1 2 False" \
+expect_equal "status as JSON" "f011d True detected pc720 737280 90 1 2 True" \
 	"$(members status.json controller protected source format.name format.bytes protect_code \
 	counters.read_errors last_error.sector switches.verify)"
 expect_equal "of an empty drive" "3 False none None None []" \

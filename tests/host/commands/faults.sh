@@ -94,11 +94,9 @@ fails 'dead value=0' 'controller failure' get 40
 fails 'dead value=0xff' 'controller failure' get 40
 fails 'protect gate after=5ms for=60s' 'write-protected' put 40
 
-echo 1 >$SWITCH/verify
 fails 'no-write lasting' 'data read back differs' put 41
 fails 'ram address=7 line=0 value=$((~$(od -An -tu1 -N1 -j$((42 * 512 + 7)) image) & 1))' \
 	'data read back differs' put 42
-echo 0 >$SWITCH/verify
 
 exec 3<>$D
 echo 1 >$SWITCH/read_only

@@ -29,10 +29,8 @@ unreadable() {
 
 check "record a sound track" record {1..9}/2
 check "it is readable" holds_own_number 2
-set_switch 0 verify 1
 check "record a flawed one, and verify what can be" record 1/2 2/2:id-crc 3/2 4/2:data-crc \
 	5/2 6/2:id-clock 7/2 8/2:data-clock 9/2
-set_switch 0 verify 0
 unreadable 2 "a wrong ID CRC" 'ID not found'
 unreadable 4 "a wrong data CRC" 'bad data CRC'
 unreadable 6 "an ID mark with every clock" 'ID not found'

@@ -86,11 +86,9 @@ late_sector() {
 # The driver reads back its first sectors in any case, to test the chip. So write others first.
 verify() {
 	write_blocks 0 b.img 288 18
-	set_switch 0 verify 1
 	rig fault no-write
 	check "verify notices a write that did not take" round_trip 0 b.img 252 1
 	fired no-write
-	set_switch 0 verify 0
 }
 
 stopped_disk() {

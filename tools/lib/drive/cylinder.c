@@ -40,9 +40,10 @@ static bool is_track_fault(u32 cause)
 	       cause == F011FD_BAD_CRC || cause == F011FD_MISMATCH;
 }
 
+/* A whole cylinder is read back here in one go, unless the user has said not to. */
 static u32 write_flags(const struct cylinder *cylinder)
 {
-	return (cylinder->track_count == 2 ? F011FD_WRITE_BOTH_HEADS : 0) |
+	return (cylinder->track_count == 2 ? F011FD_WRITE_BOTH_HEADS | F011FD_WRITE_NO_VERIFY : 0) |
 	       (cylinder->place_checked_later ? F011FD_WRITE_WHOLE_DISK : 0);
 }
 
