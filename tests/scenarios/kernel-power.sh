@@ -6,8 +6,8 @@
 
 . "$(dirname "$0")/../harness/scenario.sh"
 
-# until_poweroff: as guest, for a script that ends by switching off. /host does not
-# survive a suspend, so the results come by way of the console.
+# until_poweroff WHAT [VM-OPTION]...: as guest, for a script that ends by switching off.
+# /host does not survive a suspend, so the results come by way of the console.
 until_poweroff() {
 	{
 		echo '. /usr/lib/rig/checks.sh; . /usr/lib/rig/kernel.sh; dev=/dev/f011fd0'
@@ -16,7 +16,7 @@ until_poweroff() {
 		echo "echo '$GUEST_END'; poweroff -f -n"
 	} >script.bash
 	expect_error "$1, the kernel and the chip have no complaint" 125 'guest stopped before' \
-		vm --keep . --drive 0=a.hfe -- \
+		vm --keep . --drive 0=a.hfe "${@:2}" -- \
 		'cp script.bash b.img /tmp; cd /tmp; exec bash script.bash >/dev/console 2>&1'
 	tr -d '\r' <console | grep -aE '^(ok|not ok|#) ' | merge_guest_results ||
 		fail "the guest runs its script to the end"
@@ -73,7 +73,16 @@ exec 3<>$dev
 write_behind
 END
 
-until_poweroff "shut down with the motor on" <<'END'
+until_poweroff "shut down with the motor on" --chip rom <<'END'
+# On this chip the search takes a minute, and the kernel waits 20 s for a task to freeze.
+floppy-call $dev r search >searched &
+until [[ $(fact 0 format) ]]; do sleep 1; done
+sleep 3
+check "suspend during a long search" \
+	eval 'echo +20 >/sys/class/rtc/rtc0/wakealarm && echo freeze >/sys/power/state'
+wait $!
+expect_output "which goes on afterwards" 'ok ok' cat searched
+
 expect_output "no sector was left half written" 0 eval 'rig sectors 0 | grep -vc data=good || true'
 check "the disk is read" reads_as 0 b.img 0 18
 END

@@ -9,6 +9,7 @@
 
 "$TOP/tests/harness/make-disk" a
 "$TOP/tests/harness/make-disk" b
+disks st880
 
 guest --drive 0=a.hfe --drive 1=b.hfe,ro <<'END'
 . /usr/lib/rig/floppy.sh
@@ -71,6 +72,10 @@ check "in the cylinders after them, a bad sector fails alone" eval \
 erase 4 75
 kill_writer "72 erased cylinders" 4 76
 check "the cylinders after those are written" reads_as 0 b.img $((76 * 18)) 72
+
+change_disk 0 st880.hfe
+format_of 0 >/dev/null
+kill_writer "a disk with no room to write" 0 80
 END
 
 finish

@@ -173,7 +173,12 @@ static int write_verified(struct medium *medium, unsigned int cylinder, u32 want
 		err = write_runs(own, cylinder, wanted & ~*done, &buffer, &accepted);
 		if (err)
 			return err;
-		err = verify(own, cylinder, wanted & ~*done, data, done);
+		/* Nothing is read back twice. */
+		err = accepted ? drive_medium_check(own) : TOOL_OK;
+		if (!err && accepted && (own->drive.device.status.flags & F011FD_STATUS_VERIFY))
+			*done = wanted;
+		else if (!err)
+			err = verify(own, cylinder, wanted & ~*done, data, done);
 		if (err)
 			return err;
 	}
