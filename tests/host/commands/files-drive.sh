@@ -30,7 +30,8 @@ expect_output "by writing three sectors" 3 sectors written
 mkdir large && head -c $((160 * 254)) pool >large/large.prg
 before=$(($(sectors read) - $(sectors written)))
 f011-files put $drive large/large.prg
-expect_equal "beyond verifying, put reads only the two tracks in use" 40 \
+# The driver also times some sectors, to see that their neighbours are safe.
+expect_between "beyond verifying once, put reads little but the two tracks in use" 40 60 \
 	$(($(sectors read) - $(sectors written) - before))
 f011-files rm $drive large
 cp two.seq new.seq
