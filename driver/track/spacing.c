@@ -11,6 +11,8 @@
 
 /* A written sector ends a byte after its CRC, and the next ID needs some sync. */
 #define WRITE_CLEARANCE_BYTES	8
+/* Evenly spaced sectors end within this of where they should. The gap at the index is longer. */
+#define EVEN_US			1500
 /* A refusal is final, so it takes this many timings. */
 #define SURVEYS_TO_REFUSE	2
 
@@ -24,8 +26,9 @@ static u32 needed_us(const struct f011fd_drive *drive)
 /*
  * The sectors that have a place of their own, or none if any two lie too close.
  * An ID with no data mark can seem to end with the next sector, so neither counts.
+ * Lowers *@least_us to the least distance between two.
  */
-static u64 placed_sectors(const struct rotation *rotation, u32 need_us)
+static u64 placed_sectors(const struct rotation *rotation, u32 need_us, u32 *least_us)
 {
 	u64 seen = rotation->seen & mfm_first_sectors(rotation->sectors), placed = seen;
 	unsigned int from, to;
@@ -38,6 +41,8 @@ static u64 placed_sectors(const struct rotation *rotation, u32 need_us)
 				placed &= ~(BIT_ULL(from) | BIT_ULL(to));
 			else if (apart_us < need_us)
 				return 0;
+			else
+				*least_us = min(*least_us, apart_us);
 		}
 	}
 	return placed;
@@ -56,28 +61,30 @@ static unsigned int usual_successor(const struct rotation *rotation, unsigned in
 
 /*
  * One tight place rules out the whole track, as it may have sectors that the format
- * does not name. A sector with no place of its own may still have an ID, and has room
- * if the stretch between its usual neighbours has enough for all that belong there.
+ * does not name. A sector with no place of its own may still have an ID. It has room
+ * if its usual neighbours leave just enough: in a longer stretch it could be anywhere.
  */
 u64 f011fd_sectors_with_room(const struct f011fd_drive *drive)
 {
 	const struct rotation *rotation = &track_drive_of(drive)->rotation;
-	u32 need_us = needed_us(drive);
-	u64 placed = placed_sectors(rotation, need_us), with_room = placed;
+	u32 need_us = needed_us(drive), least_us = rotation->period_us;
+	u64 placed = placed_sectors(rotation, need_us, &least_us), with_room = placed;
 	unsigned int from, to;
 
 	for_each_sector(from, placed) {
-		u32 pitch_us;
+		u32 stretch_us, slots;
 		u64 between = 0;
 
 		for (to = usual_successor(rotation, from); !(placed & BIT_ULL(to));
 		     to = usual_successor(rotation, to))
 			between |= BIT_ULL(to);
-		pitch_us = (f011fd_rotation_apart_us(rotation, from, to) ?: rotation->period_us) /
-			   (hweight64(between) + 1);
-		if (pitch_us >= need_us)
+		stretch_us = f011fd_rotation_apart_us(rotation, from, to);
+		slots = hweight64(between) + 1;
+		if (stretch_us > slots * least_us + EVEN_US)
+			continue;
+		if (stretch_us >= slots * need_us)
 			with_room |= between;
-		else if (pitch_us > rotation->sector_us * MFM_DENSEST_PERCENT / 100)
+		else if (stretch_us > slots * rotation->sector_us * MFM_DENSEST_PERCENT / 100)
 			return 0;
 	}
 	return with_room;
