@@ -136,10 +136,13 @@ static void try_track(unsigned int board, uint64_t seed, struct tally *tally)
 	free(trial.image);
 }
 
-/* The first attempt meets a passing fault, so the track counts as damaged. */
+/*
+ * The first attempt meets a passing fault, so the track counts as damaged. This seed's sector is
+ * not beside the long gap, where nothing would show that its ID leaves room.
+ */
 static void test_mending(const char *profile)
 {
-	struct trial trial = start_trial(1);
+	struct trial trial = start_trial(4);
 	struct disk *disk = make_disk(&trial);
 	int64_t offset = trial.flawed_block * BLOCK;
 	int fd;
