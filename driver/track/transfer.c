@@ -280,16 +280,15 @@ static enum f011fd_cause write_timed(struct track_transfer *transfer, struct tra
 	return pass(transfer, side, CHIP_WRITE, batch->last ? todo : todo & ~side->missing);
 }
 
-/* Take those of @sectors that differ on the disk out of side->written. */
-static enum f011fd_cause read_back(struct track_transfer *transfer, struct track_side *side,
-				   u64 sectors)
+/* Take the sectors that differ on the disk out of side->written. */
+static enum f011fd_cause read_back(struct track_transfer *transfer, struct track_side *side)
 {
 	enum f011fd_cause cause;
 
-	if (!sectors)
+	if (!side->written)
 		return F011FD_OK;
 	f011fd_count_loss(transfer->drive, F011FD_LOSS_CHECKS, 1);
-	cause = pass(transfer, side, CHIP_READ, sectors);
+	cause = pass(transfer, side, CHIP_READ, side->written);
 	if (!cause && side->written == mfm_first_sectors(transfer->drive->format.sectors))
 		f011fd_note_spacing(transfer->drive);
 	return cause;
@@ -308,13 +307,13 @@ static enum f011fd_cause write_and_verify(struct track_transfer *transfer, struc
 	}
 	if (side->written != side->pending) {
 		cause = write_timed(transfer, side);
-		if (cause)
-			return cause;
-		return read_back(transfer, side, verify ? side->written : 0);
+		return cause || !verify ? cause : read_back(transfer, side);
 	}
 
-	cause = read_back(transfer, side,
-			  verify ? side->written : f011fd_sectors_at_risk(transfer->drive));
+	if (verify)
+		cause = read_back(transfer, side);
+	else
+		cause = pass(transfer, side, CHIP_FIND, f011fd_sectors_at_risk(transfer->drive));
 	/* Each ID was there a moment ago, so one of these writes may have destroyed it. */
 	return cause ?: side->missing ? F011FD_NO_ID : F011FD_OK;
 }
