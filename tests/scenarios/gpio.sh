@@ -57,8 +57,7 @@ pin-stuck pin=ph0 value=0|PH0 \(58\)
 pin-swap pin=rw other=ph0|PH0 \(58\)
 END
 
-# The node's name, what the log is to say, and the node's lines. No two nodes name
-# one line, as newer kernels give such a line to a proxy driver.
+# The node's name, what the log is to say, and the node's lines.
 line() {
 	echo "$1-gpios = <&control1 $2 0>;"
 }
@@ -66,26 +65,25 @@ cat >mistakes <<END
 both-buses|"reg" or "ph0-gpios"|$(line ph0 7) reg = <0 0xc030000 0 0x1000>;
 no-rw|"rw-gpios" must list 1 line|$(line ph0 6)
 short-address|"address-gpios" must list 4 lines|$(line ph0 4) $(line rw 3) $(line address 0)
-shared-line|line 0 of "rw-gpios"|$(line ph0 5) $(line rw 5)
+shared-line|line 0 of "rw-gpios" is also line 0 of "ph0-gpios"|$(line ph0 5) $(line rw 5)
+twice|line 1 of "address-gpios" is also line 0|$(line ph0 1) $(line rw 2) address-gpios = <&data_out1 0 0>, <&data_out1 0 1>;
 END
+if [[ ${F011_KERNEL-} == rt ]]; then
+	echo 'unknown|may sleep on a PREEMPT_RT kernel|ph0-gpios = <&data_in1 0 0>;' >>mistakes
+fi
 {
 	echo '/dts-v1/; /plugin/; &{/} { floppy-controller-1 { status = "disabled"; };'
 	while IFS='|' read -r name _ lines; do
 		echo "$name { compatible = \"commodore,f011\"; $lines };"
 	done <mistakes
-	echo '};'
+	# This still binds, by its ID registers, but our driver cannot tell what it is.
+	echo '}; &data_in1 { compatible = "arm,primecell"; };'
 } >mistakes.dtso
 
 guest --bus gpio --drive 0=empty,cylinders=3 --drive 8=empty --overlay mistakes.dtso <<'END'
 dmesg >/tmp/log
 while IFS='|' read -r name message _; do
-	# The guest has no proxy driver, so the probe waits for one.
-	if [[ $name == shared-line && -e /sys/bus/auxiliary/devices/gpiolib_shared.proxy.0 ]]; then
-		check "$name: the probe is deferred, and names the line" \
-			grep "^$name.*line 0 of \"ph0-gpios\"" /sys/kernel/debug/devices_deferred
-	else
-		check "$name: the log says $message" grep -E "[ .]$name: .*$message" /tmp/log
-	fi
+	check "$name: the log says $message" grep -E "[ .]$name: .*$message" /tmp/log
 done <mistakes
 
 while IFS='|' read -r -u 3 fault message; do

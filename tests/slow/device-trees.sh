@@ -2,8 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck disable=SC2317 # the checks call its functions
 #
-# Against Linux's source: the Raspberry Pi's overlay on its own trees for those
-# boards, and its dt_binding_check on our bindings.
+# The Raspberry Pi's overlay on the trees that Debian ships for those boards, and
+# Linux's dt_binding_check on our bindings.
 # seconds: 60
 # timeout: 1800
 # packages: gcc libc6-dev cpp make flex bison xz-utils device-tree-compiler yamllint patchelf
@@ -11,6 +11,7 @@
 . "$(dirname "$0")/../harness/scenario.sh"
 . "$TOP/tests/harness/common.sh"
 . "$TOP/tests/harness/debian.sh"
+. "$TOP/tests/harness/kernel.sh"
 . "$TOP/tests/harness/kernel-source.sh"
 
 BOARDS=(bcm2837-rpi-3-b bcm2837-rpi-3-b-plus bcm2711-rpi-4-b)
@@ -20,7 +21,7 @@ BINDINGS=Documentation/devicetree/bindings
 # Of Linux's own bindings, only those that ours depend on.
 fetch_sources() {
 	unpack_linux "$1" Makefile scripts include arch/arm64/Makefile \
-		arch/{arm,arm64}/boot/dts/broadcom drivers/block/{Kconfig,Makefile} \
+		drivers/block/{Kconfig,Makefile} \
 		"$BINDINGS"/{Makefile,.yamllint,vendor-prefixes.yaml,memory-controllers} \
 		Documentation/{admin-guide/blockdev,userspace-api/ioctl}
 }
@@ -46,11 +47,21 @@ fetch_dt_schema() {
 	done
 }
 
+# An overlay needs a tree that was compiled with its labels, which is up to whoever ships it.
+fetch_boards() {
+	local suite flavour
+
+	read -r suite flavour < <(kernel_origin 6.12)
+	open_archive "$1/apt" "$suite" arm64
+	unpack "$1/tree" "$(dependency "linux-image-$flavour" '^linux-image-[0-9]')"
+	close_archive
+	find "$1/tree" -type f -name 'bcm*-rpi-*.dtb' -exec cp -t "$1" {} +
+	rm -r "$1/tree"
+}
+
 # apply BOARD: makes BOARD.dtb, with the overlay.
 apply() {
-	cpp -nostdinc -undef -D__DTS__ -x assembler-with-cpp -I linux/scripts/dtc/include-prefixes \
-		-o "$1.dts" "$SOURCES/source/arch/arm64/boot/dts/broadcom/$1.dts" &&
-		dtc -q -@ -o "$1-plain.dtb" "$1.dts" &&
+	cp "$SHIPPED/$1.dtb" "$1-plain.dtb" &&
 		fdtoverlay -i "$1-plain.dtb" -o "$1.dtb" f011fd.dtbo
 }
 
@@ -97,9 +108,11 @@ binding_check() {
 
 SOURCES=$CACHE/device-trees/whole-$(declare -f fetch_sources | digest)
 DT_SCHEMA=$CACHE/device-trees/dt-schema-$(declare -f fetch_dt_schema | digest)
+SHIPPED=$CACHE/device-trees/boards-$(declare -f fetch_boards | digest)
 set -e
 check_cache_path
-cached "$SOURCES" "fetching Linux's device trees" fetch_sources
+cached "$SOURCES" "fetching Linux's bindings" fetch_sources
+cached "$SHIPPED" "fetching Debian's device trees" fetch_boards
 cached "$DT_SCHEMA" "fetching dt-schema" fetch_dt_schema
 set +e
 cp -a "$SOURCES/source" linux
