@@ -197,7 +197,7 @@ static void help_command(struct command *command)
 {
 	for (size_t i = 0; i < HANDLERS; i++)
 		fprintf(command->reply, "%s %s\n", handlers[i].name, handlers[i].usage);
-	fputs("T is a time, such as 6ms. Documentation/model.rst has the details.\n",
+	fputs("T is a time, such as 6ms. tests/model/README.rst has the details.\n",
 	      command->reply);
 }
 
