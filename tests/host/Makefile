@@ -20,11 +20,12 @@ board_programs := $(call programs_of,driver/*.c programs/*.c)
 tools := $(patsubst $(top)/tools/%/main.c,$(O)/tools/f011-%,$(wildcard $(top)/tools/*/main.c))
 guest_programs := $(addprefix $(O)/programs/,floppy-call format-list on-terminal one-separator \
 	put-track read-blocks with-open)
+image_programs := $(addprefix $(O)/programs/,list-sectors judge-images)
 
 all: $(unit_tests) $(model_tests) $(board_programs) $(O)/commands
 
 # All that a test in commands/ can run.
-$(O)/commands: $(tools) $(call programs_of,programs/*.c) $(guest_programs) \
+$(O)/commands: $(tools) $(call programs_of,programs/*.c) $(guest_programs) $(image_programs) \
 	$(addprefix $(O)/server/,serve rig campaign preload.so)
 
 $(O)/obj/%.o: $(top)/%.c Makefile
@@ -141,6 +142,13 @@ $(O)/server/preload.so $(O)/server/rig $(O)/server/campaign:
 $(guest_programs): $(O)/programs/%: $(top)/tests/guest/%.c
 	@mkdir -p $(@D)
 	$(CC) -O1 -Wall -MMD -MP -I$(top)/driver/uapi -o $@ $<
+
+# These judge the tools, and so are linked with none of their code.
+$(O)/programs/list-sectors: programs/sector-line.h
+$(O)/programs/judge-images: images/encode.c images/seeded.c images/seeded.h
+$(image_programs): $(O)/programs/%: images/%.c images/decode.c images/images.h
+	@mkdir -p $(@D)
+	$(CC) -std=gnu11 -D_GNU_SOURCE -O2 -Wall -I$(top)/driver -o $@ $(filter %.c,$^)
 
 -include $(shell find $(O) -name '*.d' 2>/dev/null)
 

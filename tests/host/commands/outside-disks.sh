@@ -14,7 +14,7 @@ need_hfe_dump
 for image in "${IMAGES[@]}"; do
 	media "made/${image%.*}.hfe" "made/$image"
 done
-media made/pc1440.hfe real/sector_test_360k.{hfe,img,scp} real/made-on-c65.{hfe,d81} \
+media made/pc1440.hfe real/sector_test_360k.{hfe,imd,img,scp} real/made-on-c65.{hfe,d81} \
 	odd/scratched-pc720.hfe
 
 # same_cells THEIRS OURS: on every track of theirs. Its length may be rounded down.
@@ -37,6 +37,12 @@ for image in "${IMAGES[@]}" pc1440.img; do
 done
 for image in cbm1581.d81 trdos.img adfs800.img made-on-c65.d81; do
 	check "our decoder finds $image" decodes_as "${image%.*}.hfe" "$image"
+done
+for files in 'sector_test_360k.imd sector_test_360k.img pc360' 'made-on-c65.hfe made-on-c65.d81' \
+	'sector_test_360k.hfe sector_test_360k.img pc360' 'trdos.hfe trdos.img trdos'; do
+	read -r theirs raw format <<<"$files"
+	check "list-sectors finds $raw in $theirs" \
+		eval "list-sectors $theirs >listed && list-sectors $raw '$format' | cmp - listed"
 done
 hfe_dump scratched-pc720.hfe >theirs
 expect_error "and two bad IDs" 1 '^1438 good sectors, 2 bad' decode_disk scratched-pc720.hfe
