@@ -12,7 +12,7 @@ from zlib import crc32
 from disks import BLOCK_BYTES, ZERO, Geometry, Id, Piece, Place, Track, hfe_cells
 from faults import ONLY_READING, WRITES, stuck_bit
 from history import KILLED, Firing, Gate, History, Outcome
-from plan import FILE_CYLINDERS, MOUNTED, NEAR_CYLINDERS, OPERATIONS
+from plan import DEFAULT_SWITCHES, FILE_CYLINDERS, MOUNTED, NEAR_CYLINDERS, OPERATIONS
 from volume import METADATA_BLOCKS
 
 # Of guest time, with the waits behind other processes.
@@ -22,10 +22,10 @@ LONGEST_KILL_S = 2
 ROM_SLOWDOWN = 3
 # These set the drive's geometry for the steps that follow.
 DESCRIBING = ("open", "geometry", "detect")
-# With these faults the driver cannot know which tracks, or which disk, it is looking at.
-MISLEADING = {"stuck-side", "double-step", "swap", "eject"}
 # These wait in the block layer, where no signal reaches.
 UNKILLABLE = ("read", "write")
+# What it is called when each promise is broken by a fault that leaves no evidence.
+HARMS = {1: "lost write", 2: "wrong data", 3: "other data changed"}
 
 
 @dataclass
@@ -68,7 +68,9 @@ def with_bit(data: bytes, bit: tuple[int, int, int]) -> bytes:
 
 
 class Oracle:
-    def __init__(self, history: History) -> None:
+    """Each method named judge_* has a case in check-oracle that it alone objects to."""
+
+    def __init__(self, history: History, folder: Path) -> None:
         self.history, self.plan = history, history.plan
         self.broken: list[str] = []
         self.counts: dict[str, Counter] = defaultdict(Counter)
@@ -79,10 +81,12 @@ class Oracle:
         self.judge_gates()
         for request in self.requests:
             self.judge(request)
-        # The verdicts above rest on the switches being as the plan set them.
-        self.broken += [f"step \"{outcome.step}\" gave {errno.errorcode[outcome.error]}"
-                        for outcome in history.outcomes.values()
-                        if outcome.step.kind == "switch" and outcome.error]
+        self.judge_switches()
+        self.judge_files(folder)
+        if self.plan.loses_power:
+            self.judge_power_loss()
+        else:
+            self.judge_completeness()
 
     def list_requests(self) -> Iterator[Request]:
         disks: dict[int, Optional[str]] = {}
@@ -149,10 +153,13 @@ class Oracle:
             f" on {step.round.layouts[step.drive].name},"
             f" switches {[name for name, on in request.switches.items() if on]}, faults {faults}")
 
-    def blame(self, promise: int, request: Request, what: str, excuse: Optional[str]) -> None:
-        if excuse:
-            self.counts["no evidence"][excuse] += 1
-        else:
+    def blame(self, promise: int, request: Request, what: str, cause: Optional[str]) -> None:
+        """@cause is a fault that leaves no evidence. None excuses a lost write under verify."""
+        verify = request.switches["verify"]
+        if cause:
+            self.counts[f"harm with no evidence, verify {'on' if verify else 'off'}"][
+                f"{HARMS[promise]} ({cause})"] += 1
+        if not cause or (promise == 1 and verify):
             self.break_promise(promise, request, what)
 
     def sides_alike(self, request: Request) -> Optional[str]:
@@ -161,11 +168,10 @@ class Oracle:
         return "stuck-side" if alike and "stuck-side" in self.faults_of(request) else None
 
     def lost_write(self, request: Request) -> Optional[str]:
-        if "no-write" in self.faults_of(request) and not request.switches.get("verify") and \
+        if "no-write" in self.faults_of(request) and \
                 any(gate.effect == "none" for gate in request.gates):
             return "no-write"
-        if "stop" in self.faults_of(request) and not request.switches.get("verify") and \
-                "blind" in self.plan.controller.KINDS:
+        if "stop" in self.faults_of(request):
             return "stop"
         return self.sides_alike(request)
 
@@ -180,7 +186,10 @@ class Oracle:
             return
         self.counts["operations"][step.kind] += 1
         self.counts["profiles"][self.plan.chip] += 1
-        self.counts["switches"].update(name for name, on in request.switches.items() if on)
+        changed = [f"{name} {'on' if on else 'off'}" for name, on in request.switches.items()
+                   if on != DEFAULT_SWITCHES[name]]
+        self.counts["settings"]["changed" if changed else "default"] += 1
+        self.counts["changed switches"].update(changed)
         self.counts["ends"][{0: "done", KILLED: "killed"}.get(error) or errno.errorcode[error]] += 1
         self.judge_time(request)
         if error:
@@ -215,12 +224,12 @@ class Oracle:
             return any(self.holds(request, geometry, bit) for geometry in request.geometries)
 
         if not held(None):
-            bit = None if request.switches.get("verify") else self.bad_bit(request)
+            bit = self.bad_bit(request)
             self.blame(1, request, "the write is not on the disk",
                        "ram" if bit and held(bit) else self.lost_write(request))
 
     def judge_format(self, request: Request) -> None:
-        excuse = self.sides_alike(request)
+        cause = self.sides_alike(request)
         for geometry in request.geometries:
             place = geometry.place(*request.step.arguments)
             fill = bytes([self.plan.controller.FORMAT_FILL]) * geometry.sector_bytes
@@ -229,8 +238,8 @@ class Oracle:
             if sorted(track, key=lambda sector: sector.id) == wanted:
                 return
             if all(sector in track for sector in wanted) and self.lost_wipe(request):
-                excuse = "no-write"
-        self.blame(1, request, "the track is not as formatted", excuse)
+                cause = "lost wipe"
+        self.blame(1, request, "the track is not as formatted", cause)
 
     # Promise 2: data reported as good is what the disk holds.
 
@@ -306,7 +315,7 @@ class Oracle:
             return
         for request in suspects:
             request.gates.append(gate)
-        if suspects[0].switches.get("read_only"):
+        if suspects[0].switches["read_only"]:
             self.break_promise(3, suspects[0], f"{what} passed the read_only switch")
         elif gate.effect != "none" and not any(self.asked(request, gate) for request in suspects):
             self.blame(3, suspects[0], f"{what} changed what was not asked for",
@@ -420,13 +429,21 @@ class Oracle:
         if not self.is_troubled(request) and self.is_possible(request):
             self.break_promise(4, request, f"{errno.errorcode[request.outcome.error]} for no cause")
 
+    def swapped_in(self, request: Request) -> list[Geometry]:
+        """Those of the disks that a fault has put into the drive."""
+        number = request.step.drive
+        layouts = next(drive.disks for drive in self.plan.drives if drive.number == number)
+        return [layouts[disk].geometry
+                for disk in self.history.inserted[number].during(*request.window)
+                if disk in layouts and "swap" in self.faults_of(request)]
+
     def judge_geometry(self, request: Request) -> None:
         """Damage may leave the geometry unknown or too large, but never wrong."""
         true = request.step.round.layouts[request.step.drive].geometry
         told = request.outcome.geometry
         if request.disk in self.plan.damaged_disks:
             self.counts["damaged disks"]["right" if told == true else "not right"] += 1
-        if told == true or MISLEADING & set(self.faults_of(request)):
+        if self.geometries_told(request.outcome) == {true} or told in self.swapped_in(request):
             return
         if told and told != replace(true, cylinders=max(true.cylinders, told.cylinders)):
             self.break_promise(2, request, f"the disk is taken for {told}")
@@ -449,6 +466,12 @@ class Oracle:
                         Counter(self.plan.controller.decode(cells)) != \
                         Counter(self.history.track(disk, place).values[-1]):
                     self.broken.append(f"promise 3: {disk} differs from the journal at {place}")
+
+    def judge_switches(self) -> None:
+        """The other verdicts rest on the switches being as the plan set them."""
+        self.broken += [f"step \"{outcome.step}\" gave {errno.errorcode[outcome.error]}"
+                        for outcome in self.history.outcomes.values()
+                        if outcome.step.kind == "switch" and outcome.error]
 
     def judge_completeness(self) -> None:
         """A step with no answer is judged nowhere else."""

@@ -44,15 +44,10 @@ def record(part: Part, plan: Plan, images: dict[str, bytes], folder: Path) -> No
 
 def judge(part: Part, plan: Plan, images: dict[str, bytes], folder: Path) -> dict:
     status, host_s = (folder / "ended").read_text().split()
-    oracle = Oracle(History(plan, images, folder))
-    oracle.judge_files(folder)
-    if part.theme == "power":
-        oracle.judge_power_loss()
-    else:
-        oracle.judge_completeness()
+    oracle = Oracle(History(plan, images, folder), folder)
     trouble = [line for line in (folder / "output").read_text().splitlines()
                if line.startswith(("violation: ", "vm: ", "campaign: ")) or "WARNING" in line]
-    if int(status) != (EXIT_POWER_LOSS if part.theme == "power" else 0) or \
+    if int(status) != (EXIT_POWER_LOSS if plan.loses_power else 0) or \
             any(line.startswith("campaign: ") for line in trouble):
         oracle.broken.append(f"the boot ended with status {status}: {' | '.join(trouble[-10:])}")
     return {"chip": plan.chip, "broken": oracle.broken, "counts": oracle.counts,

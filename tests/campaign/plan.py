@@ -29,6 +29,11 @@ REFORMATTED_CYLINDER = 15
 # Each takes a moment to make, and megabytes to keep.
 MOST_DAMAGED_DISKS = 8
 LONGEST_PEEK_US = 1500000
+# A plan sets a switch only to change it, so a driver that starts otherwise breaks a promise.
+DEFAULT_SWITCHES = {"verify": True, "read_only": False, "unbuffered": False, "accelerate": True,
+                    "buffered_format": False}
+# Of the operations. The soak demands half, and some rounds must set switches.
+DEFAULT_SHARE = 0.55
 
 # A reread is of the block last read or written, and so tries the track cache.
 MIX = {"read": 350, "reread": 270, "write": 330, "raw-read": 42, "cached-read": 4,
@@ -38,7 +43,8 @@ ROUNDS = {"calm": 330, "faulty": 600, "killing": 30, "formatting": 8, "changing"
           "damaged": 4}
 THEMES = {"mixed": list(ROUNDS), "faults": [name for name in ROUNDS if name != "calm"],
           "stalls": ["faulty"], "power": ["calm"], "trials": ["calm"],
-          "users": ["mounting", "mounting", "changing", "formatting"], "damage": ["damaged"]}
+          "users": ["mounting", "mounting", "changing", "formatting"], "damage": ["damaged"],
+          "formats": ["reformatting", "misdescribed", "formatting", "changing"]}
 # The steps that count as operations.
 MOUNTED = ("mount", "remount", "file-read", "file-write", "unmount")
 OPERATIONS = (*MIX, *MOUNTED, "format", "open", "peek", "geometry", "detect")
@@ -95,7 +101,7 @@ class Drive:
     disks: dict[str, Layout]
     disk: str
     layout: Layout
-    switches: dict[str, bool]
+    switches: dict[str, bool] = field(default_factory=DEFAULT_SWITCHES.copy)
     cylinders: range = range(3)
     last_block: int = 0
 
@@ -106,7 +112,7 @@ class Plan:
     def __init__(self, controller: ModuleType, part: Part) -> None:
         theme, seed = part.theme, part.seed
         self.controller, self.seed, self.wanted = controller, seed, part.operations
-        self.on_host = part.on_host
+        self.on_host, self.loses_power = part.on_host, theme == "power"
         self.page_blocks = part.page_bytes // BLOCK_BYTES
         self.random = Random(f"{theme} {seed}")
         kinds = ["stall"] if theme == "stalls" else theme.split(",")
@@ -114,13 +120,13 @@ class Plan:
             controller.FAULTS
         self.pool = self.random.randbytes(POOL_BYTES) + metadata()
         self.steps: list[Step] = []
-        self.operations = 0
+        self.operations = self.default_operations = 0
         self.damaged_disks: dict[str, tuple[Layout, dict[Place, set[int]]]] = {}
         self.chip = part.chip or controller.PROFILES[seed % len(controller.PROFILES)]
         self.options, keys = controller.board(self.chip, self.random)
         self.layouts = controller.layouts(self.chip)
         self.drives = [self.fit_drive(number, keys[number], theme)
-                       for number in list(keys)[:1 if theme == "power" else None]]
+                       for number in list(keys)[:1 if self.loses_power else None]]
         self.begin_round()
         for drive in self.drives:
             self.add(0, "open", drive)
@@ -132,7 +138,7 @@ class Plan:
             self.prepare(drive)
             name = self.random.choices(names, [ROUNDS[name] for name in names])[0]
             getattr(self, name)(drive)
-        if theme == "power":
+        if self.loses_power:
             self.lose_power(self.drives[0])
 
     def can_play(self, name: str) -> bool:
@@ -153,7 +159,7 @@ class Plan:
         speeds = (0.98, 1.02) if theme == "stalls" else (0.98, 1, 1, 1.02)
         rpm = first.rpm * speeds[(self.seed // 2 + number) % len(speeds)]
         self.options += ["--drive", f"{number}=empty{keys},model:rpm={rpm:g}"]
-        return Drive(number, disks, f"{number}a.hfe", first, {})
+        return Drive(number, disks, f"{number}a.hfe", first)
 
     def disk_images(self) -> dict[str, bytes]:
         disks = {name: (layout, {}) for drive in self.drives
@@ -196,12 +202,13 @@ class Plan:
         process = 0 if self.on_host else process
         self.steps.append(Step(len(self.steps), process, kind, drive.number, arguments, self.round))
         self.operations += kind in OPERATIONS
+        self.default_operations += kind in OPERATIONS and drive.switches == DEFAULT_SWITCHES
         return self.steps[-1]
 
     def switch(self, drive: Drive, name: str, on: bool) -> None:
         # The ROM's chip has no unbuffered transfers, and the driver refuses them by name.
         on = on and not (name == "unbuffered" and self.chip == "rom")
-        if drive.switches.get(name) != on:
+        if drive.switches[name] != on:
             drive.switches[name] = on
             self.add(0, "switch", drive, name, int(on))
 
@@ -281,7 +288,10 @@ class Plan:
     # Rounds
 
     def prepare(self, drive: Drive) -> None:
-        if self.random.random() < 0.3 or not drive.switches:
+        if self.default_operations < DEFAULT_SHARE * self.operations:
+            for name, on in DEFAULT_SWITCHES.items():
+                self.switch(drive, name, on)
+        elif self.random.random() < 0.5:
             for name, share in self.controller.SWITCHES.items():
                 self.switch(drive, name, self.random.random() < share)
         first = self.random.randrange(NEAR_CYLINDERS - 2)
@@ -472,20 +482,15 @@ class Plan:
         self.describe(drive, drive.disks[drive.disk])
 
     def reformatting(self, drive: Drive) -> None:
-        """One cylinder takes another format, and then one with the disk's own side numbers.
-
-        Other side numbers would look like a stuck side line, once the driver had forgotten them.
-        """
+        """One cylinder takes another format, and then a third, which it keeps."""
         others = [layout for layout in self.layouts if not layout.geometry.double_step]
-        own = drive.disks[drive.disk]
-        alike = [layout for layout in others if layout.geometry.sides == own.geometry.sides]
-        for layouts, operations in ((others, 12), (alike, 2)):
-            self.describe(drive, self.random.choice(layouts))
+        for operations in (12, 2):
+            self.describe(drive, self.random.choice(others))
             drive.cylinders = range(REFORMATTED_CYLINDER, REFORMATTED_CYLINDER + 1)
             for side in range(drive.layout.geometry.heads):
                 self.format(drive, (REFORMATTED_CYLINDER, side))
             self.work(drive, operations)
-        self.describe(drive, own)
+        self.describe(drive, drive.disks[drive.disk])
         drive.cylinders = range(3)
         self.work(drive, 4)
 

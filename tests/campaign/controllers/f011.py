@@ -29,8 +29,8 @@ LAYOUTS = [
     Layout("trdos", Geometry(80, 2, 16, 256, sides=ZERO), 54),
 ]
 
-# Each switch, and the part of the time for which it is on.
-SWITCHES = {"verify": 0.25, "unbuffered": 0.06, "accelerate": 0.85, "buffered_format": 0.4}
+# Each switch, and its chance of being on when a plan leaves the defaults.
+SWITCHES = {"verify": 0.25, "unbuffered": 0.12, "accelerate": 0.7, "buffered_format": 0.4}
 
 # What the controller offers beyond reads and writes of blocks.
 KINDS = {"raw-read", "format", "geometry", "detect"}
