@@ -294,7 +294,8 @@ unsigned int f011fd_rotation_next(const struct rotation *rotation, u64 wanted, u
 	unsigned int sector, best;
 
 	/* Seeing the others may make a second look at a sector needless. */
-	wanted = wanted & ~rotation->seen ?: wanted;
+	if (wanted & ~rotation->seen)
+		wanted &= ~rotation->seen;
 	best = __ffs64(wanted & ~mfm_first_sectors(rotation->last + 1) ?: wanted);
 	for_each_sector(sector, wanted) {
 		struct rotation_time time = known_end(rotation, sector, from_us);

@@ -178,7 +178,8 @@ static bool confirm_by_other_head(struct detection *detection)
 	unsigned int cylinder = detection->samples[0].cylinder;
 
 	cylinder += cylinder && !other.double_step ? 2 : 1;
-	if (!f011fd_detect_survey(detection, other, cylinder, f011fd_detect_nth_index(detection, 0)) ||
+	if (!f011fd_detect_survey(detection, other, cylinder,
+				  f011fd_detect_nth_index(detection, 0)) ||
 	    !f011fd_detect_merge(detection))
 		return false;
 	detection->other_head = DETECT_OTHER_OPPOSITE;
@@ -384,8 +385,8 @@ static void keep_timing(const struct detection *detection, struct f011fd_format 
 
 	format->interleave = 1;
 	if (f011fd_rotation_is_placed(rotation, 0) && f011fd_rotation_is_placed(rotation, 1))
-		format->interleave = (rotation->slots + rotation->slot_of[1] - rotation->slot_of[0]) %
-				     rotation->slots;
+		format->interleave = (rotation->slots + rotation->slot_of[1] -
+				      rotation->slot_of[0]) % rotation->slots;
 	if (rotation->slots < format->sectors)
 		f011fd_rotation_init(rotation, timed->period_us, format->sectors, timed->sector_us);
 }

@@ -311,7 +311,8 @@ static enum f011fd_cause measure_room(struct f011fd_drive *drive,
 	return F011FD_OK;
 }
 
-static enum f011fd_cause fit_layout(struct f011fd_drive *drive, const struct f011fd_new_track *place,
+static enum f011fd_cause fit_layout(struct f011fd_drive *drive,
+				    const struct f011fd_new_track *place,
 				    struct f011fd_format *layout)
 {
 	struct mfm_room *room = &track_drive_of(drive)->evidence.room;

@@ -22,8 +22,8 @@ static int index_in_format(const struct f011fd_drive *drive, struct f011fd_id id
 {
 	const struct f011fd_format *format = &drive->format;
 	u32 sector = id.sector - format->first_sector;
-	struct f011fd_id usual = f011fd_sector_id(format, id.cylinder,
-						  f011fd_physical_head(format, drive->head), sector);
+	unsigned int side = f011fd_physical_head(format, drive->head);
+	struct f011fd_id usual = f011fd_sector_id(format, id.cylinder, side, sector);
 
 	if (drive->source < F011FD_SOURCE_DETECTED || drive->rewritten ||
 	    sector >= format->sectors || memcmp(&id, &usual, sizeof(id)) ||
@@ -68,7 +68,8 @@ static void list_entries(struct f011fd_drive *drive, const struct f011fd_read_se
 	*request = begin_request(drive, read, in_format);
 
 	for_each_sector(entry, todo) {
-		if (entries[entry].id.cylinder != cylinder || request->count == F011FD_MAX_SECTORS ||
+		if (entries[entry].id.cylinder != cylinder ||
+		    request->count == F011FD_MAX_SECTORS ||
 		    listed == max(drive->format.sectors, MOST_ENTRIES))
 			break;
 		index = in_format ? index_in_format(drive, entries[entry].id) : -1;

@@ -186,9 +186,9 @@ struct chip_outcome f011fd_query(struct f011fd_drive *drive, struct chip_request
 
 enum f011fd_cause f011fd_find_id(struct f011fd_drive *drive, struct f011fd_id id)
 {
-	enum f011fd_cause cause = f011fd_query(drive, f011fd_request_for(drive, CHIP_FIND), id).cause;
+	struct chip_outcome outcome = f011fd_query(drive, f011fd_request_for(drive, CHIP_FIND), id);
 
-	return chip_found_id(cause) ? F011FD_OK : cause;
+	return chip_found_id(outcome.cause) ? F011FD_OK : outcome.cause;
 }
 
 /* Time the spindle by a sector that has ended at @ended_us before. A miss is no error. */

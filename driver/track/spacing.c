@@ -37,12 +37,12 @@ static u64 placed_sectors(const struct rotation *rotation, u32 need_us, u32 *lea
 		for_each_sector(to, seen & ~BIT_ULL(from)) {
 			u32 apart_us = f011fd_rotation_apart_us(rotation, from, to);
 
-			if (apart_us < need_us / 2)
-				placed &= ~(BIT_ULL(from) | BIT_ULL(to));
-			else if (apart_us < need_us)
-				return 0;
-			else
+			if (apart_us >= need_us)
 				*least_us = min(*least_us, apart_us);
+			else if (apart_us < need_us / 2)
+				placed &= ~(BIT_ULL(from) | BIT_ULL(to));
+			else
+				return 0;
 		}
 	}
 	return placed;

@@ -89,7 +89,8 @@ static bool time_sector(struct detection *detection, unsigned int index)
 	shape->sector_bytes = outcome.length;
 	shape->found |= BIT_ULL(index);
 	survey->rotation.sector_us =
-		track_sector_us(outcome.length, track_rate_kbps(detection->drive, &detection->format));
+		track_sector_us(outcome.length,
+				track_rate_kbps(detection->drive, &detection->format));
 	f011fd_rotation_saw(&survey->rotation, index, ktime_to_us(outcome.ended), outcome.error_us);
 	return true;
 }

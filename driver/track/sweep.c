@@ -174,7 +174,8 @@ static int missing_index(const struct detection *detection, enum detect_question
 	return next < F011FD_MAX_SECTORS ? (int)next : -1;
 }
 
-static unsigned int sector_answers_needed(const struct detection *detection, enum detect_question question)
+static unsigned int sector_answers_needed(const struct detection *detection,
+					  enum detect_question question)
 {
 	struct f011fd_format rival = f011fd_detect_guess(detection);
 
@@ -191,7 +192,8 @@ static unsigned int sector_answers_needed(const struct detection *detection, enu
 	return f011fd_detect_named(rival) ? SECTOR_ANSWERS : UNLIKELY_ANSWERS;
 }
 
-static unsigned int side_answers_needed(const struct detection *detection, enum detect_question question)
+static unsigned int side_answers_needed(const struct detection *detection,
+					enum detect_question question)
 {
 	struct f011fd_format rival = f011fd_detect_guess(detection);
 
@@ -279,7 +281,8 @@ static void recall_samples(struct detection *detection, enum detect_question que
 }
 
 /* Returns whether the sector was there. It then joins the guess, and the question moves on. */
-static bool ask_for_sector(struct detection *detection, enum detect_question question, unsigned int cylinder)
+static bool ask_for_sector(struct detection *detection, enum detect_question question,
+			   unsigned int cylinder)
 {
 	unsigned int index = missing_index(detection, question);
 
@@ -291,13 +294,16 @@ static bool ask_for_sector(struct detection *detection, enum detect_question que
 }
 
 /* A track of another format is left over from before, and is no second side. */
-static bool ask_for_side(struct detection *detection, enum detect_question question, unsigned int cylinder)
+static bool ask_for_side(struct detection *detection, enum detect_question question,
+			 unsigned int cylinder)
 {
-	struct detect_side other = detect_other_side(detection->side, question != DETECT_OPPOSITE_SIDE);
+	bool same_ids = question != DETECT_OPPOSITE_SIDE;
+	struct detect_side other = detect_other_side(detection->side, same_ids);
 	unsigned int index = f011fd_detect_nth_index(detection, detection->answers[question].count);
 
 	if (question == DETECT_NUMBERED_ON) {
-		index = missing_index(detection, question) + detect_span(detection->shape.found) / 2;
+		index = missing_index(detection, question) +
+			detect_span(detection->shape.found) / 2;
 		if (index < F011FD_MAX_SECTORS &&
 		    f011fd_detect_find(detection, other, cylinder, index))
 			detection->doubt = "the second side is numbered on from the first";
@@ -307,7 +313,7 @@ static bool ask_for_side(struct detection *detection, enum detect_question quest
 	if (!f011fd_detect_survey(detection, other, cylinder, index) ||
 	    !f011fd_detect_merge(detection))
 		return false;
-	detection->other_head = question == DETECT_SAME_SIDE ? DETECT_OTHER_SAME : DETECT_OTHER_OPPOSITE;
+	detection->other_head = same_ids ? DETECT_OTHER_SAME : DETECT_OTHER_OPPOSITE;
 	recall_samples(detection, DETECT_NEXT_SECTOR);
 	recall_samples(detection, DETECT_PREVIOUS_SECTOR);
 	return true;
@@ -316,8 +322,9 @@ static bool ask_for_side(struct detection *detection, enum detect_question quest
 static void ask(struct detection *detection, enum detect_question question, unsigned int cylinder)
 {
 	while (is_worth_asking(detection, question, cylinder)) {
-		bool found = question < DETECT_OPPOSITE_SIDE ? ask_for_sector(detection, question, cylinder) :
-							ask_for_side(detection, question, cylinder);
+		bool found = question < DETECT_OPPOSITE_SIDE ?
+			     ask_for_sector(detection, question, cylinder) :
+			     ask_for_side(detection, question, cylinder);
 
 		if (!found) {
 			add_answer(&detection->answers[question], cylinder);

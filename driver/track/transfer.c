@@ -26,7 +26,8 @@ static u8 *cached(const struct track_transfer *transfer, const struct track_side
 {
 	const struct f011fd_drive *drive = transfer->drive;
 
-	return track_drive_of(drive)->cache.data + side->number * f011fd_track_bytes(&drive->format);
+	return track_drive_of(drive)->cache.data +
+	       side->number * f011fd_track_bytes(&drive->format);
 }
 
 static enum f011fd_separator separator_for(const struct track_transfer *transfer)
@@ -192,6 +193,18 @@ static enum f011fd_cause find_one_id(struct track_transfer *transfer, struct tra
 	return side->missing & BIT_ULL(sector) ? F011FD_NO_ID : F011FD_OK;
 }
 
+/* Make sure of the head's place by an ID, or else by way of track 0. */
+static enum f011fd_cause bear_out_seek(struct track_transfer *transfer, struct track_side *side)
+{
+	enum f011fd_cause cause;
+
+	if (track_drive_of(transfer->drive)->on_cylinder)
+		return F011FD_OK;
+	cause = find_one_id(transfer, side);
+	memset(side->causes, 0, sizeof(side->causes));
+	return cause == F011FD_NO_ID ? F011FD_OK : cause;
+}
+
 static enum f011fd_cause read_side(struct track_transfer *transfer, struct track_side *side)
 {
 	struct f011fd_drive *drive = transfer->drive;
@@ -252,10 +265,9 @@ static enum f011fd_cause write_timed(struct track_transfer *transfer, struct tra
 
 	if (side->pending & ~writable_sectors(drive)) {
 		/* One ID shows whether the head is in its place, before ten are asked for. */
-		cause = track_drive_of(drive)->on_cylinder ? F011FD_OK : find_one_id(transfer, side);
-		if (cause && cause != F011FD_NO_ID)
+		cause = bear_out_seek(transfer, side);
+		if (cause)
 			return cause;
-		memset(side->causes, 0, sizeof(side->causes));
 		cause = f011fd_survey_track(drive);
 		transfer->ruined |= cause == F011FD_NO_ID;
 		if (cause)
@@ -373,9 +385,9 @@ static enum f011fd_cause write_side(struct track_transfer *transfer, struct trac
 	enum f011fd_cause cause;
 
 	/* A step that the chip makes by itself would leave the head no time to settle. */
-	if (chip_of(drive)->auto_seeks && !track_drive_of(drive)->on_cylinder) {
-		cause = find_one_id(transfer, side);
-		if (cause && cause != F011FD_NO_ID)
+	if (chip_of(drive)->auto_seeks) {
+		cause = bear_out_seek(transfer, side);
+		if (cause)
 			return cause;
 	}
 	if (verify && drive->format.heads == 2 &&

@@ -86,7 +86,8 @@ static unsigned int count_harm(const struct host_found *before, unsigned int cou
 				  !(after[j].flags & HOST_BAD_ID_CRC) &&
 				  (written >> (before[i].id.sector - 1) & 1 ||
 				   (before[i].flags == after[j].flags &&
-				    (before[i].flags || !memcmp(before[i].data, after[j].data, BLOCK))));
+				    (before[i].flags ||
+				     !memcmp(before[i].data, after[j].data, BLOCK))));
 	return harmed;
 }
 
