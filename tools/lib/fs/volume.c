@@ -11,12 +11,15 @@ enum {
 	ADFS_RECORD_SHAPE = 0x04,	/* E format: log2 of the size, sectors, heads, density */
 	ADFS_RECORD_NAME = 0x1a,
 	ADFS_TOTAL_SECTORS = 0xfc,	/* of 256 bytes */
+	ADFS_FREE_LENGTHS = 0x100,	/* three bytes each, like their starts at 0 */
+	ADFS_FREE_END = 0x1fe,
 	ADFS_ROOT = 0x201,
 	ADFS_D_ROOT = 0x401,
 	ADFS_TITLE = 0x6d9,
 	ADFS_D_TITLE = 0xbdd,
 
 	TRDOS_RECORD = 0x800,		/* starts with a zero, which ends the directory */
+	TRDOS_FREE_SECTOR = 0x8e1,	/* the first, and then its track */
 	TRDOS_DISK_TYPE = 0x8e3,
 	TRDOS_MARK = 0x8e7,
 	TRDOS_LABEL = 0x8f5,
@@ -79,6 +82,31 @@ void volume_geometry(struct volume *volume, struct bytes image, bool atari)
 		volume->evidence = "the ADFS map";
 	else if (trdos_geometry(&volume->format, image))
 		volume->evidence = "the TR-DOS disk record";
+}
+
+size_t volume_used_bytes(struct bytes image)
+{
+	struct f011fd_format format;
+	unsigned int last;
+	size_t start, track;
+
+	if (trdos_geometry(&format, image))
+		return 256 * (image.start[TRDOS_FREE_SECTOR] +
+			      format.sectors * image.start[TRDOS_FREE_SECTOR + 1]);
+	if (!adfs_geometry(&format, image))
+		return 0;
+	if (has_adfs_record(image) || image.start[ADFS_FREE_END] < 3)
+		return format_bytes(&format);
+	/* The old map lists the free spaces in order. */
+	last = image.start[ADFS_FREE_END] - 3;
+	start = 256 * little16(image.start + last);
+	if (start + 256 * little16(image.start + ADFS_FREE_LENGTHS + last) < format_bytes(&format))
+		return format_bytes(&format);
+	/* adfs640 fills one side and then the other, but its images alternate them. */
+	track = f011fd_track_bytes(&format);
+	if (start && format_is_like(&format, "adfs640") && format.heads == 2)
+		return min(start + (start - 1) / track * track, format_bytes(&format));
+	return start;
 }
 
 bool volume_is_commodore(struct bytes image)

@@ -122,6 +122,11 @@ static int load_as(struct disk *disk, struct bytes file, const struct f011fd_for
 	}
 	disk_lay_out(disk, format);
 	disk_fill(disk, file.start, file.count);
+	/* The tail that is not stored may have been in use. */
+	for (struct walk at = { 0 }; file.count < size && disk_next(disk, &at);)
+		if (at.offset + sector_bytes(at.sector) > file.count &&
+		    at.offset < volume_used_bytes(file))
+			at.sector->state = SECTOR_NO_ID;
 	return TOOL_OK;
 }
 
