@@ -25,13 +25,6 @@ enum {
 /* How likely a file in an archive is to be the image. */
 enum rank { RANK_IGNORED, RANK_UNKNOWN, RANK_IMAGE };
 
-struct choice {
-	const struct packed *packed;
-	enum rank rank;		/* the highest so far */
-	unsigned int count;	/* of the files that have it */
-	char *name;		/* the first of them */
-};
-
 static bool is_beside_the_point(const char *path)
 {
 	static const char *const starts[] = {
@@ -52,8 +45,9 @@ static bool is_beside_the_point(const char *path)
 	return false;
 }
 
-static enum rank rank_of(const char *path, u64 size)
+static enum rank rank_of(const struct member *member)
 {
+	const char *path = member->name;
 	const struct kind *kind = kind_for_suffix(suffix_of(path));
 
 	/* macOS adds a file of attributes for each file, with the same suffix. */
@@ -64,58 +58,82 @@ static enum rank rank_of(const char *path, u64 size)
 		return RANK_IMAGE;
 	if (is_beside_the_point(path))
 		return RANK_IGNORED;
-	return size <= IMAGE_MAX_BYTES && raw_size_is_known(size) ? RANK_IMAGE : RANK_UNKNOWN;
+	return member->size <= IMAGE_MAX_BYTES && raw_size_is_known(member->size) ? RANK_IMAGE :
+										    RANK_UNKNOWN;
 }
 
-static void consider(void *context, const char *name, u64 size)
+/* Find the one image among @members. *@name is to be freed. */
+static int choose_member(const struct packed *packed, const struct member *members, char **name)
 {
-	struct choice *choice = context;
-	enum rank rank = rank_of(name, size);
+	const struct member *first = NULL;
+	enum rank best = RANK_IGNORED;
+	unsigned int count = 0, listed = 0;
 
-	if (rank > choice->rank) {
-		free(choice->name);
-		choice->name = xasprintf("%s", name);
-		choice->rank = rank;
-		choice->count = 0;
+	for (const struct member *member = members; member; member = member->next) {
+		enum rank rank = rank_of(member);
+
+		if (rank > best) {
+			best = rank;
+			first = member;
+			count = 0;
+		}
+		count += rank == best;
 	}
-	choice->count += rank == choice->rank;
-}
-
-static void list(void *context, const char *name, u64 size)
-{
-	struct choice *choice = context;
-
-	if (rank_of(name, size) == choice->rank && choice->count++ < MOST_LISTED)
-		status_note("%s holds %s", text_quote(choice->packed->shown), text_quote(name));
-}
-
-static int refuse_several(struct choice *choice)
-{
-	const struct packed *packed = choice->packed;
-
-	choice->count = 0;
-	unpack_list(packed, list, choice);
+	if (!first)
+		return status_fail(TOOL_USAGE, "%s holds no disk image", text_quote(packed->shown));
+	*name = xasprintf("%s", first->name);
+	if (count == 1)
+		return TOOL_OK;
+	for (; members; members = members->next)
+		if (rank_of(members) == best && listed++ < MOST_LISTED)
+			status_note("%s holds %s", text_quote(packed->shown),
+				    text_quote(members->name));
 	if (!packed->path)
 		return status_fail(TOOL_USAGE,
 				   "%s holds %u images; save it as a file, and choose one as ARCHIVE/NAME",
-				   text_quote(packed->shown), choice->count);
+				   text_quote(packed->shown), count);
 	return status_fail(TOOL_USAGE, "%s holds %u images; choose one by its name, as in '%s/%s'",
-			   text_quote(packed->shown), choice->count, text_quote(packed->path),
-			   text_quote(choice->name));
+			   text_quote(packed->shown), count, text_quote(packed->path),
+			   text_quote(*name));
 }
 
-/* Find the one image in a zip or 7z archive. *@name is to be freed. */
-static int choose_member(const struct packed *packed, char **name)
+/* Beside "a.img" lies "a.img.map", or else "a.map". NULL if neither does. */
+static const char *find_map(const struct member *member, const char *image)
 {
-	struct choice choice = { .packed = packed };
-	int status = unpack_list(packed, consider, &choice);
+	const char *found = NULL;
 
-	*name = choice.name;
-	if (status)
-		return status;
-	if (choice.rank == RANK_IGNORED)
-		return status_fail(TOOL_USAGE, "%s holds no disk image", text_quote(packed->shown));
-	return choice.count > 1 ? refuse_several(&choice) : TOOL_OK;
+	for (; member; member = member->next) {
+		size_t stem = strlen(member->name) - strlen(".map");
+
+		if (strcasecmp(suffix_of(member->name), "map") || strncmp(member->name, image, stem))
+			continue;
+		if (!image[stem])
+			return member->name;
+		if (suffix_of(image) == image + stem + 1)
+			found = member->name;
+	}
+	return found;
+}
+
+/* The file @name, or with NULL the one image; and its map. */
+static int unpack_image(const struct packed *packed, const char *name, struct unpacked *file)
+{
+	struct member *members = NULL, *next;
+	int status = unpack_list(packed, &members);
+
+	if (name)
+		file->name = xasprintf("%s", name);
+	else if (!status)
+		status = choose_member(packed, members, &file->name);
+	if (!status)
+		status = unpack_member(packed, file->name, &file->contents);
+	if (!status && find_map(members, file->name))
+		status = unpack_member(packed, find_map(members, file->name), &file->map);
+	for (; members; members = next) {
+		next = members->next;
+		free(members);
+	}
+	return status;
 }
 
 /* "game.d81" for "game.d81.gz", and "games.tar" for "games.tgz". To be freed. */
@@ -144,44 +162,11 @@ static char *split_member(char *path)
 	return NULL;
 }
 
-struct map_search {
-	const char *image;
-	char *name;
-};
-
-/* Beside "a.img" lies "a.img.map", or else "a.map". */
-static void consider_map(void *context, const char *name, u64 size)
-{
-	struct map_search *search = context;
-	size_t stem = strlen(name) - strlen(".map");
-
-	if (!size || strcasecmp(suffix_of(name), "map") || strncmp(name, search->image, stem))
-		return;
-	if (!search->image[stem] ||
-	    (!search->name && suffix_of(search->image) == search->image + stem + 1)) {
-		free(search->name);
-		search->name = xasprintf("%s", name);
-	}
-}
-
-static int unpack_with_map(const struct packed *packed, struct unpacked *file)
-{
-	struct map_search search = { .image = file->name };
-	int status = unpack_member(packed, file->name, &file->contents) ?:
-		     unpack_list(packed, consider_map, &search);
-
-	if (!status && search.name)
-		status = unpack_member(packed, search.name, &file->map);
-	free(search.name);
-	return status;
-}
-
 static int unpack(struct packed *packed, const char *path, const char *member,
 		  struct unpacked *file)
 {
 	bool has_members = packing_has_members(packed->packing);
 	struct stat facts;
-	int status = TOOL_OK;
 
 	file->in_archive = true;
 	if (!has_members)
@@ -195,13 +180,8 @@ static int unpack(struct packed *packed, const char *path, const char *member,
 		packed->contents = (struct bytes){ 0 };
 		packed->path = path;
 	}
-	if (!has_members)
-		return unpack_member(packed, NULL, &file->contents);
-	if (member)
-		file->name = xasprintf("%s", member);
-	else
-		status = choose_member(packed, &file->name);
-	return status ?: unpack_with_map(packed, file);
+	return has_members ? unpack_image(packed, member, file) :
+			     unpack_member(packed, NULL, &file->contents);
 }
 
 static int load(const char *path, const char *member, struct unpacked *file)
@@ -253,9 +233,10 @@ static bool is_macbinary(struct bytes file)
 /* The image is the data fork. */
 static int unwrap_macbinary(struct unpacked *file)
 {
-	u8 *header = (u8 *)file->contents.start;
+	const u8 *header = file->contents.start;
 	size_t count = big32(header + MAC_DATA_BYTES);
 	char *name = xasprintf("%.*s", header[MAC_NAME_LENGTH], header + MAC_NAME);
+	u8 *data;
 
 	if (kind_for_suffix(suffix_of(name))) {
 		free(file->name);
@@ -267,8 +248,9 @@ static int unwrap_macbinary(struct unpacked *file)
 		return status_fail(TOOL_USAGE,
 				   "the MacBinary file of %s is cut short; fetch or copy it again",
 				   text_quote(file->name));
-	memmove(header, header + MAC_BLOCK_BYTES, count);
-	file->contents.count = count;
+	data = memcpy(xzalloc(count), header + MAC_BLOCK_BYTES, count);
+	file_release(file->contents);
+	file->contents = (struct bytes){ data, count };
 	file->in_archive = true;
 	return TOOL_OK;
 }

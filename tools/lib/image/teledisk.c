@@ -4,6 +4,8 @@
  * copies of earlier text, in a Huffman code that adapts after each symbol. All the unpacked
  * text is kept, so both come down to appending a byte or a copy.
  */
+#include <endian.h>
+
 #include "kind.h"
 #include "lib/base/system.h"
 #include "teledisk.h"
@@ -27,8 +29,7 @@ struct teledisk {
 	enum teledisk_packing packing;
 	size_t taken, filled;	/* places in @text */
 
-	/* LZW: the current block, and where in @text the string of each of its codes starts. */
-	const u8 *block;
+	/* LZW: the current block's codes, and where in @text the string of each starts. */
 	unsigned int codes, codes_done;
 	u32 starts[LZW_CODES];
 
@@ -37,8 +38,7 @@ struct teledisk {
 	 * Symbol S counts as the only child, NODES + S, of its leaf.
 	 */
 	u16 weight[NODES + 1], child[NODES], parent[NODES + SYMBOLS];
-	unsigned int byte, bits_left;
-	bool ran_out;
+	unsigned int bits_used;	/* of the file's next byte */
 
 	/* The last copy may pass the limit, and none is longer than LZW_CODES. */
 	u8 text[WINDOW_BYTES + IMAGE_MAX_BYTES + LZW_CODES];
@@ -54,27 +54,29 @@ static void append_copy(struct teledisk *stream, size_t from, size_t count)
 	stream->filled += count;
 }
 
-/* A block starts with its length in nibbles, and with an empty table. */
+/* A block starts on a whole byte, with its length in nibbles and with an empty table. */
 static bool lzw_start_block(struct teledisk *stream)
 {
-	const u8 *length = take(stream->file, 2);
+	const u8 *length = take(stream->file, stream->codes % 2) ? take(stream->file, 2) : NULL;
 
 	if (!length || little16(length) % LZW_NIBBLES)
 		return false;
 	stream->codes = little16(length) / LZW_NIBBLES;
 	stream->codes_done = 0;
-	stream->block = take(stream->file, DIV_ROUND_UP(little16(length), 2));
-	return stream->block;
+	return true;
 }
 
 /* Entry N of the table is the string of the block's Nth code, and the byte after it. */
 static bool lzw_step(struct teledisk *stream)
 {
-	unsigned int index = stream->codes_done, nibble = index * LZW_NIBBLES, code;
+	unsigned int index = stream->codes_done, code;
 
 	if (index == stream->codes)
 		return lzw_start_block(stream);
-	code = little16(stream->block + nibble / 2) >> nibble % 2 * 4 & (LZW_CODES - 1);
+	if (stream->file->count < 2)
+		return false;
+	/* Two codes share three bytes. */
+	code = little16(take(stream->file, 1 + index % 2)) >> index % 2 * 4 & (LZW_CODES - 1);
 	stream->codes_done++;
 	if (index < LZW_CODES)
 		stream->starts[index] = stream->filled;
@@ -90,19 +92,7 @@ static bool lzw_step(struct teledisk *stream)
 	return true;
 }
 
-static unsigned int next_bit(struct teledisk *stream)
-{
-	if (!stream->bits_left) {
-		const u8 *byte = take(stream->file, 1);
-
-		stream->ran_out = !byte;
-		stream->byte = byte ? *byte : 0;
-		stream->bits_left = 8;
-	}
-	return stream->byte >> --stream->bits_left & 1;
-}
-
-static void set_node(struct teledisk *stream, unsigned int node, u16 weight, u16 child)
+static inline void set_node(struct teledisk *stream, unsigned int node, u16 weight, u16 child)
 {
 	stream->weight[node] = weight;
 	stream->child[node] = child;
@@ -111,26 +101,34 @@ static void set_node(struct teledisk *stream, unsigned int node, u16 weight, u16
 		stream->parent[child + 1] = node;
 }
 
-/* The leaves are the first nodes. Join the lightest two again and again, keeping the order. */
-static void build_tree(struct teledisk *stream)
+/* Merge the sorted leaves with the nodes that join the lightest two. A leaf wins a tie. */
+static void build_tree(struct teledisk *stream, const u16 *weights, const u16 *children)
 {
-	for (unsigned int pair = 0, count = SYMBOLS; count < NODES; pair += 2, count++) {
-		u16 sum = stream->weight[pair] + stream->weight[pair + 1];
-		unsigned int at = count;
+	for (unsigned int node = 0, leaf = 0, pair = 0; node < NODES; node++) {
+		u16 sum = pair + 1 < node ? stream->weight[pair] + stream->weight[pair + 1] : U16_MAX;
 
-		for (; stream->weight[at - 1] > sum; at--)
-			set_node(stream, at, stream->weight[at - 1], stream->child[at - 1]);
-		set_node(stream, at, sum, pair);
+		if (leaf < SYMBOLS && weights[leaf] <= sum) {
+			set_node(stream, node, weights[leaf], children[leaf]);
+			leaf++;
+		} else {
+			set_node(stream, node, sum, pair);
+			pair += 2;
+		}
 	}
 }
 
+/* A weight of 1 stays so, and so this also makes the first tree. */
 static void halve_weights(struct teledisk *stream)
 {
-	for (unsigned int node = 0, leaves = 0; node < NODES; node++)
-		if (stream->child[node] >= NODES)
-			set_node(stream, leaves++, (stream->weight[node] + 1) / 2,
-				 stream->child[node]);
-	build_tree(stream);
+	u16 weights[SYMBOLS] = { 0 }, children[SYMBOLS] = { 0 };
+
+	for (unsigned int node = 0, leaf = 0; node < NODES; node++) {
+		if (stream->child[node] >= NODES) {
+			weights[leaf] = (stream->weight[node] + 1) / 2;
+			children[leaf++] = stream->child[node];
+		}
+	}
+	build_tree(stream, weights, children);
 }
 
 /* Each node from the leaf up gains one, after changing places with the last of its weight. */
@@ -154,36 +152,57 @@ static void count_symbol(struct teledisk *stream, unsigned int symbol)
 	} while (node != ROOT);
 }
 
-/* A distance's high bits have a fixed Huffman code, in which nearer is shorter. */
-static unsigned int next_distance(struct teledisk *stream)
-{
-	static const u8 codes_of_length[] = { 0, 0, 0, 1, 3, 8, 12, 24, 16 };
-	unsigned int distance = 0, rank = 0;
+/* The next bits of the file, from the highest on: more than a symbol and a distance take. */
+struct bits {
+	u64 next;
+	unsigned int used;
+};
 
-	for (const u8 *count = codes_of_length; rank >= *count; count++) {
-		distance += *count;
-		rank = (rank - *count) * 2 + next_bit(stream);
-	}
-	distance += rank;
-	for (unsigned int i = 0; i < LOW_BITS; i++)
-		distance = distance * 2 + next_bit(stream);
-	return distance + 1;
+static inline unsigned int take_bits(struct bits *bits, unsigned int count)
+{
+	unsigned int taken = bits->next >> (64 - count);
+
+	bits->next <<= count;
+	bits->used += count;
+	return taken;
+}
+
+/* A distance's high bits have a fixed Huffman code of 3 to 8 bits, in which nearer is shorter. */
+static unsigned int take_distance(struct bits *bits)
+{
+	static const u8 first_codes[] = { 0, 2, 10, 36, 96, 240 }, firsts[] = { 0, 1, 4, 12, 24, 48 };
+	unsigned int byte = bits->next >> 56, row = 0, high;
+
+	for (unsigned int i = 1; i < ARRAY_SIZE(firsts); i++)
+		row += byte >> (5 - i) >= first_codes[i];
+	high = firsts[row] + take_bits(bits, 3 + row) - first_codes[row];
+	return (high << LOW_BITS) + take_bits(bits, LOW_BITS) + 1;
 }
 
 static bool lzhuf_step(struct teledisk *stream)
 {
 	unsigned int node = stream->child[ROOT], symbol;
+	struct bytes *file = stream->file;
+	struct bits bits = { 0, stream->bits_used };
+	u64 word = 0;
 
+	/* A copy of constant size is a single load. */
+	if (file->count >= sizeof(word))
+		memcpy(&word, file->start, sizeof(word));
+	else
+		memcpy(&word, file->start, file->count);
+	bits.next = be64toh(word) << bits.used;
 	while (node < NODES)
-		node = stream->child[node + next_bit(stream)];
+		node = stream->child[node + take_bits(&bits, 1)];
 	symbol = node - NODES;
 	count_symbol(stream, symbol);
 	if (symbol < LITERALS)
 		stream->text[stream->filled++] = symbol;
 	else
-		append_copy(stream, stream->filled - next_distance(stream),
+		append_copy(stream, stream->filled - take_distance(&bits),
 			    symbol - LITERALS + SHORTEST_COPY);
-	return !stream->ran_out;
+	stream->bits_used = bits.used % 8;
+	return bits.used <= 8 * file->count && take(file, bits.used / 8);
 }
 
 struct teledisk *teledisk_open(struct bytes *file, enum teledisk_packing packing)
@@ -199,7 +218,7 @@ struct teledisk *teledisk_open(struct bytes *file, enum teledisk_packing packing
 	memset(stream->text, ' ', WINDOW_BYTES);
 	for (unsigned int symbol = 0; symbol < SYMBOLS; symbol++)
 		set_node(stream, symbol, 1, NODES + symbol);
-	build_tree(stream);
+	halve_weights(stream);
 	return stream;
 }
 

@@ -173,8 +173,7 @@ static int next_file(struct reading *reading)
 	return TOOL_OK;
 }
 
-int unpack_list(const struct packed *packed,
-		void (*visit)(void *context, const char *name, u64 size), void *context)
+int unpack_list(const struct packed *packed, struct member **members)
 {
 	struct reading reading;
 	int status = open_archive(&reading, packed);
@@ -183,7 +182,10 @@ int unpack_list(const struct packed *packed,
 		status = next_file(&reading);
 		if (status || !reading.entry)
 			break;
-		visit(context, reading.name, CALL(archive_entry_size)(reading.entry));
+		*members = xzalloc(sizeof(**members) + strlen(reading.name) + 1);
+		(*members)->size = CALL(archive_entry_size)(reading.entry);
+		strcpy((*members)->name, reading.name);
+		members = &(*members)->next;
 	}
 	close_archive(&reading);
 	return status;
@@ -247,11 +249,9 @@ int unpack_member(const struct packed *packed, const char *name, struct bytes *c
 #else
 #define REMEDY	"this build has none: install libarchive-dev and build again"
 
-int unpack_list(const struct packed *packed,
-		void (*visit)(void *context, const char *name, u64 size), void *context)
+int unpack_list(const struct packed *packed, struct member **members)
 {
-	(void)visit;
-	(void)context;
+	(void)members;
 	return refuse_without_library(packed, REMEDY);
 }
 

@@ -22,9 +22,14 @@ static inline bool packing_has_members(enum packing packing)
 	return packing == PACKING_ZIP || packing == PACKING_7Z;
 }
 
-/* Call @visit for each regular file in an archive. This unpacks none of them. */
-int unpack_list(const struct packed *packed,
-		void (*visit)(void *context, const char *name, u64 size), void *context);
+struct member {
+	struct member *next;
+	u64 size;
+	char name[];
+};
+
+/* The regular files of an archive, in order. Free each, also after a failure. */
+int unpack_list(const struct packed *packed, struct member **members);
 
 /*
  * Unpack the file @name, or with NULL the only one, by libarchive. It stops one byte past the
