@@ -19,6 +19,7 @@ static void load(u8 choice, struct bytes rest)
 	};
 	struct bytes file;
 	char *text;
+	u8 *exact;
 	FILE *to = open_memstream(&text, &file.count);
 
 	fwrite(header, 1, sizeof(header), to);
@@ -26,11 +27,12 @@ static void load(u8 choice, struct bytes rest)
 	fwrite(rest.start, 1, rest.count, to);
 	fclose(to);
 	/* Without the stream's spare room, so that a read past the end shows. */
-	text = realloc(text, file.count);
-	file.start = (u8 *)text;
+	exact = memcpy(malloc(file.count), text, file.count);
+	file.start = exact;
 	disk_clear(&disk);
 	if (kind_td0.load(&disk, &file))
 		assert(*status_take_message());
+	free(exact);
 	free(text);
 }
 

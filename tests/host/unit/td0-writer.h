@@ -130,7 +130,8 @@ static inline void td0_pack_lzw(const u8 *text, size_t size, FILE *to)
 		memset(first_child, 0, sizeof(first_child));
 		memset(block, 0, sizeof(block));
 		for (; codes < 4096 && at < size; codes++) {
-			unsigned int code = text[at++], next = first_child[code], added = 256 + codes;
+			unsigned int code = text[at++], next = first_child[code];
+			unsigned int added = 256 + codes;
 
 			while (next && at < size) {
 				if (last_byte[next] == text[at]) {
@@ -262,7 +263,8 @@ static inline void td0_pack_lzhuf(const u8 *text, size_t size, FILE *to)
 		leaves[symbol] = (struct td0_node){ 1, ~symbol };
 	td0_grow(&coder, leaves);
 	for (size_t at = 0, length; at < size; at += length) {
-		size_t *seen = &last_seen[text[at] << 8 | text[min(at + 2, size - 1)]], from = *seen;
+		size_t *seen = &last_seen[text[at] << 8 | text[min(at + 2, size - 1)]];
+		size_t from = *seen;
 
 		*seen = at;
 		length = 0;

@@ -36,7 +36,8 @@ static bool is_kept(void)
 			const struct sector *a = &own->sectors[j], *b = &its->sectors[j];
 
 			kept = !memcmp(&a->id, &b->id, sizeof(a->id)) && a->state == b->state &&
-			       a->deleted == b->deleted && !memcmp(a->data, b->data, sector_bytes(a));
+			       a->deleted == b->deleted &&
+			       !memcmp(a->data, b->data, sector_bytes(a));
 		}
 	}
 	return kept;
@@ -55,7 +56,8 @@ static void test_odd_disk(void)
 	disk.tracks[1][0].sectors[2].deleted = true;
 	for (packing = TD0_PLAIN; packing <= TD0_LZHUF; packing++)
 		tap_check(!load(image_encode(save, &disk)) && is_kept(),
-			  "%s: an absent track, one more on side 0, odd IDs and marks", names[packing]);
+			  "%s: an absent track, one more on side 0, odd IDs and marks",
+			  names[packing]);
 }
 
 /* One track of two like sectors, of which the second gets @flags. */

@@ -105,7 +105,8 @@ static const char *find_map(const struct member *member, const char *image)
 	for (; member; member = member->next) {
 		size_t stem = strlen(member->name) - strlen(".map");
 
-		if (strcasecmp(suffix_of(member->name), "map") || strncmp(member->name, image, stem))
+		if (strcasecmp(suffix_of(member->name), "map") ||
+		    strncmp(member->name, image, stem))
 			continue;
 		if (!image[stem])
 			return member->name;
@@ -218,8 +219,9 @@ static bool is_macbinary(struct bytes file)
 	const u8 *header = file.start;
 	u64 data, whole;
 
-	if (file.count < MAC_BLOCK_BYTES || header[0] || header[MAC_ZERO] || header[MAC_OTHER_ZERO] ||
-	    !header[MAC_NAME_LENGTH] || header[MAC_NAME_LENGTH] > MAC_LONGEST_NAME ||
+	if (file.count < MAC_BLOCK_BYTES || header[0] || header[MAC_ZERO] ||
+	    header[MAC_OTHER_ZERO] || !header[MAC_NAME_LENGTH] ||
+	    header[MAC_NAME_LENGTH] > MAC_LONGEST_NAME ||
 	    memchr(header + MAC_NAME, 0, header[MAC_NAME_LENGTH]))
 		return false;
 	data = big32(header + MAC_DATA_BYTES);

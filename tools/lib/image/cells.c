@@ -280,5 +280,6 @@ void cells_encode(const struct f011fd_format *layout, const struct track *track,
 		put_field(&encoder, sector->deleted ? TAG_DELETED : TAG_DATA, sector->data,
 			  sector_bytes(sector), sector->state == SECTOR_GOOD);
 	}
-	put_run(&encoder, MFM_GAP, (cells->bytes + cells->count - encoder.next) / CELL_BYTES_A_BYTE);
+	put_run(&encoder, MFM_GAP,
+		(cells->bytes + cells->count - encoder.next) / CELL_BYTES_A_BYTE);
 }

@@ -63,7 +63,8 @@ static void load_error_bytes(struct disk *disk, const u8 *codes)
 	for (struct walk at = { 0 }; disk_next(disk, &at); codes += 2) {
 		memcpy(at.sector->error_bytes, codes, 2);
 		at.sector->state = state_of_both(codes);
-		if (state_of(codes[0]) != state_of(codes[1]) || max(codes[0], codes[1]) > D81_BAD_CRC)
+		if (state_of(codes[0]) != state_of(codes[1]) ||
+		    max(codes[0], codes[1]) > D81_BAD_CRC)
 			disk_lose(disk,
 				  "only a D81 can keep an error in half a sector, or an error byte above 5: elsewhere the whole sector is bad");
 	}

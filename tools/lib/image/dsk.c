@@ -104,13 +104,14 @@ static int dsk_load(struct disk *disk, struct bytes *file)
 			file->start, extended ? header[DISK_TRACK_PAGES + i] * DSK_PAGE_BYTES :
 						little16(header + DISK_TRACK_BYTES),
 		};
+		struct track_at place = { i / heads, i % heads };
 		int status;
 
 		if (!take(file, block.count))
 			return refuse_short();
 		if (!block.count)
 			continue;
-		status = load_track(disk, (struct track_at){ i / heads, i % heads }, block, extended);
+		status = load_track(disk, place, block, extended);
 		if (status)
 			return status;
 	}

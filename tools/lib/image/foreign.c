@@ -10,7 +10,8 @@
 #define NOT_SECTORS(what) \
 	"is " what ", not sectors; convert it to IMD or HFE first, with Greaseweazle's 'gw convert'"
 #define OTHER(what) \
-	"is " what ", a kind that cannot be read here; convert it to IMD or HFE first, with HxC's software"
+	"is " what ", a kind that cannot be read here; " \
+	"convert it to IMD or HFE first, with HxC's software"
 #define AMIGA		"is an Amiga image, which this controller cannot record; " \
 			"use a flux writer such as Greaseweazle"
 #define GCR(what)	"is " what " disk (GCR), which this controller cannot record; " \

@@ -51,7 +51,8 @@ static int dim_load(struct disk *disk, struct bytes *file)
 	if (!header)
 		return refuse_short();
 	if (header[DIM_USED_ONLY] || header[DIM_FIRST_CYLINDER])
-		return refuse_image("is a DIM file of part of a disk, such as its used sectors; make an ST file of it first, with MSA Converter");
+		return status_fail(TOOL_USAGE,
+				   "is a DIM file of part of a disk, such as its used sectors; make an ST file of it first, with MSA Converter");
 	return load_sectors(disk, file,
 			    format_for_fat(header[DIM_LAST_CYLINDER] + 1, header[DIM_LAST_HEAD] + 1,
 					   header[DIM_SECTORS], true));
@@ -85,10 +86,12 @@ static int dc42_load(struct disk *disk, struct bytes *file)
 		return refuse_image("does not start as a DiskCopy 4.2 file of a floppy disk does");
 	bytes = big32(header + DC42_DATA_BYTES);
 	if (dc42_is_gcr(bytes))
-		return refuse_image("is a DiskCopy 4.2 image of a Macintosh disk (GCR), which this controller cannot record; use a flux writer such as Greaseweazle");
+		return status_fail(TOOL_USAGE,
+				   "is a DiskCopy 4.2 image of a Macintosh disk (GCR), which this controller cannot record; use a flux writer such as Greaseweazle");
 	take(file, DC42_HEADER_BYTES);
-	status = load_sectors(disk, file, format_for_fat(DC42_CYLINDERS, DISK_HEADS,
-							 bytes / DISK_HEADS / DC42_SIDE_BYTES, false));
+	status = load_sectors(disk, file,
+			      format_for_fat(DC42_CYLINDERS, DISK_HEADS,
+					     bytes / DISK_HEADS / DC42_SIDE_BYTES, false));
 	if (status)
 		return status;
 	for (u32 at = 0; at < bytes; at += 2) {
@@ -148,12 +151,14 @@ static int jvc_load(struct disk *disk, struct bytes *file)
 	memcpy(fields, take(file, length), min(length, sizeof(fields)));
 	if (length > JVC_FIELDS || fields[JVC_ATTRIBUTES] || !fields[JVC_SECTORS] ||
 	    !fields[JVC_HEADS] || fields[JVC_SIZE_CODE] > MAX_DRIVE_SIZE_CODE)
-		return refuse_image("is cut short, or is a JVC file with a header that cannot be read here");
+		return status_fail(TOOL_USAGE,
+				   "is cut short, or is a JVC file with a header that cannot be read here");
 	cylinder_bytes = fields[JVC_HEADS] * fields[JVC_SECTORS] * (128 << fields[JVC_SIZE_CODE]);
 	if (file->count / cylinder_bytes > format.cylinders)
 		format = *format_named("coco40");
 	/* A file with fewer cylinders than any CoCo disk is cut short. */
-	format.cylinders = max_t(size_t, DIV_ROUND_UP(file->count, cylinder_bytes), WIDE_TRACK_LEAST);
+	format.cylinders = max_t(size_t, DIV_ROUND_UP(file->count, cylinder_bytes),
+				 WIDE_TRACK_LEAST);
 	format.heads = fields[JVC_HEADS];
 	format.first_sector = fields[JVC_FIRST_SECTOR];
 	format.sectors = fields[JVC_SECTORS];

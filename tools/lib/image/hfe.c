@@ -79,8 +79,9 @@ static int load_tracks(struct disk *disk, struct bytes *file, struct extra *extr
 	struct cells cells;
 
 	if (header[HFE_REVISION] > HFE_LAST_REVISION)
-		return refuse_image("is an HFE file of revision %u, which cannot be read here; convert it to version 1 first, with HxC's software",
-				    header[HFE_REVISION]);
+		return status_fail(TOOL_USAGE,
+				   "is an HFE file of revision %u, which cannot be read here; convert it to version 1 first, with HxC's software",
+				   header[HFE_REVISION]);
 	if (!cylinders || !heads || heads > DISK_HEADS)
 		return refuse_damaged("its header gives an impossible geometry");
 	if (end > file->count)

@@ -38,7 +38,8 @@ int begin_track(struct disk *disk, struct track_at place, bool high_density)
 	return TOOL_OK;
 }
 
-void keep_sector(struct disk *disk, struct track_at place, const struct sector *sector, size_t stored)
+void keep_sector(struct disk *disk, struct track_at place, const struct sector *sector,
+		 size_t stored)
 {
 	struct sector *kept;
 
@@ -92,7 +93,8 @@ void keep_comment(struct disk *disk, struct bytes text)
 void note_padding(struct disk *disk, struct bytes spare)
 {
 	if (!all_alike(spare.start, spare.count))
-		disk_lose(disk, "cannot keep the %zu bytes after the last sector: they are no padding",
+		disk_lose(disk,
+			  "cannot keep the %zu bytes after the last sector: they are no padding",
 			  spare.count);
 	else if (spare.count)
 		disk_note(disk, "took the last %zu bytes of the file for padding", spare.count);
@@ -115,8 +117,9 @@ int check_padding(struct disk *disk, struct bytes file, size_t size, bool told)
 	volume_geometry(&volume, file, false);
 	if (!stands_out && !volume.evidence && !(told && spare.count % MFM_BLOCK_BYTES == 0) &&
 	    !volume_is_commodore((struct bytes){ file.start, size }))
-		return refuse_image("has %zu bytes too many, which may be a header or padding; cut them off with tail -c %zu or head -c %zu",
-				    spare.count, size, size);
+		return status_fail(TOOL_USAGE,
+				   "has %zu bytes too many, which may be a header or padding; cut them off with tail -c %zu or head -c %zu",
+				   spare.count, size, size);
 	note_padding(disk, spare);
 	return TOOL_OK;
 }

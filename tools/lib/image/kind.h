@@ -73,7 +73,8 @@ struct track_at {
 /* For a kind with IDs: begin a track that has sectors. It must be the first at @place. */
 int begin_track(struct disk *disk, struct track_at place, bool high_density);
 /* Add a copy of @sector, whose data has just @stored bytes. If it cannot be kept, it is lost. */
-void keep_sector(struct disk *disk, struct track_at place, const struct sector *sector, size_t stored);
+void keep_sector(struct disk *disk, struct track_at place, const struct sector *sector,
+		 size_t stored);
 /* For a kind without IDs: give @disk the tracks of @format, which its header claims. */
 int lay_out_claimed(struct disk *disk, const struct f011fd_format *format);
 /* A zero in @text ends a line. */

@@ -74,7 +74,8 @@ static int msa_load(struct disk *disk, struct bytes *file)
 		return refuse_image("starts at cylinder %u; join its parts first",
 				    big16(header + MSA_FIRST_CYLINDER));
 	format = format_for_fat(big16(header + MSA_LAST_CYLINDER) + 1,
-				big16(header + MSA_LAST_HEAD) + 1, big16(header + MSA_SECTORS), true);
+				big16(header + MSA_LAST_HEAD) + 1,
+				big16(header + MSA_SECTORS), true);
 	return lay_out_claimed(disk, &format) ?: load_tracks(disk, file);
 }
 

@@ -72,7 +72,8 @@ static u16 crc_of(const struct loader *loader, const u8 *bytes, size_t count)
 
 static int refuse_end(void)
 {
-	return refuse_image("is cut short or damaged, or is the first file of several; fetch or copy it again");
+	return status_fail(TOOL_USAGE,
+			   "is cut short or damaged, or is the first file of several; fetch or copy it again");
 }
 
 static int load_comment(struct loader *loader)
@@ -244,7 +245,8 @@ static int td0_load(struct disk *disk, struct bytes *file)
 		return refuse_short();
 	loader.packed = header[0] == 't';
 	if (loader.packed)
-		packing = header[HEADER_VERSION] < TD0_LZHUF_VERSION ? TELEDISK_LZW : TELEDISK_LZHUF;
+		packing = header[HEADER_VERSION] < TD0_LZHUF_VERSION ? TELEDISK_LZW :
+								       TELEDISK_LZHUF;
 	make_crcs(&loader);
 	loader.stream = teledisk_open(file, packing);
 	status = load_records(&loader, header);

@@ -105,7 +105,8 @@ static inline void set_node(struct teledisk *stream, unsigned int node, u16 weig
 static void build_tree(struct teledisk *stream, const u16 *weights, const u16 *children)
 {
 	for (unsigned int node = 0, leaf = 0, pair = 0; node < NODES; node++) {
-		u16 sum = pair + 1 < node ? stream->weight[pair] + stream->weight[pair + 1] : U16_MAX;
+		const u16 *lightest = &stream->weight[pair];
+		u16 sum = pair + 1 < node ? lightest[0] + lightest[1] : U16_MAX;
 
 		if (leaf < SYMBOLS && weights[leaf] <= sum) {
 			set_node(stream, node, weights[leaf], children[leaf]);
@@ -170,7 +171,8 @@ static inline unsigned int take_bits(struct bits *bits, unsigned int count)
 /* A distance's high bits have a fixed Huffman code of 3 to 8 bits, in which nearer is shorter. */
 static unsigned int take_distance(struct bits *bits)
 {
-	static const u8 first_codes[] = { 0, 2, 10, 36, 96, 240 }, firsts[] = { 0, 1, 4, 12, 24, 48 };
+	static const u8 first_codes[] = { 0, 2, 10, 36, 96, 240 };
+	static const u8 firsts[] = { 0, 1, 4, 12, 24, 48 };
 	unsigned int byte = bits->next >> 56, row = 0, high;
 
 	for (unsigned int i = 1; i < ARRAY_SIZE(firsts); i++)
