@@ -107,10 +107,16 @@ static enum f011fd_cause write_and_check(struct f011fd_drive *drive,
 	/* A track that is written alone is read back even with the switch off. */
 	bool verify = !(write->place->flags & F011FD_WRITE_NO_VERIFY) &&
 		      (drive->switches.verify || !(write->place->flags & F011FD_WRITE_BOTH_HEADS));
-	enum f011fd_cause cause = F011FD_LATE;
+	struct track_witness witness = { };
+	enum f011fd_cause cause;
 	unsigned int attempt;
 
-	for (attempt = 0; attempt < TRACK_ATTEMPTS && worth_rewriting(cause); attempt++) {
+	if (verify && drive->switches.verify)
+		witness = f011fd_track_witness(drive);
+	cause = f011fd_take_witness(drive, &witness);
+	if (cause)
+		return cause;
+	for (attempt = 0; attempt < TRACK_ATTEMPTS; attempt++) {
 		ktime_t started;
 
 		drive->counters.retries += !!attempt;
@@ -119,11 +125,12 @@ static enum f011fd_cause write_and_check(struct f011fd_drive *drive,
 			keep_key_id(drive, write, started);
 		if (!cause && verify)
 			cause = read_back(drive, &write->track);
-		if (worth_rewriting(cause))
-			f011fd_count_loss(drive, cause == F011FD_LATE ? F011FD_LOSS_CPU :
-									F011FD_LOSS_ERRORS, 1);
+		if (!worth_rewriting(cause))
+			break;
+		f011fd_count_loss(drive, cause == F011FD_LATE ? F011FD_LOSS_CPU : F011FD_LOSS_ERRORS,
+				  1);
 	}
-	return cause;
+	return cause ?: f011fd_check_witness(drive, &witness);
 }
 
 static enum f011fd_cause seek_to(struct f011fd_drive *drive, const struct f011fd_new_track *place)

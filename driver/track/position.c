@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Making sure of the head's place before a track write, which checks no ID.
+ * Making sure of the head's place in a write that no ID vouches for, as none does
+ * for a whole track.
  *
  * A lost step or a stuck side line would have it ruin another track. The only
  * evidence is the IDs that should be there, and those that should not: from the
@@ -278,4 +279,70 @@ enum f011fd_cause f011fd_seek_verified(struct f011fd_drive *drive, unsigned int 
 		return cause;
 	return f011fd_check_side_line(drive, cylinder, head) ?:
 	       seek_to_cylinder(drive, cylinder, head);
+}
+
+/* The witness to a track write under the selected head: all that is known on the other side. */
+struct track_witness f011fd_track_witness(const struct f011fd_drive *drive)
+{
+	const struct f011fd_format *format = &track_drive_of(drive)->evidence.format;
+	struct track_key_id key = expected_id(drive, drive->cylinder, drive->head ^ 1);
+
+	if (!key.has_id || sides_differ(drive, drive->cylinder))
+		return (struct track_witness){ };
+	if (key.written)
+		return (struct track_witness){ key.id, 1 };
+	key.id.sector = format->first_sector;
+	return (struct track_witness){ key.id, format->sectors };
+}
+
+/* Sum what @head reads of the witness, up to the first sector that is bad; 0 if that is all. */
+static enum f011fd_cause sum_witness(struct f011fd_drive *drive, unsigned int head,
+				     const struct track_witness *witness, u32 *sum)
+{
+	struct chip_request request = f011fd_request_for(drive, CHIP_READ_UNCONFIRMED);
+	unsigned int read, cylinder = drive->cylinder, selected = drive->head;
+	enum f011fd_cause cause = f011fd_seek(drive, cylinder, head);
+	struct f011fd_id id = witness->id;
+	u16 crc = 0;
+
+	for (read = 0; read < witness->count && !cause; read++, id.sector++) {
+		struct chip_outcome outcome = f011fd_query(drive, request, id);
+
+		if (chip_ends_request(outcome.cause))
+			return outcome.cause;
+		if (outcome.cause)
+			break;
+		crc = f011fd_crc(crc, track_host_of(drive)->scratch, outcome.length);
+	}
+	*sum = read << 16 | crc;
+	return cause ?: f011fd_seek(drive, cylinder, selected);
+}
+
+/*
+ * Where IDs do not tell the sides apart, a write through a stuck side line is read
+ * back from the same wrong side. It shows only in that the other head's data changes.
+ */
+enum f011fd_cause f011fd_take_witness(struct f011fd_drive *drive, struct track_witness *witness)
+{
+	return witness->count ? sum_witness(drive, drive->head ^ 1, witness, &witness->sum) :
+				F011FD_OK;
+}
+
+/* After the write. A line that was found stuck counts so until the heads read differently. */
+enum f011fd_cause f011fd_check_witness(struct f011fd_drive *drive,
+				       const struct track_witness *witness)
+{
+	enum f011fd_cause cause;
+	u32 other, own;
+
+	if (!witness->count)
+		return F011FD_OK;
+	cause = sum_witness(drive, drive->head ^ 1, witness, &other);
+	if (cause || (other == witness->sum && !drive->side_stuck))
+		return cause;
+	cause = sum_witness(drive, drive->head, witness, &own);
+	if (cause)
+		return cause;
+	drive->side_stuck = own && own == other;
+	return drive->side_stuck ? F011FD_SIDE_STUCK : F011FD_OK;
 }

@@ -23,29 +23,28 @@ static u32 needed_us(const struct f011fd_drive *drive)
 			       track_rate_kbps(drive, &drive->format));
 }
 
-/*
- * The sectors that have a place of their own, or none if any two lie too close.
- * An ID with no data mark can seem to end with the next sector, so neither counts.
- * Lowers *@least_us to the least distance between two.
- */
-static u64 placed_sectors(const struct rotation *rotation, u32 need_us, u32 *least_us)
+/* An ID with no data mark can seem to end with the next sector. */
+static u64 sharing_a_place(const struct rotation *rotation)
 {
-	u64 seen = rotation->seen & mfm_first_sectors(rotation->sectors), placed = seen;
+	unsigned int from, to;
+	u64 sharing = 0;
+
+	for_each_sector(from, rotation->seen)
+		for_each_sector(to, rotation->seen & ~BIT_ULL(from))
+			if (f011fd_rotation_apart_us(rotation, from, to) < rotation->sector_us / 2)
+				sharing |= BIT_ULL(from) | BIT_ULL(to);
+	return sharing;
+}
+
+static u32 least_apart_us(const struct rotation *rotation, u64 sectors)
+{
+	u32 least_us = rotation->period_us;
 	unsigned int from, to;
 
-	for_each_sector(from, seen) {
-		for_each_sector(to, seen & ~BIT_ULL(from)) {
-			u32 apart_us = f011fd_rotation_apart_us(rotation, from, to);
-
-			if (apart_us >= need_us)
-				*least_us = min(*least_us, apart_us);
-			else if (apart_us < need_us / 2)
-				placed &= ~(BIT_ULL(from) | BIT_ULL(to));
-			else
-				return 0;
-		}
-	}
-	return placed;
+	for_each_sector(from, sectors)
+		for_each_sector(to, sectors & ~BIT_ULL(from))
+			least_us = min(least_us, f011fd_rotation_apart_us(rotation, from, to));
+	return least_us;
 }
 
 /* The sector after @sector on this disk's whole tracks, or else in number. */
@@ -67,10 +66,12 @@ static unsigned int usual_successor(const struct rotation *rotation, unsigned in
 u64 f011fd_sectors_with_room(const struct f011fd_drive *drive)
 {
 	const struct rotation *rotation = &track_drive_of(drive)->rotation;
-	u32 need_us = needed_us(drive), least_us = rotation->period_us;
-	u64 placed = placed_sectors(rotation, need_us, &least_us), with_room = placed;
+	u64 placed = rotation->seen & ~sharing_a_place(rotation), with_room = placed;
+	u32 need_us = needed_us(drive), least_us = least_apart_us(rotation, placed);
 	unsigned int from, to;
 
+	if (least_us < need_us)
+		return 0;
 	for_each_sector(from, placed) {
 		u32 stretch_us, slots;
 		u64 between = 0;
@@ -135,13 +136,14 @@ void f011fd_note_spacing(struct f011fd_drive *drive)
 	keep_spacing(drive);
 }
 
-static enum f011fd_cause time_sectors(struct f011fd_drive *drive, struct chip_request *request)
+/* Leaves in the rotation those of @sectors that have a data field of the format's size. */
+static enum f011fd_cause time_sectors(struct f011fd_drive *drive, struct chip_request *request,
+				      u64 sectors)
 {
 	const struct chip_result *result = &track_host_of(drive)->result;
 	unsigned int sector;
 
-	for (request->wanted = mfm_first_sectors(request->count); request->wanted;
-	     request->wanted &= ~result->done) {
+	for (request->wanted = sectors; request->wanted; request->wanted &= ~result->done) {
 		enum f011fd_cause cause = f011fd_run_request(drive, request);
 
 		if (cause)
@@ -167,7 +169,12 @@ static enum f011fd_cause survey_once(struct f011fd_drive *drive)
 	enum f011fd_cause cause;
 	unsigned int next;
 
-	cause = time_sectors(drive, &request);
+	cause = time_sectors(drive, &request, mfm_first_sectors(request.count));
+	if (cause)
+		return cause;
+	/* Of two IDs that end together, a confirmed read tells whose the data field is. */
+	request.goal = CHIP_READ;
+	cause = time_sectors(drive, &request, sharing_a_place(rotation));
 	if (cause)
 		return cause;
 

@@ -58,6 +58,18 @@ struct track_evidence {
 	struct mfm_room room;		/* in a track write; no bytes until it has been timed */
 };
 
+/**
+ * struct track_witness - sectors under the other head, which a write must not change
+ * @id: of the first
+ * @count: those with the numbers from there on; 0 where IDs tell the sides apart
+ * @sum: of their data before the write
+ */
+struct track_witness {
+	struct f011fd_id id;
+	unsigned int count;
+	u32 sum;
+};
+
 /* What the times of the format's sectors have shown; see spacing.c. */
 struct track_spacing {
 	bool surveyed;			/* some track has been timed, or tried */
@@ -205,6 +217,10 @@ enum f011fd_cause f011fd_check_side_line(struct f011fd_drive *drive, int cylinde
 					 unsigned int head);
 enum f011fd_cause f011fd_seek_verified(struct f011fd_drive *drive, unsigned int cylinder,
 				       unsigned int head, bool check_side);
+struct track_witness f011fd_track_witness(const struct f011fd_drive *drive);
+enum f011fd_cause f011fd_take_witness(struct f011fd_drive *drive, struct track_witness *witness);
+enum f011fd_cause f011fd_check_witness(struct f011fd_drive *drive,
+				       const struct track_witness *witness);
 
 /* spacing.c */
 u64 f011fd_sectors_with_room(const struct f011fd_drive *drive);

@@ -307,9 +307,9 @@ static enum f011fd_cause read_back(struct track_transfer *transfer, struct track
 }
 
 /* Write side->pending, and on success leave in side->written those that are on the disk. */
-static enum f011fd_cause write_and_verify(struct track_transfer *transfer, struct track_side *side,
-					  bool verify)
+static enum f011fd_cause write_and_verify(struct track_transfer *transfer, struct track_side *side)
 {
+	bool verify = transfer->drive->switches.verify;
 	enum f011fd_cause cause;
 
 	if (may_write_untimed(transfer, side)) {
@@ -330,58 +330,10 @@ static enum f011fd_cause write_and_verify(struct track_transfer *transfer, struc
 	return cause ?: side->missing ? F011FD_NO_ID : F011FD_OK;
 }
 
-/* Whether the other head reads the data that @sector of @side is to get. */
-static enum f011fd_cause other_head_has(struct track_transfer *transfer, struct track_side *side,
-					unsigned int sector, bool *has)
-{
-	struct f011fd_drive *drive = transfer->drive;
-	u32 bytes = drive->format.sector_bytes;
-	struct chip_outcome outcome;
-	enum f011fd_cause cause;
-
-	cause = seek_side(transfer, !side->number);
-	if (cause)
-		return cause;
-	outcome = f011fd_query(drive, f011fd_request_for(drive, CHIP_READ_UNCONFIRMED),
-			       f011fd_sector_id(&drive->format, transfer->cylinder, 0, sector));
-	if (chip_ends_request(outcome.cause))
-		return outcome.cause;
-	*has = !outcome.cause && !memcmp(track_host_of(drive)->scratch,
-					 cached(transfer, side) + sector * bytes, bytes);
-	return seek_side(transfer, side->number);
-}
-
-/*
- * Where IDs do not tell the sides apart, a write through a stuck side line is read
- * back from the same wrong side. It shows in that the other head has the new data.
- */
-static enum f011fd_cause write_by_side_line(struct track_transfer *transfer,
-					    struct track_side *side)
-{
-	struct f011fd_drive *drive = transfer->drive;
-	unsigned int sector = next_pending(transfer, side);
-	enum f011fd_cause cause;
-	bool before, after;
-
-	cause = other_head_has(transfer, side, sector, &before);
-	if (cause)
-		return cause;
-	cause = write_and_verify(transfer, side, true);
-	if (cause || !(side->written & BIT_ULL(sector)))
-		return cause;
-	cause = other_head_has(transfer, side, sector, &after);
-	if (cause)
-		return cause;
-	/* Sides that were alike beforehand show nothing new. */
-	if (!before || !after)
-		drive->side_stuck = after;
-	return drive->side_stuck ? F011FD_SIDE_STUCK : F011FD_OK;
-}
-
 static enum f011fd_cause write_side(struct track_transfer *transfer, struct track_side *side)
 {
 	struct f011fd_drive *drive = transfer->drive;
-	bool verify = drive->switches.verify;
+	struct track_witness witness = { };
 	enum f011fd_cause cause;
 
 	/* A step that the chip makes by itself would leave the head no time to settle. */
@@ -390,11 +342,14 @@ static enum f011fd_cause write_side(struct track_transfer *transfer, struct trac
 		if (cause)
 			return cause;
 	}
-	if (verify && drive->format.heads == 2 &&
-	    (drive->format.sides == F011FD_SIDES_ZERO || chip_of(drive)->ignores_side))
-		cause = write_by_side_line(transfer, side);
-	else
-		cause = write_and_verify(transfer, side, verify);
+	if (drive->switches.verify && drive->format.heads == 2 &&
+	    (drive->format.sides == F011FD_SIDES_ZERO || chip_of(drive)->ignores_side)) {
+		witness.id = f011fd_sector_id(&drive->format, transfer->cylinder, side->number,
+					      next_pending(transfer, side));
+		witness.count = 1;
+	}
+	cause = f011fd_take_witness(drive, &witness) ?: write_and_verify(transfer, side) ?:
+		f011fd_check_witness(drive, &witness);
 	if (!cause)
 		side->pending &= ~side->written;
 	return cause;

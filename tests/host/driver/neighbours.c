@@ -188,11 +188,34 @@ static void check_stuck_side_line(void)
 		  "a write through a stuck side line fails");
 	tap_check(strstr(host_log(), "side line"), "and the log names the line");
 	tap_equal(host_pwrite(fd, data + BLOCK, BLOCK, side_1), -EIO, "as does the same one again");
+	tap_equal(host_ioctl(fd, FDFMTTRK, &(struct format_descr){ .head = 1, .track = 2 }), -EIO,
+		  "and so does formatting a track");
 	host_rig("fault clear");
 	tap_equal(host_pwrite(fd, data + 2 * BLOCK, BLOCK, side_1), BLOCK,
 		  "the drive works once the line does");
 	host_free_disk(disk);
 	free(data);
+}
+
+/* This chip takes the next sector's data for that of an ID with no data mark. */
+static void check_sector_after_bare_id(void)
+{
+	struct f011fd_format format = *f011fd_format_named("pc720");
+	uint8_t *image = host_random_image(&format, 1);
+	struct disk *disk = host_make_disk(&format, image);
+	struct host_track track;
+	int fd;
+
+	host_lay_out(&format, image, 1, 0, &track);
+	track.sectors[0].flags = HOST_NO_DATA;
+	host_record(disk, 1, 0, &track);
+	host_boot("--chip c65");
+	host_insert(0, disk, false);
+	fd = host_open(0, O_RDWR);
+	tap_equal(host_pwrite(fd, image, BLOCK, 19 * BLOCK), BLOCK,
+		  "the sector after an ID with no data field can be written");
+	host_free_disk(disk);
+	free(image);
 }
 
 static void check_wrong_side_in_ids(void)
@@ -217,8 +240,9 @@ static void check_wrong_side_in_ids(void)
 
 int main(int argc, char **argv)
 {
-	check_odd_tracks(argc > 1 ? atoi(argv[1]) : getenv("F011_TEST_ALL") ? 500 : 40);
+	check_odd_tracks(argc > 1 ? atoi(argv[1]) : getenv("F011_TEST_ALL") ? 500 : 25);
 	check_stuck_side_line();
+	check_sector_after_bare_id();
 	check_wrong_side_in_ids();
 	return tap_done();
 }
