@@ -386,6 +386,15 @@ class Oracle:
         return all(sorted(sector.id for sector in track) == ids
                    for track in self.history.track(request.disk, place).during(*request.window))
 
+    def lacks_known_room(self, request: Request, place: Place, ids: list[Id]) -> bool:
+        """One of them is an ID with no data field, beside the long gap at the index.
+
+        Nothing shows where in that stretch it lies, so its data might go over the next ID.
+        """
+        return any(sector.id in ids and sector.data is None
+                   for track in self.history.track(request.disk, place).during(*request.window)
+                   for sector in track[:1] + track[-1:])
+
     def spins_fast(self, drive: int) -> bool:
         """A full track may then not fit."""
         keys = next(word for word in self.plan.options if word.startswith(f"{drive}=empty"))
@@ -420,6 +429,9 @@ class Oracle:
         readable = self.is_readable(request, place, [piece.id for piece in pieces])
         if step.kind in ONLY_READING:
             return readable
+        if self.lacks_known_room(request, place, [piece.id for piece in pieces]):
+            self.counts["refusals"]["no data field beside the long gap"] += 1
+            return False
         # Before it writes, the driver may need every ID, to see that the sectors have room.
         ids = geometry.ids(pieces[0].id[0], place[1] ^ geometry.place(0, 0)[1])
         reads = step.kind not in (*WRITES, "file-write") or geometry.sector_bytes > BLOCK_BYTES
