@@ -58,10 +58,27 @@ expected_listing() {
 		END { close("sort"); print 3160 - used, "blocks free." }'
 }
 
+# fill_records FILE,50.rel: add the empty records with which the DOS fills the last block.
+fill_records() {
+	local at room
+
+	at=$(stat -c %s "$1")
+	room=$((at ? (at + 253) / 254 * 254 : 254))
+	for (( ; at < room / 50 * 50; at++)); do
+		if ((at % 50)); then printf '\0'; else printf '\377'; fi
+	done >>"$1"
+}
+
 # others_agree FILE FOLDER: two checks that the D81 has just the files of the folder.
 others_agree() {
+	local file
+
 	unpack_d81 "$1" unpacked 2>/dev/null
-	expect_equal "cbmconvert finds every file of the folder" "$(sums "$2")" "$(sums unpacked)"
+	rm -rf filled && cp -r "$2" filled
+	for file in filled/*,50.rel; do
+		[[ ! -e $file ]] || fill_records "$file"
+	done
+	expect_equal "cbmconvert finds every file of the folder" "$(sums filled)" "$(sums unpacked)"
 	expect_equal "cc1541 agrees on their blocks, and on the blocks free" \
 		"$(expected_listing "$2")" "$(listed_by_cc1541 "$1")"
 }

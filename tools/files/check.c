@@ -4,7 +4,7 @@
 
 #include "lib/fs/cbm-check.h"
 #include "lib/fs/cbm-map.h"
-#include "options.h"
+#include "files.h"
 
 static void print_finding(struct cbm_findings *findings __attribute__((unused)),
 			  enum cbm_severity severity, const char *text)
@@ -20,7 +20,7 @@ static unsigned int count_faults(const struct cbm_findings *findings)
 static int repair(struct cbm *fs, const struct options *options, unsigned int found)
 {
 	struct cbm_findings after = { 0 };
-	unsigned int was_free = cbm_available_blocks(fs, fs->root), left;
+	unsigned int was_free = cbm_available_blocks(fs, fs->root, CBM_BLOCKS), left;
 	int err;
 
 	err = cbm_repair(fs, options->free_lost);
@@ -33,7 +33,7 @@ static int repair(struct cbm *fs, const struct options *options, unsigned int fo
 	printf("Faults: %u found, %u left.\n", found, left);
 	if (options->free_lost)
 		printf("Blocks free: %u before, %u now.\n", was_free,
-		       cbm_available_blocks(fs, fs->root));
+		       cbm_available_blocks(fs, fs->root, CBM_BLOCKS));
 	return left ? TOOL_BAD_SECTORS : TOOL_OK;
 }
 

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
+ * The disk in a drive, as a medium.
+ *
  * First tries and verifying use F011FD_READ_SECTORS, which has no cache, reports
  * each sector alone, and refuses any disk but ours. Writes and second tries use
  * the block device directly, for the driver's retries.
@@ -7,8 +9,7 @@
 #include <errno.h>
 #include <unistd.h>
 
-#include "lib/base/status.h"
-#include "drive-medium.h"
+#include "files.h"
 
 #define WRITE_ATTEMPTS	3
 
@@ -185,9 +186,15 @@ static int write_verified(struct medium *medium, unsigned int cylinder, u32 want
 	return TOOL_OK;
 }
 
-int drive_medium_open(struct drive_medium *medium, const char *path, bool for_writing)
+int drive_medium_open(struct drive_medium *medium, const char *path, enum access access)
 {
+	static const unsigned int ways[] = {
+		[READS] = DEVICE_DISK,
+		[READS_ALONE] = DEVICE_DISK | DEVICE_ALONE,
+		[WRITES] = DEVICE_WRITE,
+	};
 	const struct f011fd_format *format;
+	unsigned int tries = 0;
 	int err;
 
 	medium->medium = (struct medium){
@@ -195,22 +202,17 @@ int drive_medium_open(struct drive_medium *medium, const char *path, bool for_wr
 		.reread = read_with_retries,
 		.write = write_verified,
 	};
-	err = drive_open(&medium->drive, path,
-			 DEVICE_DIRECT | (for_writing ? DEVICE_WRITE : DEVICE_DISK));
-	if (err)
-		return err;
+	while ((err = drive_open(&medium->drive, path, DEVICE_DIRECT | ways[access]))) {
+		if (!medium->drive.device.was_busy)
+			return err;
+		status_take_message();
+		err = source_wait(path, &tries);
+		if (err)
+			return err;
+	}
 	format = drive_format(&medium->drive);
 	if (!format)
 		return status_fail(TOOL_USAGE, "%s: the disk is blank or has no known format; %s",
 				   path, "'f011-fdformat --label NAME' makes a Commodore disk");
-	if (!medium_suits(format))
-		return status_fail(TOOL_USAGE,
-				   "%s: the disk's format is %s, not a Commodore 1581's",
-				   path, format->name);
-	return TOOL_OK;
-}
-
-void drive_medium_close(struct drive_medium *medium)
-{
-	drive_close(&medium->drive);
+	return medium_suits(format) ? TOOL_OK : source_fail_format(path, format);
 }

@@ -1,15 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* f011-files get */
+/* f011-files get and cat */
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 
-#include "lib/base/system.h"
-#include "lib/base/text.h"
+#include "files.h"
 #include "lib/fs/cbm-salvage.h"
 #include "lib/image/file.h"
-#include "options.h"
 
 #define PARTIAL_SUFFIX	".partial"
 
@@ -29,8 +26,7 @@ static bool holds(const char *path, struct bytes data)
 		status_take_message();
 		return false;
 	}
-	same = present.count == data.count &&
-	       (!data.count || !memcmp(present.start, data.start, data.count));
+	same = same_bytes(present, data);
 	file_release(present);
 	return same;
 }
@@ -146,18 +142,20 @@ static int get_entry(struct get *get, const struct cbm_file *file, const char *f
 	return err;
 }
 
-static int get_named(struct get *get, const char *folder)
+/* Call @take_file for each file that the user has named. */
+static int get_named(struct get *get, const char *folder,
+		     int (*take_file)(struct get *get, const struct cbm_file *file,
+				      const char *folder))
 {
 	int err = cbm_read_tree(get->source->fs);
 
 	for (unsigned int i = 0; !err && i < get->options->count; i++) {
-		struct cbm_file *file;
-		int missing = source_find(get->source, get->options->names[i], &file);
+		struct matches matches;
+		int missing = source_match(get->source->fs, get->options->names[i], false, &matches);
 
-		if (missing)
-			fail_alone(get, missing);
-		else
-			err = get_entry(get, file, folder);
+		fail_alone(get, missing);
+		for (unsigned int j = 0; !missing && !err && j < matches.count; j++)
+			err = take_file(get, matches.files[j], folder);
 	}
 	return err;
 }
@@ -181,7 +179,32 @@ int command_get(struct source *source, const struct options *options)
 	if (err)
 		return err;
 	get.data = xzalloc(CBM_MAX_FILE_BYTES);
-	err = options->all ? get_all(&get, folder) : get_named(&get, folder);
+	err = options->all ? get_all(&get, folder) : get_named(&get, folder, get_entry);
 	free(get.data);
 	return err ? err : get.worst;
+}
+
+static int print_file(struct get *get, const struct cbm_file *file,
+		      const char *folder __attribute__((unused)))
+{
+	struct bytes data = { .start = get->data };
+	int err = cbm_read(get->source->fs, file, get->data, &data.count);
+
+	if (err && err != TOOL_BAD_SECTORS && !file->host.is_folder)
+		return err;
+	fail_alone(get, err);
+	if (!err && get->options->text)
+		cbm_print_text(data, stdout);
+	else if (!err)
+		fwrite(data.start, 1, data.count, stdout);
+	return stop_requested() ? TOOL_FAILED : TOOL_OK;
+}
+
+int command_cat(struct source *source, const struct options *options)
+{
+	struct get get = { source, options, .data = xzalloc(CBM_MAX_FILE_BYTES) };
+	int err = get_named(&get, NULL, print_file);
+
+	free(get.data);
+	return err ?: get.worst;
 }

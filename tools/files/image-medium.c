@@ -1,17 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * An image file, as a medium. Whoever changes or mounts one holds a flock() on it.
+ * Saving makes a new file, which is locked before it takes the old one's name.
+ */
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <sys/file.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
-#include "lib/base/text.h"
+#include "files.h"
+#include "lib/disk/named.h"
+#include "lib/image/file.h"
 #include "lib/rescue/mapped.h"
-#include "image-medium.h"
-
-/* Long enough for another put to finish, or for a mount that was just unmounted to exit. */
-#define LOCK_TRIES	100
-#define LOCK_PAUSE_US	30000
 
 static bool is_unchanged(const struct image_medium *medium)
 {
@@ -24,47 +26,164 @@ static bool is_unchanged(const struct image_medium *medium)
 	       now.st_mtim.tv_nsec == then->st_mtim.tv_nsec;
 }
 
-static void unlock(struct image_medium *medium)
+static void hold(struct image_medium *medium, int fd)
 {
 	if (medium->lock_fd >= 0)
 		close(medium->lock_fd);
-	medium->lock_fd = -1;
+	medium->lock_fd = fd;
 }
 
-/* Saving makes a new file, so a lock counts only if the path still leads to the locked one. */
-static int lock(struct image_medium *medium)
+/* What is no plain file is left unlocked, as nobody can change it. */
+static int lock(struct image_medium *medium, const char *path, enum access access)
 {
-	for (int i = 0; i < LOCK_TRIES && !stop_requested(); i++) {
-		unlock(medium);
-		medium->lock_fd = open(medium->path, O_RDWR | O_CLOEXEC);
-		if (medium->lock_fd < 0)
-			return status_fail(errno == EACCES || errno == EROFS ? TOOL_PROTECTED :
-									       TOOL_FAILED,
-					   "cannot write %s: %s", text_quote(medium->path),
-					   strerror(errno));
-		/* A file system that has no locks still gets the check in save(). */
-		if ((!flock(medium->lock_fd, LOCK_EX | LOCK_NB) || errno != EWOULDBLOCK) &&
-		    !fstat(medium->lock_fd, &medium->locked) && is_unchanged(medium))
-			return TOOL_OK;
-		usleep(LOCK_PAUSE_US);
-	}
-	return status_fail(TOOL_FAILED, "%s is busy: mounted, or being changed by another program",
-			   text_quote(medium->path));
-}
-
-static int save(struct medium *base)
-{
-	struct image_medium *medium = (struct image_medium *)base;
+	unsigned int tries = 0;
+	struct stat node;
 	int err;
 
+	if (access == READS || !strcmp(path, "-") || stat(path, &node) || !S_ISREG(node.st_mode))
+		return TOOL_OK;
+	medium->path = realpath(path, NULL);
+	do {
+		int how = access == WRITES ? LOCK_EX : LOCK_SH;
+
+		hold(medium, open(path, (access == WRITES ? O_RDWR : O_RDONLY) | O_CLOEXEC));
+		if (medium->lock_fd < 0 || !medium->path)
+			return status_fail(access == WRITES && (errno == EACCES || errno == EROFS) ?
+					   TOOL_PROTECTED : TOOL_FAILED, "cannot %s %s: %s",
+					   access == WRITES ? "write" : "read", text_quote(path),
+					   strerror(errno));
+		/*
+		 * A lock counts only if the path still leads to the locked file. A file
+		 * system that has no locks still gets the check before saving.
+		 */
+		if ((!flock(medium->lock_fd, how | LOCK_NB) || errno != EWOULDBLOCK) &&
+		    !fstat(medium->lock_fd, &medium->locked) && is_unchanged(medium))
+			return TOOL_OK;
+		err = source_wait(path, &tries);
+	} while (!err);
+	return err;
+}
+
+/* Whether @spare would lack other names, an owner or an access list that the image has. */
+static bool would_lose_identity(const struct image_medium *medium, const struct spare *spare)
+{
+	struct stat old, new;
+
+	return fstat(medium->lock_fd, &old) || fstat(spare->fd, &new) || old.st_nlink > 1 ||
+	       old.st_uid != new.st_uid || old.st_gid != new.st_gid ||
+	       fgetxattr(medium->lock_fd, "system.posix_acl_access", NULL, 0) > 0;
+}
+
+/* Returns 0 or an errno. Reserving the room first shows a full disk while no harm is done. */
+static int overwrite(const struct image_medium *medium, struct bytes contents)
+{
+	struct spare room = { 0 };
+	int fd = medium->lock_fd, error = spare_reserve(&room, medium->path, contents.count);
+
+	spare_drop(&room);
+	if (error && error != EACCES)
+		return error;
+	error = lseek(fd, 0, SEEK_SET) ? errno : file_write_all(fd, contents);
+	if (!error && (ftruncate(fd, contents.count) || fsync(fd)))
+		error = errno;
+	return error;
+}
+
+/* Returns 0 or an errno. */
+static int replace(struct image_medium *medium, struct bytes contents)
+{
+	bool exists = medium->lock_fd >= 0;
+	struct spare spare = { 0 };
+	int error = spare_reserve(&spare, medium->path, 0), fd;
+
+	if (exists && (error ? error == EACCES : would_lose_identity(medium, &spare))) {
+		spare_drop(&spare);
+		return overwrite(medium, contents);
+	}
+	if (error)
+		return error;
+	/* A spare is locked from birth, and a copy of its descriptor keeps it so. */
+	fd = fcntl(spare.fd, F_DUPFD_CLOEXEC, 0);
+	error = fd < 0 ? errno : spare_commit(&spare, medium->path, contents, exists);
+	spare_drop(&spare);
+	if (!error)
+		hold(medium, fd);
+	else if (fd >= 0)
+		close(fd);
+	return error;
+}
+
+int image_medium_save(struct medium *base)
+{
+	struct image_medium *medium = (struct image_medium *)base;
+	struct bytes contents = { medium->memory.d81, MEDIUM_BYTES };
+	int error;
+
+	if (medium->lock_fd >= 0 && !is_unchanged(medium))
+		return cbm_fail(ESTALE, "another program has changed %s, so it is not saved",
+				text_quote(medium->path));
+	if (!medium->memory.d81)
+		contents = image_encode(medium->kind->save, medium->memory.disk);
+	error = replace(medium, contents);
+	if (!medium->memory.d81)
+		file_release(contents);
+	if (!error && fstat(medium->lock_fd, &medium->locked))
+		error = errno;
+	if (!error)
+		return TOOL_OK;
+	cbm_fail(error, "cannot write %s: %s", text_quote(medium->path), strerror(error));
+	return TOOL_FAILED;
+}
+
+static bool may_have_map(const char *path)
+{
+	char *after = xasprintf("%s.map", path);
+	char *instead = xasprintf("%.*smap", (int)(suffix_of(path) - path), path);
+	bool found = file_exists(after) || file_exists(instead);
+
+	free(after);
+	free(instead);
+	return found;
+}
+
+/* A plain D81 is the medium's own bytes, and decoding it would take longer than all the rest. */
+static int load(struct image_medium *medium, const char *path, struct image_source *source)
+{
+	struct disk_medium *memory = &medium->memory;
+	struct stat node;
+	struct bytes file;
+	int err;
+
+	free(memory->d81);
+	memory->d81 = NULL;
+	if (kind_for_suffix(suffix_of(path)) == &kind_d81 && !stat(path, &node) &&
+	    node.st_size == MEDIUM_BYTES && !may_have_map(path)) {
+		err = file_load(path, &file);
+		if (err)
+			return err;
+		if (file.count == MEDIUM_BYTES) {
+			memory->d81 = (u8 *)file.start;
+			return TOOL_OK;
+		}
+		file_release(file);
+	}
+	if (!memory->disk)
+		memory->disk = xzalloc(sizeof(*memory->disk));
+	err = image_read_mapped(memory->disk, path, NULL, source);
+	medium->kind = source->kind;
+	if (!err && memory->disk->format.sectors &&
+	    !format_is_like(&memory->disk->format, "cbm1581"))
+		return source_fail_format(path, &memory->disk->format);
+	return err;
+}
+
+static int revert(struct medium *base)
+{
+	struct image_medium *medium = (struct image_medium *)base;
+
 	if (!is_unchanged(medium))
-		return status_fail(TOOL_FAILED,
-				   "another program has changed %s, so it is not saved",
-				   text_quote(medium->path));
-	err = image_write(&medium->disk, medium->path, medium->kind, true);
-	if (err)
-		return err;
-	return lock(medium);
+		return TOOL_FAILED;
+	return load(medium, medium->path, &(struct image_source){ 0 });
 }
 
 static int check_writable(const struct image_medium *medium, const char *path,
@@ -72,13 +191,17 @@ static int check_writable(const struct image_medium *medium, const char *path,
 {
 	const char *why;
 
+	if (medium->memory.d81)
+		return TOOL_OK;
 	if (source->in_archive || !medium->path)
 		why = "it is compressed, in an archive, or not a plain file";
 	else if (!source->kind->save)
 		why = "its kind can only be read";
+	else if (medium->memory.disk->write_protected)
+		why = "it is marked as write-protected";
 	else if (source->has_map_beside)
-		why = "the map beside it marks bad sectors, and would no longer apply";
-	else if (disk_has(&medium->disk, REMARK_LOST))
+		why = "it is a rescue, and the map beside it would no longer apply";
+	else if (disk_has(medium->memory.disk, REMARK_LOST))
 		why = "saving it would lose part of what it holds";
 	else
 		return TOOL_OK;
@@ -86,36 +209,56 @@ static int check_writable(const struct image_medium *medium, const char *path,
 			   "make a D81 of it with 'f011-image convert'");
 }
 
-int image_medium_open(struct image_medium *medium, const char *path, bool for_writing)
+int image_medium_open(struct image_medium *medium, const char *path, enum access access)
 {
 	struct image_source source = { 0 };
-	struct stat node;
 	int err;
 
 	medium->lock_fd = -1;
-	disk_medium_init(&medium->memory, &medium->disk);
-	if (for_writing && strcmp(path, "-") && !stat(path, &node) && S_ISREG(node.st_mode))
-		medium->path = realpath(path, NULL);
-	if (medium->path) {
-		err = lock(medium);
-		if (err)
-			return err;
-	}
-	err = image_read_mapped(&medium->disk, path, NULL, &source);
-	if (err)
+	disk_medium_init(&medium->memory, NULL);
+	err = lock(medium, path, access);
+	if (!err)
+		err = load(medium, path, &source);
+	if (err || access != WRITES)
 		return err;
-	if (medium->disk.format.sectors && !format_is_like(&medium->disk.format, "cbm1581"))
-		return status_fail(TOOL_USAGE, "%s holds a %s disk, not a Commodore 1581's",
-				   text_quote(path), medium->disk.format.name);
-	if (!for_writing)
-		return TOOL_OK;
-	medium->kind = source.kind;
-	medium->memory.medium.sync = save;
+	medium->memory.medium.save = image_medium_save;
+	medium->memory.medium.revert = revert;
 	return check_writable(medium, path, &source);
+}
+
+int image_medium_create(struct image_medium *medium, const char *path)
+{
+	char suffixes[KIND_LIST_BYTES];
+	struct disk *disk;
+	int err = TOOL_OK;
+
+	medium->lock_fd = -1;
+	disk_medium_init(&medium->memory, NULL);
+	medium->kind = path ? kind_for_suffix(suffix_of(path)) : &kind_d81;
+	if (!medium->kind || !medium->kind->save)
+		return status_fail(TOOL_USAGE, "%s: an image's name must end in %s",
+				   text_quote(path), kind_list(true, suffixes));
+	if (medium->kind == &kind_d81) {
+		medium->memory.d81 = xzalloc(MEDIUM_BYTES);
+	} else {
+		disk = xzalloc(sizeof(*disk));
+		medium->memory.disk = disk;
+		disk_lay_out(disk, format_named("cbm1581"));
+		disk_fill(disk, NULL, 0);
+		err = kind_check(medium->kind, disk);
+	}
+	if (err || !path)
+		return err;
+	err = lock(medium, path, WRITES);
+	if (!medium->path)
+		medium->path = xasprintf("%s", path);
+	return err;
 }
 
 void image_medium_close(struct image_medium *medium)
 {
-	unlock(medium);
+	hold(medium, -1);
 	free(medium->path);
+	free(medium->memory.d81);
+	free(medium->memory.disk);
 }

@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* f011-files ls. It reads only directories, so it gives sizes in blocks. */
+/* f011-files ls and label. They read only directories, so sizes are in blocks. */
 #include <errno.h>
+#include <unistd.h>
 
+#include "files.h"
 #include "lib/cli/json.h"
-#include "lib/fs/cbm-cache.h"
-#include "lib/fs/cbm-file.h"
 #include "lib/fs/cbm-map.h"
-#include "options.h"
 
 #define TEXT_BYTES_OF_NAME	CBM_TEXT_BYTES(CBM_NAME_BYTES)
 #define DOS_BYTES		2
@@ -17,7 +16,9 @@ struct header_text {
 	char dos[CBM_TEXT_BYTES(DOS_BYTES)];
 };
 
-static void read_header(const struct cbm *fs, const struct cbm_dir *dir, struct header_text *text)
+/* With @draws, here and below, graphics are themselves and not %XX. */
+static void read_header(const struct cbm *fs, const struct cbm_dir *dir, bool draws,
+			struct header_text *text)
 {
 	unsigned int block = cbm_block_at(dir->track, CBM_HEADER);
 	bool ascii = cbm_is_geos_disk(cbm_peek(fs, block));
@@ -31,7 +32,10 @@ static void read_header(const struct cbm *fs, const struct cbm_dir *dir, struct 
 	for (unsigned int i = 0; !ascii && i < sizeof(header); i++)
 		if (header[i] >= 0x61 && header[i] <= 0x7a)
 			header[i] += 0x60;
-	cbm_text(text->name, header + CBM_HEADER_NAME, CBM_NAME_BYTES, ascii);
+	if (draws && !ascii)
+		cbm_picture(text->name, header + CBM_HEADER_NAME, CBM_NAME_BYTES, false);
+	else
+		cbm_text(text->name, header + CBM_HEADER_NAME, CBM_NAME_BYTES, ascii);
 	cbm_text(text->id, header + CBM_HEADER_ID, CBM_ID_BYTES, false);
 	cbm_text(text->dos, header + CBM_HEADER_DOS, DOS_BYTES, false);
 }
@@ -44,26 +48,40 @@ static const char *listed_type(const struct cbm_entry *entry)
 	return type <= CBM_PARTITION ? cbm_kind_suffix(type) : "???";
 }
 
-static char *listed_name(const struct cbm_entry *entry, char out[TEXT_BYTES_OF_NAME])
+static char *listed_name(const struct cbm_entry *entry, bool draws, char out[TEXT_BYTES_OF_NAME])
 {
-	return cbm_text(out, entry->name, CBM_NAME_BYTES, cbm_entry_kind(entry) == CBM_GEOS);
+	enum cbm_kind kind = cbm_entry_kind(entry);
+
+	if (!draws || kind == CBM_GEOS)
+		return cbm_text(out, entry->name, CBM_NAME_BYTES, kind == CBM_GEOS);
+	return cbm_picture(out, entry->name, CBM_NAME_BYTES,
+			   kind == CBM_DEL || !little16(entry->blocks));
 }
 
-static void print_lines(const struct cbm *fs, struct cbm_dir *dir, const struct cbm_file *only)
+/* The columns that @name, in UTF-8, leaves of a whole name's. */
+static int padding_for(const char *name)
 {
+	int columns = CBM_NAME_BYTES;
+
+	for (; *name; name++)
+		columns -= (*name & 0xc0) != 0x80;
+	return max(columns, 0);
+}
+
+static void print_lines(const struct cbm *fs, const struct cbm_dir *dir, const struct matches *files)
+{
+	bool draws = isatty(STDOUT_FILENO);
 	struct header_text header;
 
-	read_header(fs, dir, &header);
-	printf("0 \"%-*s\" %-*s %s\n", CBM_NAME_BYTES, header.name, CBM_ID_BYTES, header.id,
-	       header.dos);
-	cbm_for_each_in_dir(file, fs, dir) {
-		const struct cbm_entry *entry = cbm_entry(fs, file);
+	read_header(fs, dir, draws, &header);
+	printf("0 \"%s%*s\" %-*s %s\n", header.name, padding_for(header.name), "", CBM_ID_BYTES,
+	       header.id, header.dos);
+	for (unsigned int i = 0; i < files->count; i++) {
+		const struct cbm_entry *entry = cbm_entry(fs, files->files[i]);
 		char name[TEXT_BYTES_OF_NAME];
-		int padding = CBM_NAME_BYTES - strlen(listed_name(entry, name));
 
-		if (only && file != only)
-			continue;
-		printf("%-4u \"%s\"%*s%c%s%s\n", little16(entry->blocks), name, max(padding, 0), "",
+		listed_name(entry, draws, name);
+		printf("%-4u \"%s\"%*s%c%s%s\n", little16(entry->blocks), name, padding_for(name), "",
 		       entry->type & CBM_CLOSED ? ' ' : '*', listed_type(entry),
 		       entry->type & CBM_LOCKED ? "<" : "");
 	}
@@ -77,7 +95,7 @@ static void print_file_json(const struct cbm *fs, const struct cbm_file *file, s
 
 	json_begin_object(json, NULL);
 	json_string(json, "name", file->host.name);
-	json_string(json, "listed_name", listed_name(entry, name));
+	json_string(json, "listed_name", listed_name(entry, false, name));
 	json_string(json, "type", listed_type(entry));
 	json_int(json, "blocks", little16(entry->blocks));
 	json_bool(json, "locked", entry->type & CBM_LOCKED);
@@ -91,12 +109,12 @@ static void print_file_json(const struct cbm *fs, const struct cbm_file *file, s
 	json_end_object(json);
 }
 
-static void print_json(const struct cbm *fs, struct cbm_dir *dir, const struct cbm_file *only)
+static void print_json(const struct cbm *fs, const struct cbm_dir *dir, const struct matches *files)
 {
 	struct json json = { .out = stdout };
 	struct header_text header;
 
-	read_header(fs, dir, &header);
+	read_header(fs, dir, false, &header);
 	json_begin_object(&json, NULL);
 	json_string(&json, "name", header.name);
 	json_string(&json, "id", header.id);
@@ -104,9 +122,8 @@ static void print_json(const struct cbm *fs, struct cbm_dir *dir, const struct c
 	json_int(&json, "blocks_free", cbm_map_listed_free(fs, dir));
 	json_bool(&json, "complete", !dir->damage.fault);
 	json_begin_array(&json, "files");
-	cbm_for_each_in_dir(file, fs, dir)
-		if (!only || file == only)
-			print_file_json(fs, file, &json);
+	for (unsigned int i = 0; i < files->count; i++)
+		print_file_json(fs, files->files[i], &json);
 	json_end_array(&json);
 	json_end_object(&json);
 }
@@ -116,28 +133,51 @@ int command_ls(struct source *source, const struct options *options)
 	const char *path = options->count ? options->names[0] : "";
 	struct cbm_dir *dir = source->fs->root;
 	struct cbm *fs = source->fs;
-	struct cbm_file *only = NULL;
+	struct matches files = { 0 };
 	int err = TOOL_OK;
 
 	/* The plain listing of the root needs no other track than its own. */
 	if (path[strspn(path, "/")])
-		err = source_find(source, path, &only);
+		err = source_match(fs, path, false, &files);
 	else if (options->json)
 		err = cbm_read_tree(fs);
 	if (err)
 		return err;
-	if (only && only->host.is_folder) {
-		dir = cbm_folder(fs, only);
-		only = NULL;
-	} else if (only) {
-		dir = only->dir;
+	if (files.count == 1 && files.files[0]->host.is_folder && !strpbrk(path, "*?")) {
+		dir = cbm_folder(fs, files.files[0]);
+		files.count = 0;
 	}
+	if (files.count)
+		dir = files.files[0]->dir;
+	else
+		cbm_for_each_in_dir(file, fs, dir)
+			files.files[files.count++] = file;
 
 	if (options->json)
-		print_json(fs, dir, only);
+		print_json(fs, dir, &files);
 	else
-		print_lines(fs, dir, only);
+		print_lines(fs, dir, &files);
 	if (cbm_is_bad(fs, cbm_block_at(dir->track, CBM_HEADER)))
-		err = cbm_fail(fs, EIO, "the header and map are unreadable");
+		err = cbm_fail(EIO, "the header and map are unreadable");
 	return dir->damage.fault ? cbm_fail_directory(fs, dir) : err;
+}
+
+static int set_label(struct cbm *fs, void *context)
+{
+	const struct options *options = context;
+
+	return cbm_set_label(fs, options->label.blocks[CBM_HEADER], strchr(options->names[0], ','));
+}
+
+int command_label(struct source *source, const struct options *options)
+{
+	struct header_text header;
+
+	if (options->count)
+		return cbm_change(source->fs, set_label, (void *)options);
+	if (cbm_is_bad(source->fs, cbm_block_at(CBM_ROOT_TRACK, CBM_HEADER)))
+		return cbm_fail(EIO, "the header is unreadable");
+	read_header(source->fs, source->fs->root, false, &header);
+	printf("%s,%s\n", header.name, header.id);
+	return TOOL_OK;
 }

@@ -6,38 +6,53 @@
 #include <strings.h>
 #include <unistd.h>
 
-#include "lib/base/text.h"
+#include "files.h"
 #include "lib/cli/tool.h"
-#include "options.h"
 
 #define HELPER_NAME	"mount.cbm1581"
-#define LETTERS		"jaC:fsi:t:l:T:rLo:FhV"
+#define LETTERS		"jaC:fsb:i:n:xRt:l:T:rLo:FhV"
+#define DEFAULT_LABEL	"untitled"
 
 static const char help[] =
-	"Usage: f011-files ls [--json] SOURCE [PATH]\n"
+	"Usage: f011-files new [--label NAME[,ID]] [OPTION]... TARGET [FILE]...\n"
+	"       f011-files ls [--json] SOURCE [PATH]\n"
 	"       f011-files get [OPTION]... SOURCE [NAME]...\n"
+	"       f011-files cat [--text] SOURCE NAME...\n"
 	"       f011-files put [OPTION]... SOURCE FILE...\n"
 	"       f011-files rm SOURCE NAME...\n"
 	"       f011-files mv SOURCE OLD NEW\n"
 	"       f011-files mkdir [--tracks N] SOURCE NAME\n"
+	"       f011-files label SOURCE [NAME[,ID]]\n"
+	"       f011-files undelete SOURCE [NAME]...\n"
 	"       f011-files check [OPTION]... SOURCE\n"
 	"       f011-files mount [OPTION]... SOURCE DIR\n"
-	"Use the files of a Commodore 1581 or C65 disk. SOURCE is a drive or an image.\n"
+	"Use the files of a Commodore 1581 or C65 disk, in a drive or an image.\n"
 	"A file's suffix is its type: .prg, .seq, .usr, .rel, or .cvt for GEOS.\n"
+	"A NAME on the disk may have the wildcards * and ?. The FILE - is standard input.\n"
 	"\n"
+	"new:\n"
+	"  -b, --label NAME[,ID]  the disk's title\n"
 	"ls:\n"
 	"  -j, --json             print the directory as JSON\n"
 	"get:\n"
 	"  -a, --all              get every file and folder\n"
 	"  -C, --directory DIR    save them in DIR\n"
-	"  -f, --force            replace files that exist there\n"
 	"  -s, --salvage          save what is readable of a damaged file, as NAME.partial\n"
 	"put:\n"
 	"  -i, --into FOLDER      put them in this folder of the disk\n"
-	"  -t, --type TYPE        for a name with no known suffix: prg (default), seq or usr\n"
+	"new, put:\n"
+	"  -n, --name NAME        the name on the disk of the one FILE\n"
+	"  -R, --recursive        copy folders too; for DIR/. just what it holds\n"
 	"  -l, --record-length N  for a REL file whose name does not give it\n"
-	"mkdir:\n"
-	"  -T, --tracks N         the folder's size: 3 or more (default 10)\n"
+	"new, put, undelete:\n"
+	"  -t, --type TYPE        for a name with no known suffix: prg (default), seq or usr\n"
+	"new, put, cat:\n"
+	"  -x, --text             the disk has PETSCII text, and the host UTF-8\n"
+	"new, put, mkdir:\n"
+	"  -T, --tracks N         a folder's size: 3 or more (mkdir's default is 10)\n"
+	"new, get, put, rm, mv, mkdir, label, undelete, check, mount:\n"
+	"  -f, --force            new, get: replace what exists. Others: write to a disk\n"
+	"                         that its header protects, or over data in free blocks\n"
 	"check:\n"
 	"  -r, --repair           mend the map, and close unclosed files\n"
 	"  -L, --free-lost        repair, and free allocated blocks that are in no file\n"
@@ -58,6 +73,10 @@ static const struct option long_options[] = {
 	{ "force", no_argument, NULL, 'f' },
 	{ "salvage", no_argument, NULL, 's' },
 	{ "into", required_argument, NULL, 'i' },
+	{ "label", required_argument, NULL, 'b' },
+	{ "name", required_argument, NULL, 'n' },
+	{ "text", no_argument, NULL, 'x' },
+	{ "recursive", no_argument, NULL, 'R' },
 	{ "type", required_argument, NULL, 't' },
 	{ "record-length", required_argument, NULL, 'l' },
 	{ "tracks", required_argument, NULL, 'T' },
@@ -70,24 +89,28 @@ static const struct option long_options[] = {
 	{ 0 }
 };
 
-enum access { READS, WRITES, WRITES_TO_REPAIR, OPENS_ITSELF };
+enum writing { NEVER, ALWAYS, IF_NAMED, TO_REPAIR, OPENS_ITSELF };
 
 static const struct command {
 	const char *name;
 	const char *synopsis;
 	unsigned int min_names, max_names;
 	const char *letters;	/* of the options that apply */
-	enum access access;
+	enum writing writing;
 	int (*run)(struct source *source, const struct options *options);
 } commands[] = {
-	{ "ls", "SOURCE [PATH]", 0, 1, "j", READS, command_ls },
-	{ "get", "SOURCE [NAME]...", 0, UINT_MAX, "aCfs", READS, command_get },
-	{ "put", "SOURCE FILE...", 1, UINT_MAX, "itl", WRITES, command_put },
-	{ "rm", "SOURCE NAME...", 1, UINT_MAX, "", WRITES, command_rm },
-	{ "mv", "SOURCE OLD NEW", 2, 2, "", WRITES, command_mv },
-	{ "mkdir", "SOURCE NAME", 1, 1, "T", WRITES, command_mkdir },
-	{ "check", "SOURCE", 0, 0, "rL", WRITES_TO_REPAIR, command_check },
-	{ "mount", "SOURCE DIR", 1, 1, "oF", OPENS_ITSELF, command_mount },
+	{ "new", "TARGET [FILE]...", 0, UINT_MAX, "bfnxRtlT", OPENS_ITSELF, command_new },
+	{ "ls", "SOURCE [PATH]", 0, 1, "j", NEVER, command_ls },
+	{ "get", "SOURCE [NAME]...", 0, UINT_MAX, "aCfs", NEVER, command_get },
+	{ "cat", "SOURCE NAME...", 1, UINT_MAX, "x", NEVER, command_cat },
+	{ "put", "SOURCE FILE...", 1, UINT_MAX, "ifnxRtlT", OPENS_ITSELF, command_put },
+	{ "rm", "SOURCE NAME...", 1, UINT_MAX, "f", ALWAYS, command_rm },
+	{ "mv", "SOURCE OLD NEW", 2, 2, "f", ALWAYS, command_mv },
+	{ "mkdir", "SOURCE NAME", 1, 1, "fT", ALWAYS, command_mkdir },
+	{ "label", "SOURCE [NAME[,ID]]", 0, 1, "f", IF_NAMED, command_label },
+	{ "undelete", "SOURCE [NAME]...", 0, UINT_MAX, "ft", IF_NAMED, command_undelete },
+	{ "check", "SOURCE", 0, 0, "frL", TO_REPAIR, command_check },
+	{ "mount", "SOURCE DIR", 1, 1, "foF", OPENS_ITSELF, command_mount },
 };
 
 struct command_line {
@@ -101,6 +124,13 @@ static int parse_type(const char *text, enum cbm_kind *type)
 		if (!strcasecmp(text, cbm_kind_suffix(*type)))
 			return TOOL_OK;
 	return tool_usage_error("--type takes prg, seq or usr");
+}
+
+static int take_label(struct options *options, const char *text)
+{
+	const char *reason = label_make(&options->label, text);
+
+	return reason ? tool_usage_error("%s", reason) : TOOL_OK;
 }
 
 static void add_mount_options(struct options *options, const char *more)
@@ -119,6 +149,11 @@ static int take_argument(struct options *options, int letter, const char *argume
 		return *argument ? TOOL_OK : tool_usage_error("--directory needs a name");
 	case 'i':
 		options->into = argument;
+		return TOOL_OK;
+	case 'b':
+		return take_label(options, argument);
+	case 'n':
+		options->name = argument;
 		return TOOL_OK;
 	case 't':
 		return parse_type(argument, &options->type);
@@ -158,6 +193,8 @@ static int parse_options(struct command_line *line, int argc, char **argv)
 	options->all = line->given['a'];
 	options->force = line->given['f'];
 	options->salvage = line->given['s'];
+	options->text = line->given['x'];
+	options->recursive = line->given['R'];
 	options->free_lost = line->given['L'];
 	options->repair = line->given['r'] || options->free_lost;
 	options->foreground = line->given['F'];
@@ -174,17 +211,16 @@ static const struct command *find_command(const char *name)
 
 static int open_and_run(const struct command *command, const struct options *options)
 {
-	bool writes = command->access == WRITES ||
-		      (command->access == WRITES_TO_REPAIR && options->repair);
+	bool writes = command->writing == ALWAYS || options->repair ||
+		      (command->writing == IF_NAMED && options->count);
 	struct source source = { 0 };
 	int err = TOOL_OK;
 
-	if (command->access != OPENS_ITSELF) {
+	/* FUSE handles signals itself. */
+	if (command->run != command_mount)
 		tool_catch_signals();
-		err = source_open(&source, options->source, writes);
-	}
-	if (!err && source.drive)
-		source.fs->show_progress = isatty(STDERR_FILENO);
+	if (command->writing != OPENS_ITSELF)
+		err = source_open(&source, options, writes ? WRITES : READS);
 	if (!err)
 		err = command->run(&source, options);
 	source_close(&source);
@@ -198,7 +234,8 @@ static int run(struct command_line *line, const struct command *command, char **
 	struct options *options = &line->options;
 
 	if (!command)
-		return tool_usage_error("expected ls, get, put, rm, mv, mkdir, check or mount");
+		return tool_usage_error("expected ls, get, cat, put, new, rm, mv, mkdir, label, %s",
+					"undelete, check or mount");
 	for (const struct option *option = long_options; option->name; option++)
 		if (line->given[option->val] && !strchr(command->letters, option->val))
 			return tool_usage_error("--%s does not apply to '%s'", option->name,
@@ -213,6 +250,8 @@ static int run(struct command_line *line, const struct command *command, char **
 	options->source = words[0];
 	options->names = words + 1;
 	options->count = count - 1;
+	if (command->run == command_label && options->count && take_label(options, words[1]))
+		return TOOL_USAGE;
 	return open_and_run(command, options);
 }
 
@@ -255,10 +294,11 @@ static int run_as_helper(struct command_line *line, int argc, char **argv)
 
 int main(int argc, char **argv)
 {
-	struct command_line line = { .options = { .type = CBM_PRG, .tracks = FOLDER_TRACKS } };
+	struct command_line line = { 0 };
 	int status;
 
 	tool_start("f011-files");
+	take_label(&line.options, DEFAULT_LABEL);
 	if (!strcmp(program_invocation_short_name, HELPER_NAME))
 		status = run_as_helper(&line, argc, argv);
 	else

@@ -1,21 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* f011-files mount: setting up FUSE, and going into the background. */
-#include "options.h"
+#include "mount.h"
 
 #ifdef HAVE_FUSE
 
+#define FUSE_USE_VERSION	31
 #include <errno.h>
+#include <fuse3/fuse_lowlevel.h>
 #include <stdlib.h>
 #include <syslog.h>
-
-#include "lib/base/system.h"
-#include "lib/base/text.h"
-#include "operations.h"
+#include <unistd.h>
 
 /* mount(8) also passes on the words of fstab that are meant for itself. */
 static const struct fuse_opt own_options[] = {
-	{ "ro", 0, true },
-	{ "rw", 0, false },
+	{ "ro", offsetof(struct mount, read_only), true },
+	{ "rw", offsetof(struct mount, read_only), false },
+	{ "force", offsetof(struct mount, force), true },
+	{ "uid=%u", offsetof(struct mount, uid), 0 },
+	{ "gid=%u", offsetof(struct mount, gid), 0 },
+	{ "umask=%o", offsetof(struct mount, umask), 0 },
 	FUSE_OPT_KEY("defaults", FUSE_OPT_KEY_DISCARD),
 	FUSE_OPT_KEY("auto", FUSE_OPT_KEY_DISCARD),
 	FUSE_OPT_KEY("noauto", FUSE_OPT_KEY_DISCARD),
@@ -48,31 +51,49 @@ static void add_source_name(struct fuse_args *arguments, const char *path)
 	free(absolute);
 }
 
-static int open_source(struct source *source, const struct options *options,
+static int open_for_writing(struct mount *mount, const struct options *options)
+{
+	int err = source_open(mount->source, options, WRITES);
+	struct cbm *fs = mount->source->fs;
+
+	if (err)
+		return err;
+	fs->force |= mount->force;
+	/* Damage is for each write to report, as the files can still be read. */
+	if (cbm_need_writable(fs, fs->root) == TOOL_PROTECTED)
+		return TOOL_PROTECTED;
+	status_take_message();
+	return TOOL_OK;
+}
+
+static int open_source(struct mount *mount, const struct options *options,
 		       struct fuse_args *arguments)
 {
-	int read_only = false, err;
+	int err;
 
 	if (fuse_opt_add_arg(arguments, "f011-files"))
 		status_out_of_memory();
 	if (options->mount_options)
 		add_option(arguments, options->mount_options);
-	if (fuse_opt_parse(arguments, &read_only, own_options, NULL))
+	if (fuse_opt_parse(arguments, mount, own_options, NULL))
 		return TOOL_USAGE;
 
-	err = source_open(source, options->source, !read_only);
+	err = mount->read_only ? TOOL_OK : open_for_writing(mount, options);
 	if (err == TOOL_PROTECTED) {
 		status_note("mounting read-only: %s", status_take_message());
-		read_only = true;
-		source_close(source);
-		err = source_open(source, options->source, false);
+		mount->read_only = true;
+		source_close(mount->source);
 	}
+	if (mount->read_only)
+		err = source_open(mount->source, options, READS_ALONE);
 	if (err)
 		return err;
-	add_option(arguments, read_only ? "ro" : "rw");
+	add_option(arguments, mount->read_only ? "ro" : "rw");
 	add_option(arguments, "subtype=cbm1581,default_permissions");
 	add_source_name(arguments, options->source);
-	return cbm_read_tree(source->fs);
+	mount->fs = mount->source->fs;
+	mount->fs->show_progress = false;
+	return cbm_read_tree(mount->fs);
 }
 
 static void log_message(const char *text)
@@ -80,49 +101,49 @@ static void log_message(const char *text)
 	syslog(LOG_WARNING, "%s", text);
 }
 
-static int serve(struct fuse *fuse, bool foreground)
+static int serve(struct fuse_session *session, bool foreground)
 {
-	struct fuse_session *session = fuse_get_session(fuse);
 	int result;
 
 	if (fuse_daemonize(foreground) || fuse_set_signal_handlers(session))
 		return status_fail(TOOL_FAILED, "cannot start serving the mount");
 	if (!foreground)
 		status_listen(&(struct status_listener){ .message = log_message });
-	result = fuse_loop(fuse);
+	result = fuse_session_loop(session);
 	fuse_remove_signal_handlers(session);
 	if (result < 0)
 		return status_fail(TOOL_FAILED, "FUSE failed: %s", strerror(-result));
 	return TOOL_OK;
 }
 
-static int mount_at(const char *folder, struct source *source, const struct options *options,
+static int mount_at(const char *folder, struct mount *mount, const struct options *options,
 		    struct fuse_args *arguments)
 {
-	struct mount mount = { .source = source, .files = { .fs = source->fs } };
-	struct fuse *fuse;
+	struct fuse_session *session;
 	int err;
 
-	clock_gettime(CLOCK_REALTIME, &mount.started);
 	status_flush();
-	fuse = fuse_new(arguments, &mount_operations, sizeof(mount_operations), &mount);
-	if (!fuse)
+	session = fuse_session_new(arguments, &mount_operations, sizeof(mount_operations), mount);
+	if (!session)
 		return TOOL_USAGE;
-	if (fuse_mount(fuse, folder)) {
+	if (fuse_session_mount(session, folder)) {
 		err = status_fail(TOOL_FAILED, "cannot mount on %s; %s", text_quote(folder),
 				  "the other commands work without FUSE");
 	} else {
-		err = serve(fuse, options->foreground);
-		fuse_unmount(fuse);
+		nodes_load(mount);
+		err = serve(session, options->foreground);
+		fuse_session_unmount(session);
+		nodes_release(mount);
 	}
-	fuse_destroy(fuse);
+	fuse_session_destroy(session);
 	return err;
 }
 
 /* Saving an image that its own mount hides would wait for that mount, for ever. */
-static int check_folder(const char *folder, const struct source *source)
+static int check_folder(const char *folder, const struct mount *mount)
 {
-	const char *image = source->image ? source->image->path : NULL;
+	const struct source *source = mount->source;
+	const char *image = source->image && !mount->read_only ? source->image->path : NULL;
 	size_t length = strlen(folder);
 	struct stat node;
 
@@ -136,6 +157,7 @@ static int check_folder(const char *folder, const struct source *source)
 
 int command_mount(struct source *source, const struct options *options)
 {
+	struct mount mount = { source, .uid = getuid(), .gid = getgid(), .umask = 022 };
 	struct fuse_args arguments = FUSE_ARGS_INIT(0, NULL);
 	char *folder = realpath(options->names[0], NULL);
 	int err;
@@ -143,11 +165,11 @@ int command_mount(struct source *source, const struct options *options)
 	if (!folder)
 		return status_fail(TOOL_FAILED, "%s: %s", text_quote(options->names[0]),
 				   strerror(errno));
-	err = open_source(source, options, &arguments);
+	err = open_source(&mount, options, &arguments);
 	if (!err)
-		err = check_folder(folder, source);
+		err = check_folder(folder, &mount);
 	if (!err)
-		err = mount_at(folder, source, options, &arguments);
+		err = mount_at(folder, &mount, options, &arguments);
 	fuse_opt_free_args(&arguments);
 	free(folder);
 	return err;

@@ -1,535 +1,429 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The calls that FUSE makes on a mount. They run one at a time. The kernel may
+ * cache no name or size, or it would go on showing a disk that has gone.
+ */
 #ifdef HAVE_FUSE
 
+#define FUSE_USE_VERSION	31
 #include <errno.h>
+#include <fuse3/fuse_lowlevel.h>
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "lib/base/system.h"
-#include "lib/base/text.h"
-#include "lib/fs/cbm-cache.h"
 #include "lib/fs/cbm-map.h"
-#include "operations.h"
-#include "options.h"
+#include "mount.h"
 
-/* What a path or a descriptor leads to. Either file may be NULL. */
-struct place {
-	struct mount *mount;
-	struct cbm *fs;
-	struct cbm_dir *dir;
-	const char *leaf;	/* empty for the root */
-	struct cbm_file *stored;
-	struct open_file *open;
-};
-
-struct handle {
-	struct open_file *file;
-	bool writes;
-};
-
-static struct handle *handle_of(const struct fuse_file_info *info)
-{
-	return (struct handle *)(uintptr_t)info->fh;
-}
+/* The handle of a writer has this bit, and the ID of the thread that opened it. */
+#define HANDLE_WRITES	(1ULL << 32)
 
 /* Turn an enum tool_status into FUSE's answer, and log the reason. */
-static int answer(const struct place *place, int err)
+static void answer(fuse_req_t request, int err)
 {
 	status_flush();
-	return err ? -place->fs->error_number : 0;
+	fuse_reply_err(request, err ? cbm_errno : 0);
 }
 
-static int check_disk(const struct place *place)
+/* Fail with no entry in the log. */
+static int refuse(int number)
 {
-	int err = source_check(place->mount->source);
+	cbm_errno = number;
+	return TOOL_FAILED;
+}
 
-	if (err || !place->fs->uncertain)
+static struct node *numbered(const struct mount *mount, fuse_ino_t number)
+{
+	for_each_node(node, mount)
+		if (node->number == number)
+			return node;
+	return NULL;
+}
+
+/* The start of every call. */
+static int locate(struct mount *mount, fuse_ino_t number, struct node **node)
+{
+	int err;
+
+	/* Errors of the drive set no number of their own. */
+	cbm_errno = EIO;
+	*node = numbered(mount, number);
+	if (!*node)
+		return refuse(ESTALE);
+	err = mount->source->drive ? drive_medium_check(mount->source->drive) : TOOL_OK;
+	if (err || !mount->fs->uncertain)
 		return err;
-	return cbm_fail(place->fs, EIO, "a write has failed; unmount the disk and check it");
+	return cbm_fail(EIO, "a write has failed; unmount the disk and check it");
 }
 
-/* The start of every call. With @info, the file may have no path any more. */
-static int locate(struct place *place, const char *path, const struct fuse_file_info *info)
+static int locate_child(struct mount *mount, fuse_ino_t number, const char *leaf,
+			struct node **node)
 {
-	struct mount *mount = fuse_get_context()->private_data;
-	int err;
+	int err = locate(mount, number, node);
 
-	*place = (struct place){ .mount = mount, .fs = mount->source->fs };
-	/* Errors of the drive or the image set no number of their own. */
-	place->fs->error_number = EIO;
-	if (info && handle_of(info)) {
-		place->open = handle_of(info)->file;
-		place->dir = place->open->dir;
-		place->leaf = place->open->name.host;
-	} else {
-		if (!path)
-			return cbm_fail(place->fs, ENOENT, "an open folder has been removed");
-		err = cbm_find_parent(place->fs, path, &place->dir, &place->leaf);
-		if (err)
-			return err;
-		place->open = open_file_find(&mount->files, place->dir, place->leaf);
-	}
-	if (place->dir)
-		place->stored = cbm_find(place->fs, place->dir, place->leaf);
-
-	/* The root stays, so that the mount can be unmounted. */
-	if (!*place->leaf)
-		return TOOL_OK;
-	return check_disk(place);
-}
-
-static struct cbm_dir *folder_at(const struct place *place)
-{
-	if (!*place->leaf)
-		return place->dir;
-	return place->stored ? cbm_folder(place->fs, place->stored) : NULL;
-}
-
-static bool is_missing(const struct place *place)
-{
-	return *place->leaf && !place->stored && !place->open;
-}
-
-static bool is_read_only(const struct place *place)
-{
-	if (place->stored && cbm_kind(place->fs, place->stored) == CBM_PARTITION)
-		return true;
-	if (place->open)
-		return place->open->locked;
-	return place->stored && cbm_entry(place->fs, place->stored)->type & CBM_LOCKED;
-}
-
-static struct timespec modified_at(const struct place *place)
-{
-	struct timespec time = { 0 };
-
-	if (place->open)
-		time = place->open->modified;
-	else if (place->stored)
-		time = place->stored->host.modified;
-	return time.tv_sec || time.tv_nsec ? time : place->mount->started;
-}
-
-static int do_getattr(const char *path, struct stat *node, struct fuse_file_info *info)
-{
-	struct place place;
-	size_t bytes = 0;
-	int err;
-
-	err = locate(&place, path, info);
 	if (err)
-		return answer(&place, err);
-	if (is_missing(&place))
-		return -ENOENT;
-	if (place.open)
-		bytes = place.open->bytes;
-	else if (place.stored)
-		err = cbm_size(place.fs, place.stored, &bytes);
+		return err;
+	*node = node_find(mount, *node, leaf);
+	cbm_errno = EIO;
+	return *node ? TOOL_OK : refuse(ENOENT);
+}
 
-	*node = (struct stat){
-		.st_mode = S_IFREG | (is_read_only(&place) ? 0444 : 0644),
-		.st_nlink = 1,
-		.st_uid = getuid(),
-		.st_gid = getgid(),
+static bool is_read_only(const struct mount *mount, const struct node *node)
+{
+	return node->locked || (node->name.kind == CBM_PARTITION && node_file(mount, node));
+}
+
+static int describe(struct mount *mount, const struct node *node, struct stat *facts)
+{
+	mode_t mode = node->folder ? 0777 : is_read_only(mount, node) ? 0444 : 0666;
+	size_t bytes = node->bytes;
+	int err = TOOL_OK;
+
+	if (!node->folder && !node->opens)
+		err = cbm_read(mount->fs, node_file(mount, node), NULL, &bytes);
+	/* A damaged file fails when it is opened. */
+	if (err == TOOL_BAD_SECTORS) {
+		status_take_message();
+		err = TOOL_OK;
+	}
+	*facts = (struct stat){
+		.st_ino = node->number,
+		.st_mode = (node->folder ? S_IFDIR : S_IFREG) | (mode & ~mount->umask),
+		.st_nlink = node->parent || node == mount->root,
+		.st_uid = mount->uid,
+		.st_gid = mount->gid,
 		.st_size = bytes,
 		.st_blocks = DIV_ROUND_UP(bytes, S_BLKSIZE),
-		.st_atim = modified_at(&place),
-		.st_mtim = modified_at(&place),
-		.st_ctim = modified_at(&place),
+		.st_atim = node->modified,
+		.st_mtim = node->modified,
+		.st_ctim = node->modified,
 	};
-	if (folder_at(&place))
-		node->st_mode = S_IFDIR | 0755;
-	return answer(&place, err);
-}
-
-/* A damaged directory lists what can be read; the log says that it is not all. */
-static int do_readdir(const char *path, void *buffer, fuse_fill_dir_t fill,
-		      off_t offset __attribute__((unused)),
-		      struct fuse_file_info *info __attribute__((unused)),
-		      enum fuse_readdir_flags flags __attribute__((unused)))
-{
-	struct cbm_dir *dir;
-	struct place place;
-	int err;
-
-	err = locate(&place, path, NULL);
-	if (!err)
-		err = check_disk(&place);
-	if (err)
-		return answer(&place, err);
-	dir = folder_at(&place);
-	if (!dir)
-		return -ENOENT;
-	fill(buffer, ".", NULL, 0, 0);
-	fill(buffer, "..", NULL, 0, 0);
-	/* With the type here, a plain ls need not ask for sizes, which means reading the files. */
-	cbm_for_each_in_dir(file, place.fs, dir) {
-		struct stat node = { .st_mode = file->host.is_folder ? S_IFDIR : S_IFREG };
-
-		fill(buffer, file->host.name, &node, 0, 0);
-	}
-	for (struct open_file *file = place.mount->files.first; file; file = file->next)
-		if (file->dir == dir && !cbm_find(place.fs, dir, file->name.host))
-			fill(buffer, file->name.host, NULL, 0, 0);
-	if (dir->damage.fault)
-		cbm_fail_directory(place.fs, dir);
-	return answer(&place, TOOL_OK);
-}
-
-static int open_at(struct place *place, bool writes, bool empty)
-{
-	static const struct cbm_name program = { .kind = CBM_PRG };
-	struct open_files *files = &place->mount->files;
-	struct cbm_name name;
-	int err;
-
-	if (writes && is_read_only(place))
-		return cbm_fail(place->fs, EACCES, "%s is read-only", text_quote(place->leaf));
-	err = open_files_name(files, place->dir, place->leaf, &program, &name);
-	if (err)
-		return err;
-	return open_file_get(files, place->dir, &name, empty, &place->open);
-}
-
-static int do_open(const char *path, struct fuse_file_info *info)
-{
-	struct handle *handle;
-	struct place place;
-	bool empty, writes;
-	int err;
-
-	err = locate(&place, path, NULL);
-	if (err)
-		return answer(&place, err);
-	if (is_missing(&place) && !(info->flags & O_CREAT))
-		return -ENOENT;
-	empty = is_missing(&place) || info->flags & O_TRUNC;
-	writes = empty || (info->flags & O_ACCMODE) != O_RDONLY;
-	err = open_at(&place, writes, empty);
-	if (err)
-		return answer(&place, err);
-	handle = xzalloc(sizeof(*handle));
-	*handle = (struct handle){ place.open, writes };
-	info->fh = (uintptr_t)handle;
-	return 0;
-}
-
-static int do_create(const char *path, mode_t mode __attribute__((unused)),
-		     struct fuse_file_info *info)
-{
-	info->flags |= O_CREAT;
-	return do_open(path, info);
-}
-
-static int do_read(const char *path, char *buffer, size_t count, off_t offset,
-		   struct fuse_file_info *info)
-{
-	struct place place;
-	int err = locate(&place, path, info);
-
-	if (err || (u64)offset >= place.open->bytes)
-		return answer(&place, err);
-	count = min_t(size_t, count, place.open->bytes - offset);
-	memcpy(buffer, place.open->data + offset, count);
-	return count;
-}
-
-static int do_write(const char *path, const char *buffer, size_t count, off_t offset,
-		    struct fuse_file_info *info)
-{
-	struct place place;
-	int err = locate(&place, path, info);
-
-	if (!err)
-		err = open_file_resize(&place.mount->files, place.open,
-				       max_t(u64, place.open->bytes, (u64)offset + count));
-	if (err)
-		return answer(&place, err);
-	memcpy(place.open->data + offset, buffer, count);
-	return count;
-}
-
-static int do_truncate(const char *path, off_t bytes, struct fuse_file_info *info)
-{
-	struct place place;
-	int err = locate(&place, path, info);
-
-	if (err)
-		return answer(&place, err);
-	if (info)
-		return answer(&place, open_file_resize(&place.mount->files, place.open, bytes));
-	if (is_missing(&place))
-		return -ENOENT;
-	err = open_at(&place, true, !bytes);
-	if (err)
-		return answer(&place, err);
-	err = open_file_resize(&place.mount->files, place.open, bytes);
-	if (!err)
-		err = open_file_store(&place.mount->files, place.open);
-	open_file_put(&place.mount->files, place.open);
-	return answer(&place, err);
-}
-
-/* A reader's close must not store what a writer has only half written. */
-static int do_flush(const char *path, struct fuse_file_info *info)
-{
-	struct place place;
-	int err;
-
-	if (!handle_of(info)->writes)
-		return 0;
-	err = locate(&place, path, info);
-	if (!err)
-		err = open_file_flush(&place.mount->files, place.open);
-	return answer(&place, err);
-}
-
-static int do_fsync(const char *path, int only_data __attribute__((unused)),
-		    struct fuse_file_info *info)
-{
-	struct place place;
-	int err = locate(&place, path, info);
-
-	if (!err)
-		err = open_file_store(&place.mount->files, place.open);
-	return answer(&place, err);
-}
-
-static int do_release(const char *path, struct fuse_file_info *info)
-{
-	struct mount *mount = fuse_get_context()->private_data;
-	struct handle *handle = handle_of(info);
-
-	if (handle->writes && handle->file->state != OPEN_FAILED)
-		do_fsync(path, 0, info);
-	open_file_put(&mount->files, handle->file);
-	free(handle);
-	return 0;
-}
-
-static int remove_step(struct cbm *fs, void *file)
-{
-	return cbm_remove(fs, file);
-}
-
-/* A file that is open lives on in memory. */
-static int do_remove(const char *path)
-{
-	struct place place;
-	int err = locate(&place, path, NULL);
-
-	if (err)
-		return answer(&place, err);
-	if (is_missing(&place))
-		return -ENOENT;
-	for (struct open_file *file = place.mount->files.first; file; file = file->next)
-		if (file->dir && file->dir == folder_at(&place))
-			return -ENOTEMPTY;
-	if (place.stored)
-		err = cbm_change(place.fs, remove_step, place.stored);
-	if (!err && place.open)
-		place.open->dir = NULL;
-	return answer(&place, err);
-}
-
-struct naming {
-	struct cbm_file *file;
-	struct cbm_dir *dir;
-	struct cbm_name name;
-};
-
-static int rename_step(struct cbm *fs, void *context)
-{
-	const struct naming *naming = context;
-	struct timespec modified = naming->file->host.modified;
-	int err = cbm_rename(fs, naming->file, naming->dir, &naming->name);
-
-	if (!err)
-		cbm_find(fs, naming->dir, naming->name.host)->host.modified = modified;
 	return err;
 }
 
-static int rename_at(struct place *from, struct place *to)
+/* With @info, the file has been opened too. */
+static void answer_entry(fuse_req_t request, int err, const struct node *node,
+			 struct fuse_file_info *info)
 {
-	struct open_files *files = &from->mount->files;
-	struct naming naming = { .dir = to->dir };
-	struct cbm_name present;
-	int err;
+	struct fuse_entry_param entry = { 0 };
 
-	err = from->open ? open_file_store(files, from->open) : TOOL_OK;
+	if (!err)
+		err = describe(fuse_req_userdata(request), node, &entry.attr);
+	entry.ino = entry.attr.st_ino;
+	if (err)
+		answer(request, err);
+	else if (info)
+		fuse_reply_create(request, &entry, info);
+	else
+		fuse_reply_entry(request, &entry);
+}
+
+static void do_lookup(fuse_req_t request, fuse_ino_t parent, const char *leaf)
+{
+	struct node *node;
+	int err = locate_child(fuse_req_userdata(request), parent, leaf, &node);
+
+	answer_entry(request, err, node, NULL);
+}
+
+static void do_getattr(fuse_req_t request, fuse_ino_t number,
+		       struct fuse_file_info *info __attribute__((unused)))
+{
+	struct mount *mount = fuse_req_userdata(request);
+	struct node *node = mount->root;
+	struct stat facts;
+	/* The root stays, so that the mount can be unmounted. */
+	int err = number == ROOT_NUMBER ? TOOL_OK : locate(mount, number, &node);
+
+	if (!err)
+		err = describe(mount, node, &facts);
+	if (err)
+		answer(request, err);
+	else
+		fuse_reply_attr(request, &facts, 0);
+}
+
+static int open_node(struct mount *mount, struct node *node, bool writes, bool empty)
+{
+	if (writes && is_read_only(mount, node))
+		return cbm_fail(EACCES, "%s is read-only", text_quote(node->shown));
+	if (writes)
+		node_keep_name(node);
+	return node_open(mount, node, empty);
+}
+
+static int truncate_by_name(struct mount *mount, struct node *node, u64 bytes)
+{
+	int err = open_node(mount, node, true, !bytes);
+
 	if (err)
 		return err;
-	naming.file = cbm_find(from->fs, from->dir, from->leaf);
-	cbm_name_of(from->fs, naming.file, &present);
-	err = open_files_name(files, to->dir, to->leaf, &present, &naming.name);
-	if (err)
-		return err;
-	err = cbm_change(from->fs, rename_step, &naming);
-	if (err)
-		return err;
-	if (to->open)
-		to->open->dir = NULL;
-	if (from->open) {
-		from->open->dir = to->dir;
-		from->open->name = naming.name;
+	err = node_resize(mount, node, bytes, bytes) ?: node_store(mount, node);
+	node_close(mount, node);
+	return err;
+}
+
+/*
+ * The owner's right to write is the lock. The disk keeps no other part of a mode,
+ * and no owner, but cp -p and rsync -a would fail if setting those did.
+ */
+static void do_setattr(fuse_req_t request, fuse_ino_t number, struct stat *wanted, int which,
+		       struct fuse_file_info *info)
+{
+	struct mount *mount = fuse_req_userdata(request);
+	struct node *node;
+	int err = locate(mount, number, &node);
+
+	if (!err && which & FUSE_SET_ATTR_SIZE)
+		err = info ? node_resize(mount, node, wanted->st_size, wanted->st_size) :
+			     truncate_by_name(mount, node, wanted->st_size);
+	if (!err && which & FUSE_SET_ATTR_MODE && !node->folder)
+		err = node_set_locked(mount, node, !(wanted->st_mode & 0200));
+	if (err) {
+		answer(request, err);
+		return;
 	}
-	return TOOL_OK;
+	if (which & FUSE_SET_ATTR_MTIME) {
+		node->modified = wanted->st_mtim;
+		node_keep_name(node);
+	}
+	do_getattr(request, number, info);
 }
 
-static int do_rename(const char *old_path, const char *new_path, unsigned int flags)
+/* A node's number gives its place, so that removing files meanwhile skips no other. */
+static void do_readdir(fuse_req_t request, fuse_ino_t number, size_t room, off_t after,
+		       struct fuse_file_info *info __attribute__((unused)))
 {
-	struct place from, to;
-	int err;
+	struct mount *mount = fuse_req_userdata(request);
+	struct node *folder;
+	size_t used = 0;
+	char *list;
+	int err = locate(mount, number, &folder);
 
-	if (flags & ~RENAME_NOREPLACE)
-		return -EINVAL;
-	err = locate(&from, old_path, NULL);
+	if (err) {
+		answer(request, err);
+		return;
+	}
+	list = xzalloc(room);
+	for (unsigned int dots = 1; !after && dots <= 2; dots++)
+		used += fuse_add_direntry(request, list + used, room - used, dots == 1 ? "." : "..",
+					  &(struct stat){ .st_ino = number, .st_mode = S_IFDIR },
+					  ROOT_NUMBER);
+	for_each_node(node, mount) {
+		/* With the type here, a plain ls need not ask for sizes, and so read the files. */
+		struct stat facts = {
+			.st_ino = node->number,
+			.st_mode = node->folder ? S_IFDIR : S_IFREG,
+		};
+		size_t bytes;
+
+		if (node->parent != folder || node->number <= (u64)after)
+			continue;
+		bytes = fuse_add_direntry(request, list + used, room - used, node->shown, &facts,
+					  node->number);
+		if (bytes > room - used)
+			break;
+		used += bytes;
+	}
+	/* A damaged directory lists what can be read; the log says that it is not all. */
+	if (!after && folder->folder->damage.fault)
+		cbm_fail_directory(mount->fs, folder->folder);
+	status_flush();
+	fuse_reply_buf(request, list, used);
+	free(list);
+}
+
+static void do_open(fuse_req_t request, fuse_ino_t number, struct fuse_file_info *info)
+{
+	bool empty = info->flags & O_TRUNC, writes = empty || (info->flags & O_ACCMODE) != O_RDONLY;
+	struct mount *mount = fuse_req_userdata(request);
+	struct node *node;
+	int err = locate(mount, number, &node);
+
 	if (!err)
-		err = locate(&to, new_path, NULL);
+		err = open_node(mount, node, writes, empty);
+	info->fh = writes ? HANDLE_WRITES | fuse_req_ctx(request)->pid : 0;
 	if (err)
-		return answer(&from, err);
-	if (is_missing(&from))
-		return -ENOENT;
-	if (flags && !is_missing(&to))
-		return -EEXIST;
-	return answer(&from, rename_at(&from, &to));
+		answer(request, err);
+	else
+		fuse_reply_open(request, info);
 }
 
-static int mkdir_step(struct cbm *fs, void *context)
+/* Without @info, a folder. */
+static void do_create(fuse_req_t request, fuse_ino_t parent, const char *leaf,
+		      mode_t mode __attribute__((unused)), struct fuse_file_info *info)
 {
-	const struct naming *naming = context;
+	struct mount *mount = fuse_req_userdata(request);
+	struct node *node;
+	int err = locate(mount, parent, &node);
 
-	/* Inside a folder there is less room, so the smallest size has to do. */
-	return cbm_make_folder(fs, naming->dir, &naming->name,
-			       naming->dir->parent ? CBM_MIN_FOLDER_TRACKS : FOLDER_TRACKS);
-}
-
-static int do_mkdir(const char *path, mode_t mode __attribute__((unused)))
-{
-	struct naming naming;
-	struct place place;
-	int err;
-
-	err = locate(&place, path, NULL);
 	if (!err)
-		err = cbm_name_parse(place.fs, &naming.name, place.leaf, CBM_FOLDER, 0);
-	if (err)
-		return answer(&place, err);
-	naming.dir = place.dir;
-	return answer(&place, cbm_change(place.fs, mkdir_step, &naming));
+		err = node_create(mount, node, leaf, !info, &node);
+	if (info)
+		info->fh = HANDLE_WRITES | fuse_req_ctx(request)->pid;
+	answer_entry(request, err, node, info);
 }
 
-static int toggle_lock_step(struct cbm *fs, void *file)
+static void do_mkdir(fuse_req_t request, fuse_ino_t parent, const char *leaf, mode_t mode)
 {
-	return cbm_set_locked(fs, file, !(cbm_entry(fs, file)->type & CBM_LOCKED));
+	do_create(request, parent, leaf, mode, NULL);
 }
 
-/* The owner's right to write is the lock. The disk keeps no other part of a mode. */
-static int do_chmod(const char *path, mode_t mode, struct fuse_file_info *info)
-{
-	bool locked = !(mode & 0200);
-	struct place place;
-	int err;
-
-	err = locate(&place, path, info);
-	if (err || folder_at(&place))
-		return answer(&place, err);
-	if (place.stored && locked != !!(cbm_entry(place.fs, place.stored)->type & CBM_LOCKED))
-		err = cbm_change(place.fs, toggle_lock_step, place.stored);
-	if (!err && place.open)
-		place.open->locked = locked;
-	return answer(&place, err);
-}
-
-/* The disk has no owners, but cp -p and rsync -a would fail if this did. */
-static int do_chown(const char *path __attribute__((unused)), uid_t user __attribute__((unused)),
-		    gid_t group __attribute__((unused)),
+static void do_read(fuse_req_t request, fuse_ino_t number, size_t count, off_t offset,
 		    struct fuse_file_info *info __attribute__((unused)))
 {
-	return 0;
+	struct node *node;
+	int err = locate(fuse_req_userdata(request), number, &node);
+	size_t start = err ? 0 : min_t(u64, offset, node->bytes);
+
+	if (err)
+		answer(request, err);
+	else
+		fuse_reply_buf(request, (char *)node->data + start, min(count, node->bytes - start));
 }
 
-static int do_utimens(const char *path, const struct timespec times[2],
-		      struct fuse_file_info *info)
+static void do_write(fuse_req_t request, fuse_ino_t number, const char *data, size_t count,
+		     off_t offset, struct fuse_file_info *info __attribute__((unused)))
 {
-	struct timespec modified = times[1];
-	struct place place;
-	int err = locate(&place, path, info);
+	struct mount *mount = fuse_req_userdata(request);
+	struct node *node;
+	int err = locate(mount, number, &node);
 
-	if (err || modified.tv_nsec == UTIME_OMIT)
-		return answer(&place, err);
-	if (modified.tv_nsec == UTIME_NOW)
-		clock_gettime(CLOCK_REALTIME, &modified);
-	if (place.open)
-		place.open->modified = modified;
-	if (place.stored) {
-		place.stored->host.modified = modified;
-		place.stored->stored_host.modified = modified;
+	if (!err)
+		err = node_resize(mount, node, offset, max_t(u64, node->bytes, (u64)offset + count));
+	if (err) {
+		answer(request, err);
+		return;
 	}
-	return 0;
+	memcpy(node->data + offset, data, count);
+	fuse_reply_write(request, count);
+}
+
+/* Whether the thread @opener is still there, in another process than @closer's. */
+static bool is_other_process(u32 opener, u32 closer)
+{
+	char path[sizeof("/proc/4294967295/task/4294967295")];
+
+	sprintf(path, "/proc/%u/task/%u", closer, opener);
+	if (!closer || !access(path, F_OK))
+		return false;
+	sprintf(path, "/proc/%u", opener);
+	return !access(path, F_OK);
+}
+
+/*
+ * Each close of each copy of a descriptor comes here, and storing too early would
+ * lose the old file for part of the new. In "{ date; cat big; } >file", the shell
+ * closes one copy before anything is written, and each command closes another.
+ * The shell's own last close then stores the file. A GEOS file or a partition
+ * cannot be empty, and a reader's close must not store a writer's half.
+ */
+static bool is_too_early(fuse_req_t request, const struct node *node, u64 handle)
+{
+	if (node->state == NODE_EMPTIED)
+		return node->name.kind > CBM_REL || node_file(fuse_req_userdata(request), node);
+	return node->state == NODE_WRITTEN && is_other_process(handle, fuse_req_ctx(request)->pid);
+}
+
+static void do_flush(fuse_req_t request, fuse_ino_t number, struct fuse_file_info *info)
+{
+	struct mount *mount = fuse_req_userdata(request);
+	struct node *node;
+	int err = info->fh ? locate(mount, number, &node) : TOOL_OK;
+
+	if (!err && info->fh && !is_too_early(request, node, info->fh))
+		err = node_store(mount, node);
+	answer(request, err);
+}
+
+static void do_fsync(fuse_req_t request, fuse_ino_t number, int only_data __attribute__((unused)),
+		     struct fuse_file_info *info __attribute__((unused)))
+{
+	struct mount *mount = fuse_req_userdata(request);
+	struct node *node;
+	int err = locate(mount, number, &node);
+
+	answer(request, err ?: node_store(mount, node));
+}
+
+static void do_release(fuse_req_t request, fuse_ino_t number, struct fuse_file_info *info)
+{
+	struct mount *mount = fuse_req_userdata(request);
+	struct node *node = numbered(mount, number);
+
+	if (info->fh && node->state != NODE_FAILED && !locate(mount, number, &node))
+		node_store(mount, node);
+	node_close(mount, node);
+	answer(request, TOOL_OK);
+}
+
+static void do_remove(fuse_req_t request, fuse_ino_t parent, const char *leaf)
+{
+	struct mount *mount = fuse_req_userdata(request);
+	struct node *node;
+	int err = locate_child(mount, parent, leaf, &node);
+
+	answer(request, err ?: node_remove(mount, node));
+}
+
+/* The kernel has seen to RENAME_NOREPLACE. */
+static void do_rename(fuse_req_t request, fuse_ino_t parent, const char *leaf,
+		      fuse_ino_t new_parent, const char *new_leaf, unsigned int flags)
+{
+	struct mount *mount = fuse_req_userdata(request);
+	struct node *node, *folder;
+	int err = flags & ~RENAME_NOREPLACE ? refuse(EINVAL) : locate(mount, new_parent, &folder);
+
+	if (!err)
+		err = locate_child(mount, parent, leaf, &node);
+	answer(request, err ?: node_rename(mount, node, folder, new_leaf));
 }
 
 /* Each folder has its own space. A block counts as the data that it holds. */
-static int do_statfs(const char *path, struct statvfs *space)
+static void do_statfs(fuse_req_t request, fuse_ino_t number)
 {
-	unsigned int slots = (CBM_TRACK_BLOCKS - CBM_FIRST_ENTRIES) * CBM_BLOCK_SLOTS;
-	struct cbm_dir *dir;
-	struct place place;
-	int err;
-
-	err = locate(&place, path, NULL);
-	if (!err)
-		err = check_disk(&place);
-	if (err)
-		return answer(&place, err);
-	dir = folder_at(&place) ? folder_at(&place) : place.dir;
-	*space = (struct statvfs){
+	struct mount *mount = fuse_req_userdata(request);
+	struct statvfs space = {
 		.f_bsize = CBM_DATA_BYTES,
 		.f_frsize = CBM_DATA_BYTES,
-		.f_blocks = (dir->last_track - dir->first_track) * CBM_TRACK_BLOCKS,
-		.f_bfree = cbm_available_blocks(place.fs, dir),
-		.f_bavail = cbm_available_blocks(place.fs, dir),
-		.f_files = slots,
-		.f_ffree = slots,
-		.f_namemax = CBM_HOST_NAME_BYTES - 1,
+		.f_files = (CBM_TRACK_BLOCKS - CBM_FIRST_ENTRIES) * CBM_BLOCK_SLOTS,
+		.f_namemax = NAME_MAX,
 	};
-	cbm_for_each_in_dir(file, place.fs, dir)
-		if (space->f_ffree)
-			space->f_ffree--;
-	return 0;
+	struct cbm_dir *dir;
+	struct node *node;
+	int err = locate(mount, number, &node) ?: cbm_survey_entries(mount->fs);
+
+	if (err) {
+		answer(request, err);
+		return;
+	}
+	dir = node->folder ?: (node->parent ?: mount->root)->folder;
+	space.f_blocks = (dir->last_track - dir->first_track) * CBM_TRACK_BLOCKS;
+	space.f_bfree = cbm_available_blocks(mount->fs, dir, CBM_BLOCKS);
+	space.f_bavail = space.f_bfree;
+	space.f_ffree = space.f_files;
+	cbm_for_each_in_dir(file, mount->fs, dir)
+		if (space.f_ffree)
+			space.f_ffree--;
+	fuse_reply_statfs(request, &space);
 }
 
-/* The kernel may cache no name or size, or it would go on showing a disk that has gone. */
-static void *do_init(struct fuse_conn_info *connection, struct fuse_config *config)
-{
-	connection->want &= ~FUSE_CAP_READDIRPLUS;
-	config->entry_timeout = 0;
-	config->attr_timeout = 0;
-	config->negative_timeout = 0;
-	config->hard_remove = true;
-	return fuse_get_context()->private_data;
-}
-
-const struct fuse_operations mount_operations = {
-	.init = do_init,
+const struct fuse_lowlevel_ops mount_operations = {
+	.lookup = do_lookup,
 	.getattr = do_getattr,
+	.setattr = do_setattr,
 	.readdir = do_readdir,
 	.statfs = do_statfs,
 	.open = do_open,
 	.create = do_create,
+	.mkdir = do_mkdir,
 	.read = do_read,
 	.write = do_write,
-	.truncate = do_truncate,
 	.flush = do_flush,
 	.fsync = do_fsync,
 	.release = do_release,
 	.unlink = do_remove,
 	.rmdir = do_remove,
 	.rename = do_rename,
-	.mkdir = do_mkdir,
-	.chmod = do_chmod,
-	.chown = do_chown,
-	.utimens = do_utimens,
 };
 
 #endif

@@ -1,98 +1,184 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* Opening the drive or image that holds the file system, and finding files by the user's names. */
 #include <errno.h>
+#include <fnmatch.h>
+#include <mntent.h>
 #include <stdlib.h>
-#include <strings.h>
+#include <unistd.h>
 
-#include "lib/base/system.h"
-#include "lib/base/text.h"
-#include "lib/fs/cbm-cache.h"
-#include "lib/fs/cbm-file.h"
-#include "source.h"
+#include "files.h"
+#include "lib/fs/volume.h"
 
-int source_open(struct source *source, const char *path, bool for_writing)
+#define WAIT_PAUSE_US		10000
+#define WAIT_QUIET_TRIES	500
+
+/* By us, or as a drive by the kernel. */
+static bool is_mounted(const char *path)
 {
-	struct medium *medium;
-	int err;
+	FILE *table = setmntent("/proc/self/mounts", "re");
+	const struct mntent *mount;
+	struct stat own, other;
+	bool found = false;
 
-	*source = (struct source){ 0 };
+	if (!table)
+		return false;
+	while (!found && (mount = getmntent(table)))
+		if ((!strcmp(mount->mnt_type, "fuse.cbm1581") ||
+		     !strncmp(mount->mnt_fsname, "/dev/", strlen("/dev/"))) &&
+		    !stat(path, &own) && !stat(mount->mnt_fsname, &other))
+			found = own.st_dev == other.st_dev && own.st_ino == other.st_ino;
+	endmntent(table);
+	return found;
+}
+
+int source_wait(const char *path, unsigned int *tries)
+{
+	if (is_mounted(path))
+		return status_fail(TOOL_FAILED, "%s is busy: it is mounted", text_quote(path));
+	if (++*tries == WAIT_QUIET_TRIES)
+		status_note("waiting for another program to finish with %s", text_quote(path));
+	usleep(WAIT_PAUSE_US);
+	return stop_requested() ? TOOL_FAILED : TOOL_OK;
+}
+
+int source_fail_format(const char *path, const struct f011fd_format *format)
+{
+	static const struct {
+		const char *formats;
+		const char *reader;
+	} readers[] = {
+		{ "pc st", "mtools reads its files" },
+		{ "cpc kaypro plus3", "cpmtools reads its files" },
+		{ "adfs", "Disc Image Manager reads its files" },
+		{ "mgt", "samfile reads its files" },
+		{ "coco dragon thomson", "MAME's imgtool reads its files" },
+	};
+	const char *reader = "'f011-image identify' tells more";
+
+	for (size_t i = 0; i < ARRAY_SIZE(readers); i++)
+		if (format_name_starts(format, readers[i].formats))
+			reader = readers[i].reader;
+	return status_fail(TOOL_USAGE, "%s holds a %s disk, not a Commodore 1581's; %s",
+			   text_quote(path), text_quote(format->name), reader);
+}
+
+int source_open_medium(struct source *source, const char *path, enum access access)
+{
 	if (is_drive(path)) {
 		source->drive = xzalloc(sizeof(*source->drive));
-		medium = &source->drive->medium;
-		err = drive_medium_open(source->drive, path, for_writing);
-	} else {
-		source->image = xzalloc(sizeof(*source->image));
-		medium = &source->image->memory.medium;
-		err = image_medium_open(source->image, path, for_writing);
+		source->medium = &source->drive->medium;
+		return drive_medium_open(source->drive, path, access);
 	}
+	source->image = xzalloc(sizeof(*source->image));
+	source->medium = &source->image->memory.medium;
+	return image_medium_open(source->image, path, access);
+}
+
+/* Another machine's image can have a D81's size and name. */
+static int explain_no_directory(const struct source *source, const char *path, int err)
+{
+	struct bytes d81 = { source->image ? source->image->memory.d81 : NULL, MEDIUM_BYTES };
+	const char *message = status_take_message();
+	struct volume volume = { 0 };
+
+	if (d81.start)
+		volume_geometry(&volume, d81, false);
+	if (volume.evidence)
+		return source_fail_format(path, &volume.format);
+	return status_fail(err, "%s: %s", text_quote(path), message);
+}
+
+int source_open_fs(struct source *source, const struct options *options)
+{
+	int err = cbm_open(source->medium, &source->fs);
+
+	if (err == TOOL_USAGE || err == TOOL_BAD_SECTORS)
+		return explain_no_directory(source, options->source, err);
 	if (err)
 		return err;
-	err = cbm_open(medium, &source->fs);
-	if (err == TOOL_USAGE || err == TOOL_BAD_SECTORS)
-		return status_fail(err, "%s: %s", text_quote(path), status_take_message());
-	if (err || source->drive)
-		return err;
-	/* In memory it costs nothing to find crossed files at once. */
-	return cbm_survey(source->fs);
+	source->fs->force = options->force;
+	source->fs->show_progress = source->drive && isatty(STDERR_FILENO);
+	return TOOL_OK;
+}
+
+int source_open(struct source *source, const struct options *options, enum access access)
+{
+	int err = source_open_medium(source, options->source, access);
+
+	return err ?: source_open_fs(source, options);
 }
 
 void source_close(struct source *source)
 {
 	cbm_close(source->fs);
 	if (source->drive)
-		drive_medium_close(source->drive);
+		drive_close(&source->drive->drive);
 	if (source->image)
 		image_medium_close(source->image);
 	free(source->drive);
 	free(source->image);
+	*source = (struct source){ 0 };
 }
 
-int source_check(struct source *source)
+/* Ways to take a name, from the strictest. */
+enum reading { EXACT, SHORT, PATTERN, ANY_CASE };
+
+static bool is_match(const char *name, const char *host, enum reading reading)
 {
-	return source->drive ? drive_medium_check(source->drive) : TOOL_OK;
+	if (reading == PATTERN)
+		return strpbrk(name, "*?") && !fnmatch(name, host, FNM_NOESCAPE);
+	return !(reading == ANY_CASE ? strcasecmp : strcmp)(name, host);
 }
 
-/* Whether @name is @host less its suffix, its record length, or both. */
-static bool is_short_for(const char *name, const struct cbm *fs, const struct cbm_file *file,
-			 int (*compare)(const char *a, const char *b, size_t count))
+/* Beyond EXACT, the user may leave out the suffix, a record length, or both. */
+static bool is_meant(const struct cbm *fs, const struct cbm_file *file, const char *name,
+		     enum reading reading)
 {
 	const char *host = file->host.name, *suffix = strrchr(host, '.');
 	const char *end = cbm_kind(fs, file) == CBM_REL ? strrchr(host, ',') : suffix;
+	char shorter[CBM_HOST_NAME_BYTES];
 
-	if (!compare(name, host, CBM_HOST_NAME_BYTES))
+	if (is_match(name, host, reading))
 		return true;
-	if (file->host.is_folder || !end || compare(name, host, end - host))
+	if (reading == EXACT || file->host.is_folder || !end)
 		return false;
-	name += end - host;
-	return !*name || !compare(name, suffix, CBM_HOST_NAME_BYTES);
+	snprintf(shorter, sizeof(shorter), "%.*s", (int)(end - host), host);
+	return is_match(name, shorter, reading) || is_match(name, strcat(shorter, suffix), reading);
 }
 
-static int find_short(struct cbm *fs, struct cbm_dir *dir, const char *name,
-		      struct cbm_file **found)
+static int fail_ambiguous(const char *name, const struct matches *matches)
 {
-	const struct cbm_file *near = NULL;
-
-	cbm_for_each_in_dir(file, fs, dir) {
-		if (is_short_for(name, fs, file, strncasecmp))
-			near = file;
-		if (!is_short_for(name, fs, file, strncmp))
-			continue;
-		if (*found)
-			return cbm_fail(fs, EINVAL, "%s could be %s or %s", text_quote(name),
-					(*found)->host.name, file->host.name);
-		*found = file;
-	}
-	if (*found)
-		return TOOL_OK;
-	if (near)
-		return cbm_fail(fs, ENOENT, "%s: no such file on the disk; do you mean %s?",
-				text_quote(name), near->host.name);
-	if (dir->damage.fault)
-		return cbm_fail(fs, EIO, "%s: not in the part of the directory that can be read",
-				text_quote(name));
-	return cbm_fail(fs, ENOENT, "%s: no such file on the disk", text_quote(name));
+	return cbm_fail(EINVAL, "%s could be %s or %s", text_quote(name),
+			matches->files[0]->host.name, matches->files[1]->host.name);
 }
 
-int source_find(struct source *source, const char *path, struct cbm_file **file)
+static int match_in(struct cbm *fs, struct cbm_dir *dir, const char *name, bool deleted,
+		    struct matches *matches)
+{
+	const char *what = deleted ? "deleted file" : "file";
+
+	matches->count = 0;
+	for (enum reading reading = EXACT; reading <= ANY_CASE; reading++) {
+		struct cbm_file *file = NULL;
+
+		while ((file = (deleted ? cbm_next_deleted : cbm_next_in_dir)(fs, dir, file)))
+			if (is_meant(fs, file, name, reading))
+				matches->files[matches->count++] = file;
+		if (!matches->count)
+			continue;
+		if (reading == ANY_CASE)
+			return cbm_fail(ENOENT, "%s: no such %s on the disk; do you mean %s?",
+					text_quote(name), what, matches->files[0]->host.name);
+		return matches->count > 1 && reading != PATTERN ? fail_ambiguous(name, matches) :
+								  TOOL_OK;
+	}
+	if (dir->damage.fault)
+		return cbm_fail(EIO, "%s: not in the part of the directory that can be read",
+				text_quote(name));
+	return cbm_fail(ENOENT, "%s: no such %s on the disk", text_quote(name), what);
+}
+
+int source_match(struct cbm *fs, const char *path, bool deleted, struct matches *matches)
 {
 	size_t length = strlen(path);
 	struct cbm_dir *dir;
@@ -103,29 +189,20 @@ int source_find(struct source *source, const char *path, struct cbm_file **file)
 	while (length && path[length - 1] == '/')
 		length--;
 	trimmed = xasprintf("%.*s", (int)length, path);
-	err = cbm_find_parent(source->fs, trimmed, &dir, &leaf);
-	if (!err) {
-		*file = cbm_find(source->fs, dir, leaf);
-		if (!*file)
-			err = find_short(source->fs, dir, leaf, file);
-	}
+	err = cbm_find_parent(fs, trimmed, &dir, &leaf);
+	if (!err)
+		err = match_in(fs, dir, leaf, deleted, matches);
 	free(trimmed);
 	return err;
 }
 
-int source_find_dir(struct source *source, const char *path, struct cbm_dir **dir)
+int source_find(struct cbm *fs, const char *path, struct cbm_file **file)
 {
-	struct cbm_file *file;
-	int err;
+	struct matches matches;
+	int err = source_match(fs, path, false, &matches);
 
-	*dir = source->fs->root;
-	if (!path || !path[strspn(path, "/")])
-		return TOOL_OK;
-	err = source_find(source, path, &file);
 	if (err)
 		return err;
-	*dir = cbm_folder(source->fs, file);
-	if (!*dir)
-		return cbm_fail(source->fs, ENOTDIR, "%s is not a folder", text_quote(path));
-	return TOOL_OK;
+	*file = matches.files[0];
+	return matches.count > 1 ? fail_ambiguous(path, &matches) : TOOL_OK;
 }

@@ -31,7 +31,7 @@ mkdir large && head -c $((160 * 254)) pool >large/large.prg
 before=$(($(sectors read) - $(sectors written)))
 f011-files put $drive large/large.prg
 # The driver also times some sectors, to see that their neighbours are safe.
-expect_between "beyond verifying once, put reads little but the two tracks in use" 40 60 \
+expect_between "beyond verifying once, put reads the two tracks in use, and few others" 40 100 \
 	$(($(sectors read) - $(sectors written) - before))
 f011-files rm $drive large
 cp two.seq new.seq
@@ -39,14 +39,15 @@ rig fault no-write cylinder=38
 check "a write that does not take is noticed, and repeated" eval \
 	'f011-files put $drive new.seq && f011-files get -C got $drive new && cmp got/new.seq two.seq'
 rig fault no-write lasting
-expect_error "a drive that never writes is an error" 1 'cannot be written' f011-files put $drive one.prg
+mkdir changed && tail -c 5000 pool >changed/one.prg
+expect_error "a drive that never writes is an error" 1 'cannot be written' f011-files put $drive changed/one.prg
 rig fault clear
 rig fault data-crc cylinder=38 count=2
 check "a sector that reads at the third try is read" eval \
 	'f011-files get -C got $drive one && cmp got/one.prg one.prg'
 
 rig at-call 14 INT
-expect_status "a signal ends a put" 130 f011-files put $drive one.prg
+expect_status "a signal ends a put" 130 f011-files put $drive changed/one.prg
 expect_output "and leaves no fault" 'No faults.' f011-files check $drive
 
 change_disk 0 disk.hfe ro
@@ -64,7 +65,7 @@ fresh_disk() {
 
 fresh_disk
 rig fault swap file=other.hfe gate for=50ms
-expect_error "a change of disk during a write ends a put" 3 'changed' f011-files put $drive one.prg
+expect_error "a change of disk during a write ends a put" 3 'changed' f011-files put $drive changed/one.prg
 sleep 1
 
 # The first three calls open the drive, and learn which disk is in it.

@@ -75,7 +75,7 @@ static void check_name(struct cbm *fs, const struct cbm_file *file)
 		assert(*c >= ' ' && *c <= '~' && *c != '/');
 	assert(cbm_find(fs, file->dir, host) == file);
 	cbm_name_of(fs, file, &stored);
-	assert(!cbm_name_parse(fs, &parsed, host, file->host.is_folder ? CBM_FOLDER : CBM_PRG, 0));
+	assert(!cbm_name_parse(&parsed, host, file->host.is_folder ? CBM_FOLDER : CBM_PRG, 0));
 	assert(cbm_name_repeats(&stored, &parsed));
 }
 

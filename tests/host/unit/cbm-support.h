@@ -144,7 +144,7 @@ static inline int job_step(struct cbm *fs, void *context)
 		return cbm_remove(fs, file);
 	err = cbm_find_parent(fs, job->to ? job->to : job->path, &dir, &leaf);
 	if (!err)
-		err = cbm_name_parse(fs, &name, leaf, job->verb == 'd' ? CBM_FOLDER : CBM_PRG, 0);
+		err = cbm_name_parse(&name, leaf, job->verb == 'd' ? CBM_FOLDER : CBM_PRG, 0);
 	if (err)
 		return err;
 	if (job->verb == 'm')

@@ -180,7 +180,7 @@ static void test_names(void)
 			name.bytes[at] = i % 5 ? awkward[rand_r(&seed) % sizeof(awkward)] :
 						 rand_r(&seed);
 		cbm_name_format(&name);
-		wrong += cbm_name_parse(fs, &back, name.host, name.kind, 0) ||
+		wrong += cbm_name_parse(&back, name.host, name.kind, 0) ||
 			 !cbm_name_repeats(&name, &back) || name.repeat != back.repeat;
 	}
 	tap_equal(wrong, 0, "random names come back from the host unchanged");
@@ -195,7 +195,8 @@ static void test_names(void)
 	put(&disk, "a%~2.prg", pattern(2, 9));
 	tap_check(!memcmp(entry_at(0) + 3, entry_at(1) + 3, 16) && holds("a.prg", pattern(1, 9)) &&
 		  holds("a%~2.prg", pattern(2, 9)), "a name can repeat");
-	tap_check(fails(put(&disk, "a", pattern(1, 9)), "same name"), "but not by accident");
+	tap_check(!put(&disk, "a", pattern(3, 9)) && holds("a.prg", pattern(3, 9)) &&
+		  !entry_at(2)[0], "but not by accident");
 }
 
 static void test_layout(void)
@@ -381,19 +382,45 @@ static void test_broken_chains(void)
 		  is_unchanged(), "a directory that loops is read once, and not written");
 }
 
+/* one.prg is left unclosed after two blocks, the second of which links to @link. */
+static void leave_unclosed(const char *link)
+{
+	entry_at(0)[0] = 0x02;
+	entry_at(0)[28] = 0;
+	memcpy(block_of(&disk, 39, 1), link, 2);
+}
+
+static bool repair_keeps_two_blocks(void)
+{
+	return !repair(false) && !faults() && holds("one.prg", pattern(1, 508));
+}
+
 static void test_unclosed(void)
 {
 	disk = sample;
-	entry_at(0)[0] = 0x02;
-	entry_at(0)[28] = 0;
-	memcpy(block_of(&disk, 39, 1), "\x27\x04", 2);
-	set_free(39, 1, true);
+	leave_unclosed("\x27\x04");
 	entry_at(2)[0] = 0x04;
 	tap_check(unreadable("one.prg", "never closed") && holds("two.seq", pattern(2, 600)),
 		  "an unclosed file that runs into another does not harm it");
-	tap_check(!repair(false) && !faults() && holds("one.prg", pattern(1, 508)) &&
-		  holds("two.seq", pattern(2, 600)) && holds("data,50.rel", pattern(3, 1500)),
-		  "repair closes files, and keeps what they hold");
+	tap_check(repair_keeps_two_blocks() && holds("two.seq", pattern(2, 600)) &&
+		  holds("data,50.rel", pattern(3, 1500)), "repair closes files, and keeps their data");
+
+	disk = sample;
+	leave_unclosed("\x05\x00");
+	set_free(39, 0, true);
+	set_free(39, 1, true);
+	tap_check(repair_keeps_two_blocks(), "even if the DOS never wrote the map");
+
+	disk = sample;
+	remove_file("two.seq");
+	leave_unclosed("\x27\x05");
+	set_free(39, 5, false);
+	tap_check(repair_keeps_two_blocks(), "it takes nothing of a deleted file");
+	disk = sample;
+	remove_file("two.seq");
+	leave_unclosed("\x27\x05");
+	memset(entry_at(1), 0, 30);
+	tap_check(repair_keeps_two_blocks(), "nor of one whose entry has gone");
 }
 
 static size_t salvage(const char *path)
@@ -425,7 +452,7 @@ static void test_bad_sectors(void)
 	set_free(39, 20, true);
 	tap_equal(salvage("long.prg"), 10 * 254,
 		  "it stops at the first if the rest does not add up");
-	tap_check(fails(put(&disk, "y.prg", pattern(0, 1)), "map calls free"),
+	tap_check(fails(put(&disk, "y.prg", pattern(0, 3110 * 254)), "map calls free"),
 		  "and nothing is allocated that could be that file's");
 
 	format_disk(&disk);

@@ -29,6 +29,11 @@ static inline bool has_text(struct bytes bytes, size_t offset, const char *text)
 	return offset + length <= bytes.count && !memcmp(bytes.start + offset, text, length);
 }
 
+static inline bool same_bytes(struct bytes a, struct bytes b)
+{
+	return a.count == b.count && (!a.count || !memcmp(a.start, b.start, a.count));
+}
+
 static inline unsigned int little16(const u8 *at)
 {
 	return at[0] | at[1] << 8;

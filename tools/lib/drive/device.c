@@ -139,8 +139,11 @@ int device_open(struct device *device, const char *path, unsigned int how)
 		return status;
 	if (how & DEVICE_DIRECT)
 		mode |= O_DIRECT;
+	if (how & DEVICE_ALONE)
+		mode |= O_EXCL;
 	/* Without O_NONBLOCK an empty drive could not be asked anything. */
 	device->fd = open(path, mode | O_NONBLOCK | O_CLOEXEC);
+	device->was_busy = device->fd < 0 && errno == EBUSY;
 	if (device->fd < 0)
 		return device_fail(device, errno, "opening");
 	status = check_drive(device, how);

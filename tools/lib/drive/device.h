@@ -10,10 +10,12 @@
 #define DEVICE_SETTINGS	(1U << 1)	/* to set the format; the disk may be protected */
 #define DEVICE_WRITE	(1U << 2)	/* there must be a writable disk that is not mounted */
 #define DEVICE_DIRECT	(1U << 3)	/* with one of those: bypass the page cache */
+#define DEVICE_ALONE	(1U << 4)	/* keep out writers and mounts, even if only reading */
 
 struct device {
 	const char *path;
 	int fd;
+	bool was_busy;			/* the open failed, as another program has it */
 	u32 generation;			/* of the disk that was in at the open */
 	struct f011fd_caps caps;
 	struct f011fd_status status;	/* as of the open or device_refresh() */

@@ -6,6 +6,8 @@
 
 #include "cbm-cache.h"
 
+__thread int cbm_errno;
+
 static int status_for(int number)
 {
 	switch (number) {
@@ -16,12 +18,14 @@ static int status_for(int number)
 	case ENAMETOOLONG:
 	case EMEDIUMTYPE:
 		return TOOL_USAGE;
+	case EROFS:
+		return TOOL_PROTECTED;
 	default:
 		return TOOL_FAILED;
 	}
 }
 
-int cbm_fail(struct cbm *fs, int number, const char *text, ...)
+int cbm_fail(int number, const char *text, ...)
 {
 	char message[STATUS_MESSAGE_BYTES];
 	va_list arguments;
@@ -29,7 +33,7 @@ int cbm_fail(struct cbm *fs, int number, const char *text, ...)
 	va_start(arguments, text);
 	vsnprintf(message, sizeof(message), text, arguments);
 	va_end(arguments);
-	fs->error_number = number;
+	cbm_errno = number;
 	return status_fail(status_for(number), "%s", message);
 }
 
@@ -100,6 +104,11 @@ static int reread_sectors(struct cbm *fs, unsigned int cylinder, u32 wanted)
 	return TOOL_OK;
 }
 
+int cbm_load_track(struct cbm *fs, unsigned int track)
+{
+	return read_sectors(fs, track - 1, MEDIUM_ALL_SECTORS);
+}
+
 /* Blocks that the change in progress has just allocated hold nothing on the disk. */
 static bool is_worth_reading(const struct cbm *fs, unsigned int cylinder)
 {
@@ -109,8 +118,7 @@ static bool is_worth_reading(const struct cbm *fs, unsigned int cylinder)
 	for (unsigned int i = 0; i < CBM_TRACK_BLOCKS; i++) {
 		unsigned int block = cbm_block_at(track, i);
 
-		if (fs->sectors[block / CBM_SECTOR_BLOCKS] == CBM_UNREAD && !fs->phases[block] &&
-		    !cbm_row_is_free(map + cbm_map_offset(track), block))
+		if (cbm_is_unread(fs, block) && !cbm_row_is_free(map + cbm_map_offset(track), block))
 			return true;
 	}
 	return false;
@@ -136,13 +144,20 @@ static int read_ahead(struct cbm *fs, unsigned int count)
 	return TOOL_OK;
 }
 
-int cbm_load_used(struct cbm *fs)
+unsigned int cbm_unread_tracks(const struct cbm *fs)
 {
 	unsigned int count = 0;
-	int err;
 
 	for (unsigned int cylinder = 0; cylinder < MEDIUM_CYLINDERS; cylinder++)
 		count += is_worth_reading(fs, cylinder);
+	return count;
+}
+
+int cbm_load_used(struct cbm *fs)
+{
+	unsigned int count = fs->medium->is_image ? 0 : cbm_unread_tracks(fs);
+	int err;
+
 	if (!count)
 		return TOOL_OK;
 	if (fs->show_progress)
@@ -166,11 +181,11 @@ static int read_on_demand(struct cbm *fs, unsigned int cylinder)
 	unsigned int cached = 0;
 	int err;
 
-	for (unsigned int i = 0; i < MEDIUM_CYLINDERS; i++)
-		cached += !sectors_in_state(fs, i, CBM_UNREAD);
 	err = read_sectors(fs, cylinder, MEDIUM_ALL_SECTORS);
-	if (err || !fs->tree_is_read)
+	if (err || !fs->tree_is_read || fs->medium->is_image)
 		return err;
+	for (unsigned int i = 0; i < MEDIUM_CYLINDERS; i++)
+		cached += i != cylinder && !sectors_in_state(fs, i, CBM_UNREAD);
 	return read_ahead(fs, cached / READ_AHEAD_DIVISOR);
 }
 
@@ -180,7 +195,7 @@ int cbm_load(struct cbm *fs, unsigned int block, const u8 **bytes)
 	int err;
 
 	*bytes = NULL;
-	if (!fs->phases[block] && fs->sectors[sector] == CBM_UNREAD) {
+	if (cbm_is_unread(fs, block)) {
 		err = read_on_demand(fs, cylinder);
 		if (err)
 			return err;
@@ -205,6 +220,19 @@ bool cbm_is_bad(const struct cbm *fs, unsigned int block)
 	enum cbm_sector_state state = fs->sectors[block / CBM_SECTOR_BLOCKS];
 
 	return !fs->phases[block] && (state == CBM_FAILED_ONCE || state == CBM_BAD);
+}
+
+bool cbm_is_unread(const struct cbm *fs, unsigned int block)
+{
+	return !fs->phases[block] && fs->sectors[block / CBM_SECTOR_BLOCKS] == CBM_UNREAD;
+}
+
+bool cbm_is_blank(const struct cbm *fs, unsigned int block)
+{
+	const u8 *bytes = cbm_peek(fs, block);
+
+	return !cbm_is_unread(fs, block) && !cbm_is_bad(fs, block) &&
+	       cbm_follow(bytes) == CBM_NO_BLOCK && all_alike(bytes, CBM_BLOCK_BYTES);
 }
 
 u8 *cbm_edit(struct cbm *fs, unsigned int block, enum cbm_phase phase)
@@ -267,11 +295,11 @@ static u32 sectors_due(const struct cbm *fs, unsigned int cylinder, unsigned int
 	return mask;
 }
 
-static int fail_sector(struct cbm *fs, const char *verb, unsigned int cylinder, u32 sectors)
+static int fail_sector(const char *verb, unsigned int cylinder, u32 sectors)
 {
 	unsigned int block = first_block(cylinder, __builtin_ctz(sectors));
 
-	return cbm_fail(fs, EIO, "track %u block %u cannot be %s", cbm_track_of(block),
+	return cbm_fail(EIO, "track %u block %u cannot be %s", cbm_track_of(block),
 			cbm_number_of(block), verb);
 }
 
@@ -287,7 +315,7 @@ static int read_other_halves(struct cbm *fs, unsigned int cylinder, u32 halves)
 	if (err)
 		return err;
 	halves &= sectors_in_state(fs, cylinder, CBM_BAD);
-	return halves ? fail_sector(fs, "read", cylinder, halves) : TOOL_OK;
+	return halves ? fail_sector("read", cylinder, halves) : TOOL_OK;
 }
 
 static int write_cylinder(struct cbm *fs, unsigned int cylinder, unsigned int phase)
@@ -316,13 +344,14 @@ static int write_cylinder(struct cbm *fs, unsigned int cylinder, unsigned int ph
 	if (!wanted)
 		return TOOL_OK;
 
+	fs->has_written = true;
 	err = fs->medium->write(fs->medium, cylinder, wanted, data, &done);
 	if (err) {
 		fs->uncertain = true;
 		return err;
 	}
 	store_sectors(fs, cylinder, wanted, done, data, CBM_BAD);
-	return done == wanted ? TOOL_OK : fail_sector(fs, "written", cylinder, wanted & ~done);
+	return done == wanted ? TOOL_OK : fail_sector("written", cylinder, wanted & ~done);
 }
 
 static bool has_new_data(const struct cbm *fs, unsigned int cylinder)
@@ -358,11 +387,22 @@ static int write_structure(struct cbm *fs)
 		for (unsigned int cylinder = 0; cylinder < MEDIUM_CYLINDERS; cylinder++) {
 			int err = write_cylinder(fs, cylinder, phase);
 
-			if (err)
+			if (err) {
+				fs->uncertain = true;
 				return err;
+			}
 		}
 	}
-	return fs->medium->sync ? fs->medium->sync(fs->medium) : TOOL_OK;
+	return fs->has_written && fs->medium->save ? fs->medium->save(fs->medium) : TOOL_OK;
+}
+
+/* An image that was not saved is as it was, so the cache can be made right again. */
+static void revert(struct cbm *fs)
+{
+	fs->uncertain = fs->medium->revert(fs->medium);
+	memset(fs->sectors, CBM_UNREAD, sizeof(fs->sectors));
+	for (unsigned int track = 1; !fs->uncertain && track <= CBM_TRACKS; track++)
+		fs->uncertain = cbm_load_track(fs, track);
 }
 
 /*
@@ -377,19 +417,17 @@ int cbm_commit(struct cbm *fs, bool *retry)
 
 	err = write_data(fs);
 	*retry = err == TOOL_BAD_SECTORS && !fs->uncertain;
-	if (err)
-		return err;
-	err = write_structure(fs);
-	if (err) {
-		fs->uncertain = true;
-		return err;
-	}
-	cbm_discard(fs);
-	return TOOL_OK;
+	if (!err)
+		err = write_structure(fs);
+	if (err && fs->medium->revert)
+		revert(fs);
+	return err;
 }
 
 void cbm_discard(struct cbm *fs)
 {
 	memset(fs->phases, CBM_UNCHANGED, sizeof(fs->phases));
 	memset(fs->released, false, sizeof(fs->released));
+	fs->tracks_searched = 0;
+	fs->has_written = false;
 }

@@ -12,38 +12,28 @@
 /* Each attempt finds the bad sectors of one more cylinder. A disk with more is not worth using. */
 #define MAX_ATTEMPTS	4
 
-static int resurvey(struct cbm *fs)
-{
-	fs->surveyed = false;
-	return cbm_survey(fs);
-}
-
 static int try_change(struct cbm *fs, int (*step)(struct cbm *fs, void *context), void *context,
 		      bool *retry)
 {
-	int err;
+	int err = cbm_survey_entries(fs);
 
 	*retry = false;
-	err = cbm_survey(fs);
 	if (err)
 		return err;
-	err = step(fs, context);
-	if (!err)
-		err = cbm_commit(fs, retry);
-	if (!err) {
-		cbm_dirs_keep(fs);
-		return TOOL_OK;
-	}
+	err = step(fs, context) ?: cbm_commit(fs, retry);
 	cbm_discard(fs);
-	cbm_dirs_restore(fs);
-	fs->surveyed = false;
+	if (err)
+		cbm_dirs_restore(fs);
+	else
+		cbm_dirs_keep(fs);
+	fs->knowledge = CBM_KNOWS_NOTHING;
 	return err;
 }
 
 int cbm_change(struct cbm *fs, int (*step)(struct cbm *fs, void *context), void *context)
 {
 	if (fs->uncertain)
-		return cbm_fail(fs, EIO, "an earlier write failed; check the disk");
+		return cbm_fail(EIO, "an earlier write failed; check the disk");
 	for (unsigned int attempt = 1;; attempt++) {
 		bool retry;
 		int err = try_change(fs, step, context, &retry);
@@ -54,60 +44,46 @@ int cbm_change(struct cbm *fs, int (*step)(struct cbm *fs, void *context), void 
 	}
 }
 
-int cbm_need_sound_directories(struct cbm *fs)
+static int need_sound(struct cbm *fs, const struct cbm_dir *dir)
 {
-	cbm_for_each_dir(dir, fs) {
-		const u8 *header = cbm_peek(fs, cbm_block_at(dir->track, CBM_HEADER));
-		const u8 *map = cbm_peek(fs, cbm_block_at(dir->track, CBM_LOW_MAP));
+	const u8 *header = cbm_peek(fs, cbm_block_at(dir->track, CBM_HEADER));
+	const u8 *map = cbm_peek(fs, cbm_block_at(dir->track, CBM_LOW_MAP));
 
-		if (dir->damage.fault) {
-			cbm_fail_directory(fs, dir);
-			return cbm_fail(fs, EUCLEAN, "%s; copy the files to another disk",
-					status_take_message());
-		}
-		if (cbm_is_bad(fs, cbm_block_at(dir->track, CBM_HEADER)))
-			return cbm_fail(fs, EUCLEAN, "the map on track %u is unreadable; %s",
-					dir->track, "'f011-files check --repair' rebuilds it");
-		if (cbm_follow(header) != cbm_block_at(dir->track, CBM_FIRST_ENTRIES) ||
-		    cbm_follow(map) != cbm_block_at(dir->track, CBM_HIGH_MAP))
-			return cbm_fail(fs, EMEDIUMTYPE,
-					"track %u lacks a 1581's header and map, so %s", dir->track,
-					"the disk may hold something else, and is not written to");
+	if (dir->damage.fault) {
+		cbm_fail_directory(fs, dir);
+		return cbm_fail(EUCLEAN, "%s; copy the files to another disk", status_take_message());
 	}
+	if (cbm_is_bad(fs, cbm_block_at(dir->track, CBM_HEADER)))
+		return cbm_fail(EUCLEAN, "the map on track %u is unreadable; %s", dir->track,
+				"'f011-files check --repair' rebuilds it");
+	/* The 1581's own COPY command spoils the map's link, which no DOS follows. */
+	if (cbm_follow(header) != dir->files[0].block ||
+	    !(cbm_has_map_mark(map) || cbm_follow(map) == cbm_block_at(dir->track, CBM_HIGH_MAP)))
+		return cbm_fail(EMEDIUMTYPE, "track %u lacks a 1581's header and map, so %s",
+				dir->track, "the disk may hold something else, and is not written to");
 	return TOOL_OK;
 }
 
-/* How many blocks of @dir lie behind a bad sector, going by the entries' counts. */
-static unsigned int untraced_blocks(const struct cbm *fs, struct cbm_dir *dir)
+int cbm_need_writable(struct cbm *fs, const struct cbm_dir *dir)
 {
-	unsigned int count = 0;
+	cbm_for_each_dir(each, fs) {
+		int err = need_sound(fs, each);
 
-	cbm_for_each_in_dir(file, fs, dir) {
-		unsigned int listed = little16(cbm_entry(fs, file)->blocks);
-
-		if (file->damage.fault == CBM_UNREADABLE && listed > file->blocks)
-			count += listed - file->blocks;
+		if (err)
+			return err;
 	}
-	return count;
-}
-
-/* Only the map protects the blocks behind a bad sector, so it must allocate enough of them. */
-static int need_untraced_blocks_allocated(struct cbm *fs, struct cbm_dir *dir)
-{
-	unsigned int untraced = untraced_blocks(fs, dir), lost = 0;
-
-	for (unsigned int block = 0; lost < untraced && block < CBM_BLOCKS; block++)
-		lost += cbm_is_lost(fs, dir, block);
-	if (lost == untraced)
-		return TOOL_OK;
-	return cbm_fail(fs, EUCLEAN, "a file with a bad sector has blocks that %s",
-			"the map calls free; save and remove that file first");
+	for (; dir && !fs->force; dir = dir->parent)
+		if (cbm_peek(fs, cbm_block_at(dir->track, CBM_HEADER))[CBM_HEADER_VERSION] !=
+		    CBM_DOS_VERSION)
+			return cbm_fail(EROFS, "the header on track %u protects the disk: %s",
+					dir->track, "a 1581 would not write to it; --force does");
+	return TOOL_OK;
 }
 
 static int need_unlocked(struct cbm *fs, const struct cbm_file *file)
 {
 	if (cbm_entry(fs, file)->type & CBM_LOCKED)
-		return cbm_fail(fs, EPERM, "%s is locked", text_quote(file->host.name));
+		return cbm_fail(EPERM, "%s is locked", text_quote(file->host.name));
 	return TOOL_OK;
 }
 
@@ -115,28 +91,12 @@ static int need_unlocked(struct cbm *fs, const struct cbm_file *file)
 static int need_replaceable(struct cbm *fs, const struct cbm_file *old, enum cbm_kind kind)
 {
 	if (old->host.is_folder || kind == CBM_FOLDER)
-		return cbm_fail(fs, kind == CBM_FOLDER ? EEXIST : EISDIR, "%s exists already",
+		return cbm_fail(kind == CBM_FOLDER ? EEXIST : EISDIR, "%s exists already",
 				text_quote(old->host.name));
 	if (cbm_kind(fs, old) == CBM_PARTITION)
-		return cbm_fail(fs, EPERM, "%s is a partition; remove it first",
+		return cbm_fail(EPERM, "%s is a partition; remove it first",
 				text_quote(old->host.name));
 	return need_unlocked(fs, old);
-}
-
-/* "game" and "game.prg" would be one name on the disk. Only NAME%~2 asks for a repeat. */
-static int need_new_name(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name,
-			 const struct cbm_file *renamed)
-{
-	cbm_for_each_in_dir(file, fs, dir) {
-		struct cbm_name other;
-
-		cbm_name_of(fs, file, &other);
-		if (file != renamed && name->repeat == 1 && cbm_name_repeats(name, &other) &&
-		    !cbm_host_name_is_repeat(file->host.name))
-			return cbm_fail(fs, EEXIST, "%s would have the same name on the disk as %s",
-					text_quote(name->host), text_quote(file->host.name));
-	}
-	return TOOL_OK;
 }
 
 /* @renamed is the file that is to get the name, if it keeps its slot. */
@@ -144,86 +104,195 @@ static int need_name(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name 
 		     const struct cbm_file *renamed)
 {
 	const struct cbm_file *old = cbm_find(fs, dir, name->host);
-	int err;
+	int err = cbm_need_writable(fs, dir);
 
-	err = cbm_need_sound_directories(fs);
 	if (err)
 		return err;
 	if (old)
 		return need_replaceable(fs, old, name->kind);
-	if (!renamed && !cbm_has_slot(fs, dir))
-		return cbm_fail(fs, ENOSPC, "%s: the directory is full", text_quote(name->host));
-	return need_new_name(fs, dir, name, renamed);
+	return renamed ? TOOL_OK : cbm_need_slot(fs, dir, name->host);
 }
 
-int cbm_can_put(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name, size_t bytes)
+static int explain_no_room(const struct cbm *fs, const struct cbm_file *old, int err)
 {
+	if (err != TOOL_FAILED || !old || fs->medium->is_image || cbm_errno != ENOSPC)
+		return err;
+	return cbm_fail(ENOSPC, "%s; the old file is kept until the new one is whole",
+			status_take_message());
+}
+
+int cbm_can_put(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name, size_t bytes,
+		bool appends)
+{
+	const struct cbm_file *old = cbm_find(fs, dir, name->host);
+	struct cbm_trace trace;
 	int err;
 
-	err = cbm_survey(fs);
+	trace.count = 0;
+	err = cbm_survey_entries(fs) ?: need_name(fs, dir, name, NULL);
+	if (!err && old && (fs->medium->is_image || (appends && name->kind < CBM_REL)))
+		err = cbm_trace(fs, old, NULL, &trace);
 	if (err)
 		return err;
-	err = need_name(fs, dir, name, NULL);
-	if (err)
-		return err;
-	err = need_untraced_blocks_allocated(fs, dir);
-	if (err)
-		return err;
-	err = cbm_need_blocks(fs, dir, name->host, cbm_blocks_for(name->kind, bytes));
-	if (err && cbm_find(fs, dir, name->host))
-		return cbm_fail(fs, ENOSPC, "%s; the old file is kept until the new one is whole",
-				status_take_message());
-	return err;
+	err = cbm_need_blocks(fs, dir, name->host, cbm_blocks_for(name->kind, bytes), trace.count);
+	return explain_no_room(fs, old, err);
 }
 
+/* The map protects what the change allocates, so only the next survey need know of it. */
+static void outdate_survey(struct cbm *fs)
+{
+	fs->knowledge = min_t(int, fs->knowledge, CBM_KNOWS_ENTRIES);
+}
+
+/* With no @entry, clear the type alone, as the DOS does, so that the file can be undeleted. */
 static void set_entry(struct cbm *fs, struct cbm_file *file, const struct cbm_entry *entry,
 		      const char *host)
 {
-	*cbm_edit_entry(fs, file, CBM_PHASE_LINK) = *entry;
-	strcpy(file->host.name, host);
-}
-
-/* As the DOS does, leave the rest of the entry for programs that undelete. */
-static void clear_entry(struct cbm *fs, struct cbm_file *file)
-{
-	cbm_edit_entry(fs, file, CBM_PHASE_UNLINK)->type = 0;
-	file->host = (struct cbm_host_state){ 0 };
+	if (entry) {
+		*cbm_edit_entry(fs, file, CBM_PHASE_LINK) = *entry;
+		snprintf(file->host.name, sizeof(file->host.name), "%s", host);
+	} else {
+		cbm_edit_entry(fs, file, CBM_PHASE_UNLINK)->type = 0;
+		file->host.is_folder = false;
+	}
+	file->is_art = false;
+	outdate_survey(fs);
 }
 
 /*
- * After entries of @dir have changed, free the blocks that were in use and no
- * longer are. A block that another file also reaches thus stays allocated.
+ * The same for a slot in use, and free the blocks that are then in no file. One
+ * that another file also reaches thus stays allocated. @wipe blanks them.
  */
-static int free_unused(struct cbm *fs, struct cbm_dir *dir)
+static int replace_entry(struct cbm *fs, struct cbm_file *file, const struct cbm_entry *entry,
+			 const char *host, bool wipe)
 {
 	bool was_used[CBM_BLOCKS];
-	int err;
+	int err = cbm_survey(fs);
 
-	for (unsigned int block = 0; block < CBM_BLOCKS; block++)
-		was_used[block] = cbm_is_used(fs, dir, block);
-	err = resurvey(fs);
 	if (err)
 		return err;
-	for (unsigned int block = 0; block < CBM_BLOCKS; block++)
-		if (was_used[block] && !cbm_is_used(fs, dir, block))
-			cbm_map_set(fs, dir, block, true);
+	cbm_for_each_block(block, file->dir)
+		was_used[block] = cbm_is_used(fs, file->dir, block);
+	set_entry(fs, file, entry, host);
+	err = cbm_survey(fs);
+	if (err)
+		return err;
+	cbm_for_each_block(block, file->dir) {
+		if (!was_used[block] || !cbm_is_lost(fs, file->dir, block))
+			continue;
+		cbm_map_set(fs, file->dir, block, true);
+		if (wipe && !cbm_is_bad(fs, block))
+			cbm_edit_new(fs, block);
+	}
 	return TOOL_OK;
+}
+
+enum likeness { DIFFERENT, SAME, LONGER };
+
+/* How the new @data stands to the file @old, which may be NULL. */
+static int compare(struct cbm *fs, const struct cbm_file *old, const struct cbm_name *name,
+		   struct bytes data, enum likeness *likeness)
+{
+	struct bytes held;
+	u8 *buffer;
+	int err;
+
+	*likeness = DIFFERENT;
+	if (!old || cbm_kind(fs, old) != name->kind)
+		return TOOL_OK;
+	buffer = xreallocarray(NULL, CBM_MAX_FILE_BYTES, 1);
+	held.start = buffer;
+	err = cbm_read(fs, old, buffer, &held.count);
+	if (err == TOOL_BAD_SECTORS) {
+		status_take_message();
+		err = TOOL_OK;
+	} else if (!err && (name->kind == CBM_GEOS ? cbm_cvt_equal(held, data) :
+						     same_bytes(held, data))) {
+		*likeness = SAME;
+	} else if (!err && name->kind < CBM_REL && held.count < data.count &&
+		   !memcmp(held.start, data.start, held.count)) {
+		*likeness = LONGER;
+	}
+	free(buffer);
+	return err;
+}
+
+/*
+ * Nothing could bring back a file that is replaced. Blanking it keeps old builds
+ * out of a release, and gives its blocks to the new one.
+ */
+static int prepare_put(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name,
+		       struct bytes data, enum likeness *likeness)
+{
+	struct cbm_file *old = cbm_find(fs, dir, name->host);
+	struct cbm_entry empty = { .type = CBM_CLOSED | CBM_DEL };
+	int err = compare(fs, old, name, data, likeness);
+
+	if (err || *likeness == SAME)
+		return err;
+	err = need_name(fs, dir, name, NULL);
+	if (err || !old || !fs->medium->is_image || !cbm_entry(fs, old)->start[0])
+		return err;
+	memcpy(empty.name, name->bytes, CBM_NAME_BYTES);
+	return replace_entry(fs, old, &empty, name->host, true);
+}
+
+int cbm_make_room(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name,
+		  struct bytes data)
+{
+	enum likeness likeness;
+
+	if (!fs->medium->is_image || !cbm_find(fs, dir, name->host))
+		return TOOL_OK;
+	return prepare_put(fs, dir, name, data, &likeness);
+}
+
+/*
+ * An append has to rewrite one block of the file where it lies. Find the last whose
+ * sector holds nothing else, as a write that is cut short spoils the whole sector.
+ */
+static bool find_block_to_rewrite(struct cbm *fs, const struct cbm_file *file,
+				  const struct cbm_trace *trace, unsigned int *index)
+{
+	cbm_for_each_in_dir(other, fs, file->dir)
+		if (other != file && cbm_follow(cbm_entry(fs, other)->start) != CBM_NO_BLOCK &&
+		    trace->seen[cbm_follow(cbm_entry(fs, other)->start)])
+			return false;
+	for (*index = trace->count; (*index)--;) {
+		unsigned int mate = trace->blocks[*index] ^ 1;
+
+		if (trace->seen[mate] || cbm_is_available(fs, file->dir, mate))
+			return true;
+	}
+	return false;
 }
 
 int cbm_put(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name, struct bytes data)
 {
-	struct cbm_file *old = cbm_find(fs, dir, name->host);
+	struct cbm_file *file = cbm_find(fs, dir, name->host);
+	enum likeness likeness;
 	struct cbm_entry entry;
+	struct cbm_trace trace;
+	unsigned int kept;
 	int err;
 
-	err = cbm_can_put(fs, dir, name, data.count);
-	if (err)
+	err = prepare_put(fs, dir, name, data, &likeness);
+	if (err || likeness == SAME)
 		return err;
-	err = cbm_store(fs, dir, name, data, &entry);
-	if (err)
+	if (likeness == LONGER && !cbm_trace(fs, file, NULL, &trace) &&
+	    find_block_to_rewrite(fs, file, &trace, &kept)) {
+		err = cbm_store_tail(fs, file, &trace, kept, data);
+		outdate_survey(fs);
 		return err;
-	set_entry(fs, old ? old : cbm_take_slot(fs, dir), &entry, name->host);
-	return free_unused(fs, dir);
+	}
+	err = explain_no_room(fs, file, cbm_store(fs, dir, name, data, &entry));
+	if (!err && file && !fs->medium->is_image)
+		return replace_entry(fs, file, &entry, name->host, false);
+	if (!err && !file)
+		err = cbm_take_slot(fs, dir, name->host, &file);
+	if (!err)
+		set_entry(fs, file, &entry, name->host);
+	return err;
 }
 
 int cbm_make_folder(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name,
@@ -233,36 +302,27 @@ int cbm_make_folder(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *
 	struct cbm_file *file;
 	int err;
 
-	err = cbm_can_put(fs, dir, name, 0);
+	err = need_name(fs, dir, name, NULL);
+	if (!err)
+		err = cbm_store_folder(fs, dir, name, tracks, &entry);
+	if (!err)
+		err = cbm_take_slot(fs, dir, name->host, &file);
 	if (err)
 		return err;
-	err = cbm_store_folder(fs, dir, name, tracks, &entry);
-	if (err)
-		return err;
-	file = cbm_take_slot(fs, dir);
 	set_entry(fs, file, &entry, name->host);
-	err = cbm_read_folder(fs, file);
-	if (err)
-		return err;
-	return resurvey(fs);
+	return cbm_read_folder(fs, file);
 }
 
 int cbm_remove(struct cbm *fs, struct cbm_file *file)
 {
 	struct cbm_dir *folder = cbm_folder(fs, file);
-	int err;
+	int err = cbm_need_writable(fs, file->dir) ?: need_unlocked(fs, file);
 
-	err = cbm_need_sound_directories(fs);
-	if (err)
-		return err;
-	err = need_unlocked(fs, file);
 	if (err)
 		return err;
 	if (folder && cbm_next_in_dir(fs, folder, NULL))
-		return cbm_fail(fs, ENOTEMPTY, "%s is a folder with files in it",
-				text_quote(file->host.name));
-	clear_entry(fs, file);
-	return free_unused(fs, file->dir);
+		return cbm_fail(ENOTEMPTY, "%s is a folder with files in it", file->host.name);
+	return replace_entry(fs, file, NULL, NULL, false);
 }
 
 static int move_by_copy(struct cbm *fs, struct cbm_file *file, struct cbm_dir *dir,
@@ -273,15 +333,16 @@ static int move_by_copy(struct cbm *fs, struct cbm_file *file, struct cbm_dir *d
 	size_t bytes;
 	int err;
 
-	err = cbm_read(fs, file, data, &bytes);
+	err = cbm_need_writable(fs, file->dir) ?: need_name(fs, dir, name, NULL);
+	if (!err)
+		err = cbm_read(fs, file, data, &bytes);
 	if (!err)
 		err = cbm_put(fs, dir, name, (struct bytes){ data, bytes });
 	free(data);
 	if (err)
 		return err;
 	cbm_edit_entry(fs, cbm_find(fs, dir, name->host), CBM_PHASE_LINK)->type |= lock;
-	clear_entry(fs, file);
-	return free_unused(fs, file->dir);
+	return replace_entry(fs, file, NULL, NULL, false);
 }
 
 static bool has_structure_of(const struct cbm_name *a, const struct cbm_name *b)
@@ -304,7 +365,7 @@ int cbm_rename(struct cbm *fs, struct cbm_file *file, struct cbm_dir *dir,
 		return TOOL_OK;
 	cbm_name_of(fs, file, &present);
 	if (present.kind == CBM_FOLDER && dir != file->dir)
-		return cbm_fail(fs, EXDEV, "%s: a folder cannot move to another folder",
+		return cbm_fail(EXDEV, "%s: a folder cannot move to another folder",
 				text_quote(file->host.name));
 	if (dir != file->dir || !has_structure_of(name, &present))
 		return move_by_copy(fs, file, dir, name);
@@ -317,22 +378,82 @@ int cbm_rename(struct cbm *fs, struct cbm_file *file, struct cbm_dir *dir,
 		entry.type = (entry.type & ~CBM_TYPE_MASK) | name->kind;
 	/* With neither a type nor the closed bit, the slot would read as empty. */
 	if (!entry.type)
-		return cbm_fail(fs, EIO, "%s: it was never closed", text_quote(file->host.name));
-	set_entry(fs, old ? old : file, &entry, name->host);
-	if (old)
-		clear_entry(fs, file);
-	return free_unused(fs, dir);
+		return cbm_fail(EIO, "%s: it was never closed", text_quote(file->host.name));
+	if (!old) {
+		set_entry(fs, file, &entry, name->host);
+		return TOOL_OK;
+	}
+	err = replace_entry(fs, old, &entry, name->host, false);
+	set_entry(fs, file, NULL, NULL);
+	return err;
 }
 
 int cbm_set_locked(struct cbm *fs, struct cbm_file *file, bool locked)
 {
-	struct cbm_entry *entry;
+	struct cbm_entry *entry = cbm_edit_entry(fs, file, CBM_PHASE_LINK);
+
+	entry->type = locked ? entry->type | CBM_LOCKED : entry->type & ~CBM_LOCKED;
+	return cbm_need_writable(fs, file->dir);
+}
+
+/* The DOS compares the ID in each block of the map with the header's. */
+int cbm_set_label(struct cbm *fs, const u8 *like, bool with_id)
+{
+	u8 *header = cbm_edit(fs, cbm_block_at(CBM_ROOT_TRACK, CBM_HEADER), CBM_PHASE_LINK);
+
+	memcpy(header + CBM_HEADER_NAME, like + CBM_HEADER_NAME, CBM_NAME_BYTES);
+	for (unsigned int i = CBM_HEADER; with_id && i <= CBM_HIGH_MAP; i++)
+		memcpy(cbm_edit(fs, cbm_block_at(CBM_ROOT_TRACK, i), CBM_PHASE_LINK) +
+		       (i == CBM_HEADER ? CBM_HEADER_ID : CBM_MAP_ID),
+		       like + CBM_HEADER_ID, CBM_ID_BYTES);
+	return cbm_need_writable(fs, fs->root);
+}
+
+int cbm_examine(struct cbm *fs, const struct cbm_file *file, enum cbm_remains *remains)
+{
+	struct cbm_trace trace;
+	unsigned int undisputed;
 	int err;
 
-	err = cbm_need_sound_directories(fs);
+	*remains = CBM_OVERWRITTEN;
+	err = cbm_survey(fs) ?: cbm_trace(fs, file, NULL, &trace);
+	if (err || !cbm_is_whole(fs, file, &trace))
+		return err;
+	for (unsigned int i = 0; i < trace.count; i++)
+		if (cbm_is_used(fs, file->dir, trace.blocks[i]))
+			return TOOL_OK;
+	err = cbm_count_undisputed(fs, file, &trace, &undisputed);
+	*remains = undisputed < trace.count ? CBM_DISPUTED : CBM_INTACT;
+	return err;
+}
+
+int cbm_undelete(struct cbm *fs, struct cbm_file *file, enum cbm_kind kind)
+{
+	struct cbm_entry entry = *cbm_entry(fs, file);
+	struct cbm_name name = { .repeat = 1 };
+	enum cbm_remains remains;
+	struct cbm_trace trace;
+	int err;
+
+	err = cbm_need_writable(fs, file->dir) ?: cbm_examine(fs, file, &remains);
+	if (!err)
+		err = cbm_trace(fs, file, NULL, &trace);
 	if (err)
 		return err;
-	entry = cbm_edit_entry(fs, file, CBM_PHASE_LINK);
-	entry->type = locked ? entry->type | CBM_LOCKED : entry->type & ~CBM_LOCKED;
+	if (remains == CBM_OVERWRITTEN)
+		return cbm_fail(EIO, "%s has been overwritten", file->host.name);
+	if (remains == CBM_DISPUTED && !fs->force)
+		return cbm_fail(EIO, "%s may hold another deleted file's data; --force restores it",
+				file->host.name);
+	cbm_name_of(fs, file, &name);
+	if (name.kind == CBM_PRG)
+		name.kind = kind;
+	cbm_name_format(&name);
+	if (cbm_find(fs, file->dir, name.host))
+		return cbm_fail(EEXIST, "%s exists again; rename that one first", name.host);
+	entry.type = CBM_CLOSED | (name.kind == CBM_GEOS ? CBM_USR : name.kind);
+	set_entry(fs, file, &entry, name.host);
+	for (unsigned int i = 0; i < trace.count; i++)
+		cbm_map_set(fs, file->dir, trace.blocks[i], false);
 	return TOOL_OK;
 }

@@ -12,8 +12,14 @@
  */
 int cbm_change(struct cbm *fs, int (*step)(struct cbm *fs, void *context), void *context);
 
-/* Replaces the file with that host name, whose blocks stay in use until the change is written. */
+/*
+ * Replaces the file with that host name, unless it holds @data already. On a drive
+ * the old blocks stay in use until the change is written, but an append keeps them.
+ */
 int cbm_put(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name, struct bytes data);
+/* In an image, free what that cbm_put() would, so that earlier files can have the room. */
+int cbm_make_room(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name,
+		  struct bytes data);
 int cbm_make_folder(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name,
 		    unsigned int tracks);
 /* A file, or an empty folder. */
@@ -22,10 +28,22 @@ int cbm_remove(struct cbm *fs, struct cbm_file *file);
 int cbm_rename(struct cbm *fs, struct cbm_file *file, struct cbm_dir *dir,
 	       const struct cbm_name *name);
 int cbm_set_locked(struct cbm *fs, struct cbm_file *file, bool locked);
+/* Give the disk the name in the header @like, and perhaps its ID. */
+int cbm_set_label(struct cbm *fs, const u8 *like, bool with_id);
 
-/* Whether cbm_put() of that many bytes could succeed. This may be called outside a step. */
-int cbm_can_put(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name, size_t bytes);
-/* Fail if some file may be hidden, so that no block is known to be free. */
-int cbm_need_sound_directories(struct cbm *fs);
+enum cbm_remains { CBM_INTACT, CBM_DISPUTED, CBM_OVERWRITTEN };
+
+/* What is left of a deleted file. It is disputed if another deleted file has the same blocks. */
+int cbm_examine(struct cbm *fs, const struct cbm_file *file, enum cbm_remains *remains);
+/* @kind is for a file whose entry does not tell it. */
+int cbm_undelete(struct cbm *fs, struct cbm_file *file, enum cbm_kind kind);
+
+/* These may be called outside a step. */
+
+/* Whether cbm_put() of that many bytes is likely to succeed. @appends says that it only adds. */
+int cbm_can_put(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name, size_t bytes,
+		bool appends);
+/* Fail if a file may be hidden, so that no block is safe, or if a header protects any @dir. */
+int cbm_need_writable(struct cbm *fs, const struct cbm_dir *dir);
 
 #endif

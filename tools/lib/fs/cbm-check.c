@@ -102,7 +102,7 @@ static int check_file(struct cbm *fs, const struct cbm_file *file, struct cbm_fi
 		report(findings, CBM_LASTING, path, "%s", text);
 	else if (cbm_kind(fs, file) == CBM_REL && !side_sectors_agree(fs, &trace))
 		report(findings, CBM_LASTING, path, "its side sectors do not list its blocks");
-	else if (listed != file->blocks)
+	else if (listed != file->blocks && file->blocks)
 		report(findings, CBM_NOTE, path, "it is listed with %u block%s, and has %u", listed,
 		       plural(listed), file->blocks);
 
@@ -132,13 +132,13 @@ static void check_map(const struct cbm *fs, const struct cbm_dir *dir, const cha
 {
 	unsigned int unallocated = 0, lost = 0, first_lost = 0;
 
-	for (unsigned int track = 1; track <= CBM_TRACKS; track++)
+	for (unsigned int track = dir->first_track; track <= dir->last_track; track++)
 		if (!has_right_count(fs, dir, track))
 			report(findings, CBM_MENDABLE, path,
 			       "the map's count of free blocks on track %u is %u, and not %u",
 			       track, cbm_map_row(fs, dir, track)[0],
 			       cbm_row_free_blocks(cbm_map_row(fs, dir, track)));
-	for (unsigned int block = 0; block < CBM_BLOCKS; block++) {
+	cbm_for_each_block(block, dir) {
 		const struct cbm_file *file = fs->uses[block].file;
 
 		/* check_file() has reported this directory's own files. */
@@ -206,18 +206,31 @@ static void rebuild_header(struct cbm *fs, const struct cbm_dir *dir)
 		memcpy(cbm_edit_new(fs, cbm_block_at(dir->track, i)), blocks[i], CBM_BLOCK_BYTES);
 }
 
-/* End the chain at the last block that is the file's own and was written. */
-static unsigned int end_chain(struct cbm *fs, const struct cbm_file *file,
-			      const struct cbm_trace *trace)
+/*
+ * End the chain at the last block that is sure to be the file's own. The DOS links
+ * to a block before it writes it, so the chain runs on into whatever lay there.
+ * If that is blank, all before it is new. Otherwise the file gets no block that
+ * the map calls free, or that a deleted file accounts for.
+ */
+static int end_chain(struct cbm *fs, const struct cbm_file *file, const struct cbm_trace *trace,
+		     unsigned int *count)
 {
-	unsigned int count = file->blocks;
+	int err = cbm_count_undisputed(fs, file, trace, count);
 
-	if (count == trace->count && trace->damage.fault == CBM_NO_END)
-		count--;
-	if (count && cbm_peek(fs, trace->blocks[count - 1])[0])
-		cbm_end_chain(cbm_edit(fs, trace->blocks[count - 1], CBM_PHASE_DATA),
+	if (err)
+		return err;
+	*count = min(*count, file->blocks);
+	if (*count == trace->count && trace->damage.fault == CBM_NO_END) {
+		--*count;
+	} else {
+		for (unsigned int i = 0; i < *count; i++)
+			if (cbm_map_is_free(fs, file->dir, trace->blocks[i]))
+				*count = i;
+	}
+	if (*count && cbm_peek(fs, trace->blocks[*count - 1])[0])
+		cbm_end_chain(cbm_edit(fs, trace->blocks[*count - 1], CBM_PHASE_DATA),
 			      CBM_DATA_BYTES);
-	return count;
+	return TOOL_OK;
 }
 
 /* The DOS's VALIDATE would delete the file. This keeps whatever it holds. */
@@ -232,7 +245,9 @@ static int close_file(struct cbm *fs, struct cbm_file *file)
 	if (err || !can_close(fs, file, &trace))
 		return err;
 	if (cbm_kind(fs, file) < CBM_REL)
-		count = end_chain(fs, file, &trace);
+		err = end_chain(fs, file, &trace, &count);
+	if (err)
+		return err;
 	entry = cbm_edit_entry(fs, file, CBM_PHASE_LINK);
 	entry->type |= CBM_CLOSED;
 	cbm_set_blocks(entry, count);
@@ -247,10 +262,10 @@ static int mend_map(struct cbm *fs, struct cbm_dir *dir, bool free_lost)
 
 	cbm_for_each_in_dir(file, fs, dir)
 		if (free_lost && file->damage.fault)
-			return cbm_fail(fs, EUCLEAN,
+			return cbm_fail(EUCLEAN,
 					"%s is damaged, and may own the blocks that are in no file; remove it first",
 					cbm_path(fs, file, path));
-	for (unsigned int block = 0; block < CBM_BLOCKS; block++) {
+	cbm_for_each_block(block, dir) {
 		if (is_wrongly_free(fs, dir, block))
 			cbm_map_set(fs, dir, block, false);
 		else if (free_lost && cbm_is_lost(fs, dir, block))
@@ -263,12 +278,14 @@ static int mend_map(struct cbm *fs, struct cbm_dir *dir, bool free_lost)
 
 static int repair(struct cbm *fs, void *free_lost)
 {
-	int err;
+	int err = cbm_survey(fs);
 
+	if (err)
+		return err;
 	cbm_for_each_dir(dir, fs)
 		if (has_bad_header(fs, dir))
 			rebuild_header(fs, dir);
-	err = cbm_need_sound_directories(fs);
+	err = cbm_need_writable(fs, NULL);
 	if (err)
 		return err;
 	cbm_for_each_on_disk(file, fs) {
@@ -276,7 +293,7 @@ static int repair(struct cbm *fs, void *free_lost)
 		if (err)
 			return err;
 	}
-	fs->surveyed = false;
+	fs->knowledge = CBM_KNOWS_NOTHING;
 	err = cbm_survey(fs);
 	if (err)
 		return err;
@@ -285,7 +302,8 @@ static int repair(struct cbm *fs, void *free_lost)
 		if (err)
 			return err;
 	}
-	return TOOL_OK;
+	/* Protection matters only if there was something to mend. */
+	return all_alike(fs->phases, CBM_BLOCKS) ? TOOL_OK : cbm_need_writable(fs, fs->root);
 }
 
 int cbm_repair(struct cbm *fs, bool free_lost)

@@ -25,10 +25,12 @@ struct cbm_entry *cbm_edit_entry(struct cbm *fs, const struct cbm_file *file,
 enum cbm_kind cbm_entry_kind(const struct cbm_entry *entry)
 {
 	unsigned int type = entry->type & CBM_TYPE_MASK;
+	bool has_extra = cbm_follow(entry->extra) != CBM_NO_BLOCK;
 
-	if (type < CBM_REL && entry->geos_type && entry->structure <= 1 &&
-	    cbm_follow(entry->extra) != CBM_NO_BLOCK)
+	if (type < CBM_REL && entry->geos_type && entry->structure <= 1 && has_extra)
 		return CBM_GEOS;
+	if (!entry->type)
+		return entry->structure && has_extra ? CBM_REL : CBM_PRG;
 	return type <= CBM_PARTITION ? type : CBM_DEL;
 }
 
@@ -41,6 +43,7 @@ void cbm_name_of(const struct cbm *fs, const struct cbm_file *file, struct cbm_n
 {
 	const struct cbm_entry *entry = cbm_entry(fs, file);
 
+	strcpy(name->host, file->host.name);
 	memcpy(name->bytes, entry->name, CBM_NAME_BYTES);
 	name->kind = cbm_kind(fs, file);
 	name->record_bytes = name->kind == CBM_REL ? entry->structure : 0;
@@ -55,6 +58,14 @@ struct cbm_file *cbm_next_in_dir(const struct cbm *fs, struct cbm_dir *dir, stru
 {
 	for (file = file ? file + 1 : dir->files; file < dir->files + dir->count; file++)
 		if (cbm_entry(fs, file)->type)
+			return file;
+	return NULL;
+}
+
+struct cbm_file *cbm_next_deleted(const struct cbm *fs, struct cbm_dir *dir, struct cbm_file *file)
+{
+	for (file = file ? file + 1 : dir->files; file < dir->files + dir->count; file++)
+		if (!cbm_entry(fs, file)->type && cbm_entry(fs, file)->start[0])
 			return file;
 	return NULL;
 }
@@ -108,8 +119,8 @@ char *cbm_path(const struct cbm *fs, const struct cbm_file *file, char out[CBM_P
 
 struct cbm_file *cbm_find(const struct cbm *fs, struct cbm_dir *dir, const char *host)
 {
-	cbm_for_each_in_dir(file, fs, dir)
-		if (!strcmp(file->host.name, host))
+	for (struct cbm_file *file = dir->files; file < dir->files + dir->count; file++)
+		if (!strcmp(file->host.name, host) && cbm_entry(fs, file)->type)
 			return file;
 	return NULL;
 }
@@ -128,7 +139,7 @@ int cbm_find_parent(struct cbm *fs, const char *path, struct cbm_dir **dir, cons
 
 		free(name);
 		if (!file || !file->host.is_folder)
-			return cbm_fail(fs, file ? ENOTDIR : ENOENT,
+			return cbm_fail(file ? ENOTDIR : ENOENT,
 					"%s: no such folder on the disk", text_quote(path));
 		*dir = cbm_folder(fs, file);
 	}
@@ -143,19 +154,17 @@ static bool has_block(const struct cbm_dir *dir, unsigned int block)
 	return cbm_track_of(block) == dir->track && cbm_number_of(block) < CBM_FIRST_ENTRIES;
 }
 
-static void add_slots(struct cbm_dir *dir, unsigned int block)
+bool cbm_add_slots(struct cbm_dir *dir, unsigned int block)
 {
+	if (dir->count == ARRAY_SIZE(dir->files))
+		return false;
 	for (unsigned int at = CBM_LINK_BYTES; at < CBM_BLOCK_BYTES; at += CBM_SLOT_BYTES)
 		dir->files[dir->count++] = (struct cbm_file){
 			.dir = dir,
 			.block = block,
 			.offset = at,
 		};
-}
-
-static bool can_grow(const struct cbm_dir *dir)
-{
-	return dir->count < ARRAY_SIZE(dir->files);
+	return true;
 }
 
 static void note_damage(struct cbm_dir *dir, enum cbm_fault fault, unsigned int block)
@@ -186,13 +195,15 @@ static unsigned int skip_bad_entries(const struct cbm *fs, const struct cbm_dir 
 
 static int read_entries(struct cbm *fs, struct cbm_dir *dir)
 {
-	unsigned int block = cbm_block_at(dir->track, CBM_FIRST_ENTRIES);
+	unsigned int block = cbm_follow(cbm_peek(fs, cbm_block_at(dir->track, CBM_HEADER)));
 
+	if (block == CBM_NO_BLOCK || has_block(dir, block))
+		block = cbm_block_at(dir->track, CBM_FIRST_ENTRIES);
 	while (block != CBM_NO_BLOCK) {
 		const u8 *bytes;
 		int err;
 
-		if (has_block(dir, block) || !can_grow(dir)) {
+		if (has_block(dir, block) || !cbm_add_slots(dir, block)) {
 			note_damage(dir, CBM_LOOPS, dir->last_block);
 			break;
 		}
@@ -200,7 +211,6 @@ static int read_entries(struct cbm *fs, struct cbm_dir *dir)
 		if (err)
 			return err;
 		/* A bad block reads as zeros, and so as empty slots. */
-		add_slots(dir, block);
 		dir->last_block = block;
 		if (!bytes) {
 			note_damage(dir, CBM_UNREADABLE, block);
@@ -227,7 +237,7 @@ static int read_border(struct cbm *fs, struct cbm_dir *dir)
 	int err;
 
 	if (!cbm_is_geos_disk(header) || block == CBM_NO_BLOCK || has_block(dir, block) ||
-	    !can_grow(dir))
+	    !cbm_add_slots(dir, block))
 		return TOOL_OK;
 	err = cbm_load(fs, block, &bytes);
 	if (err)
@@ -235,11 +245,10 @@ static int read_border(struct cbm *fs, struct cbm_dir *dir)
 	if (!bytes)
 		note_damage(dir, CBM_UNREADABLE, block);
 	dir->border = block;
-	add_slots(dir, block);
 	return TOOL_OK;
 }
 
-static bool has_map_mark(const u8 *map)
+bool cbm_has_map_mark(const u8 *map)
 {
 	return map[CBM_MAP_VERSION] == CBM_DOS_VERSION &&
 	       map[CBM_MAP_VERSION + 1] == (u8)~CBM_DOS_VERSION;
@@ -265,7 +274,7 @@ static int probe_dir(struct cbm *fs, unsigned int track, bool *found)
 	if (err)
 		return err;
 	*found = (header && cbm_follow(header) == cbm_block_at(track, CBM_FIRST_ENTRIES)) ||
-		 (high_map && has_map_mark(high_map));
+		 (high_map && cbm_has_map_mark(high_map));
 	return TOOL_OK;
 }
 
@@ -294,12 +303,12 @@ static int read_root(struct cbm *fs)
 	if (err)
 		return err;
 	if (!found && cbm_is_bad(fs, header))
-		return cbm_fail(fs, EIO,
+		return cbm_fail(EIO,
 				"the directory's header, at track %u block 0, is unreadable",
 				CBM_ROOT_TRACK);
 	if (!found)
-		return cbm_fail(fs, EMEDIUMTYPE, "there is no Commodore directory on track %u",
-				CBM_ROOT_TRACK);
+		return cbm_fail(EMEDIUMTYPE, "there is no Commodore directory on track %u; %s",
+				CBM_ROOT_TRACK, "'f011-files new' makes one");
 	fs->root = new_dir(fs, NULL, CBM_ROOT_TRACK, 1, CBM_TRACKS);
 	cbm_find_areas(fs);
 	return read_entries(fs, fs->root);
@@ -382,9 +391,12 @@ static void name_file(const struct cbm *fs, struct cbm_file *file)
 	struct cbm_name name = { .repeat = 1 }, other;
 
 	cbm_name_of(fs, file, &name);
-	cbm_for_each_in_dir(earlier, fs, file->dir) {
-		if (earlier == file)
-			break;
+	for (const struct cbm_file *earlier = file->dir->files; earlier < file; earlier++) {
+		const struct cbm_entry *entry = cbm_entry(fs, earlier);
+
+		if (memcmp(entry->name, name.bytes, CBM_NAME_BYTES) ||
+		    !entry->type != !cbm_entry(fs, file)->type)
+			continue;
 		cbm_name_of(fs, earlier, &other);
 		name.repeat += cbm_name_repeats(&name, &other);
 	}
@@ -407,44 +419,12 @@ int cbm_read_tree(struct cbm *fs)
 			return err;
 		name_file(fs, file);
 	}
+	cbm_for_each_dir(dir, fs)
+		cbm_for_each_deleted(file, fs, dir)
+			name_file(fs, file);
 	cbm_dirs_keep(fs);
 	fs->tree_is_read = true;
 	return TOOL_OK;
-}
-
-static struct cbm_file *find_empty_slot(const struct cbm *fs, struct cbm_dir *dir)
-{
-	for (struct cbm_file *file = dir->files; file < dir->files + dir->count; file++)
-		if (!cbm_entry(fs, file)->type && file->block != dir->border)
-			return file;
-	return NULL;
-}
-
-static unsigned int find_block_for_entries(const struct cbm *fs, const struct cbm_dir *dir)
-{
-	for (unsigned int i = CBM_FIRST_ENTRIES; can_grow(dir) && i < CBM_TRACK_BLOCKS; i++)
-		if (cbm_is_available(fs, dir, cbm_block_at(dir->track, i)))
-			return cbm_block_at(dir->track, i);
-	return CBM_NO_BLOCK;
-}
-
-bool cbm_has_slot(const struct cbm *fs, struct cbm_dir *dir)
-{
-	return find_empty_slot(fs, dir) || find_block_for_entries(fs, dir) != CBM_NO_BLOCK;
-}
-
-struct cbm_file *cbm_take_slot(struct cbm *fs, struct cbm_dir *dir)
-{
-	if (!find_empty_slot(fs, dir)) {
-		unsigned int block = find_block_for_entries(fs, dir);
-
-		cbm_map_set(fs, dir, block, false);
-		cbm_end_chain(cbm_edit_new(fs, block), CBM_DATA_BYTES);
-		cbm_link(cbm_edit(fs, dir->last_block, CBM_PHASE_LINK), block);
-		add_slots(dir, block);
-		dir->last_block = block;
-	}
-	return find_empty_slot(fs, dir);
 }
 
 void cbm_dirs_keep(struct cbm *fs)

@@ -12,13 +12,16 @@ int cbm_open(struct medium *medium, struct cbm **fs);
 void cbm_close(struct cbm *fs);
 /* Whether a D81, or its start, has the header of this file system. */
 bool cbm_has_header(struct bytes image);
+bool cbm_has_map_mark(const u8 *map);
 bool cbm_is_geos_disk(const u8 *header);
 
-/* Find the subdirectories and give each file its host name. Only the first call does any work. */
+/* Find the subdirectories and name the files, deleted ones too. Only the first call works. */
 int cbm_read_tree(struct cbm *fs);
 
 /* Given NULL, the first file. These skip empty slots, and end with NULL. */
 struct cbm_file *cbm_next_in_dir(const struct cbm *fs, struct cbm_dir *dir, struct cbm_file *file);
+/* The same for the entries that deleted files have left. */
+struct cbm_file *cbm_next_deleted(const struct cbm *fs, struct cbm_dir *dir, struct cbm_file *file);
 /* The same for the whole disk, with each folder ahead of its files. */
 struct cbm_file *cbm_next_on_disk(const struct cbm *fs, struct cbm_file *file);
 /* The same for directories, the root included, in the order of their tracks. */
@@ -28,15 +31,18 @@ struct cbm_dir *cbm_next_dir(const struct cbm *fs, const struct cbm_dir *dir);
 	for (struct cbm_dir *(dir) = NULL; (dir = cbm_next_dir(fs, dir));)
 #define cbm_for_each_in_dir(file, fs, dir) \
 	for (struct cbm_file *(file) = NULL; (file = cbm_next_in_dir(fs, dir, file));)
+#define cbm_for_each_deleted(file, fs, dir) \
+	for (struct cbm_file *(file) = NULL; (file = cbm_next_deleted(fs, dir, file));)
 #define cbm_for_each_on_disk(file, fs) \
 	for (struct cbm_file *(file) = NULL; (file = cbm_next_on_disk(fs, file));)
 
 const struct cbm_entry *cbm_entry(const struct cbm *fs, const struct cbm_file *file);
 struct cbm_entry *cbm_edit_entry(struct cbm *fs, const struct cbm_file *file,
 				 enum cbm_phase phase);
+/* Deleting a file erases its type, so for its entry this is a guess. */
 enum cbm_kind cbm_entry_kind(const struct cbm_entry *entry);
 enum cbm_kind cbm_kind(const struct cbm *fs, const struct cbm_file *file);
-/* All but name->host and name->repeat. */
+/* All but name->repeat. */
 void cbm_name_of(const struct cbm *fs, const struct cbm_file *file, struct cbm_name *name);
 /* NULL if @file is no folder. */
 struct cbm_dir *cbm_folder(const struct cbm *fs, const struct cbm_file *file);
@@ -57,9 +63,8 @@ bool cbm_can_be_folder(const struct cbm *fs, const struct cbm_file *file);
 void cbm_find_areas(struct cbm *fs);
 /* Read the directory that the partition @file holds, if it is one. */
 int cbm_read_folder(struct cbm *fs, struct cbm_file *file);
-bool cbm_has_slot(const struct cbm *fs, struct cbm_dir *dir);
-/* An empty slot, for which the directory may grow. It must have one. */
-struct cbm_file *cbm_take_slot(struct cbm *fs, struct cbm_dir *dir);
+/* Give @dir the slots of @block. False if it has as many as it can. */
+bool cbm_add_slots(struct cbm_dir *dir, unsigned int block);
 /* Remember the directories as they are now, or go back to that. */
 void cbm_dirs_keep(struct cbm *fs);
 void cbm_dirs_restore(struct cbm *fs);

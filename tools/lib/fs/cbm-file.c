@@ -4,6 +4,7 @@
 
 #include "cbm-cache.h"
 #include "cbm-file.h"
+#include "cbm-map.h"
 
 static void note_damage(struct cbm_trace *trace, enum cbm_fault fault, unsigned int block)
 {
@@ -46,8 +47,9 @@ static int visit(struct cbm *fs, struct cbm_trace *trace, const u8 *link, unsign
 	return err;
 }
 
+/* It stops at the end of the chain, or after the block @last. */
 static int trace_chain(struct cbm *fs, struct cbm_trace *trace, const u8 *link, unsigned int from,
-		       bool is_data)
+		       bool is_data, unsigned int last)
 {
 	do {
 		const u8 *bytes;
@@ -63,7 +65,7 @@ static int trace_chain(struct cbm *fs, struct cbm_trace *trace, const u8 *link, 
 		else if (is_data)
 			append(trace, bytes + CBM_LINK_BYTES,
 			       link[0] ? CBM_DATA_BYTES : link[1] - 1);
-	} while (link[0]);
+	} while (link[0] && from != last);
 	return TOOL_OK;
 }
 
@@ -108,14 +110,16 @@ static int trace_vlir(struct cbm *fs, struct cbm_trace *trace, const struct cbm_
 			continue;
 		pad_to_block(trace);
 		begin = trace->bytes;
-		err = trace_chain(fs, trace, link, cbm_follow(start), true);
+		err = trace_chain(fs, trace, link, cbm_follow(start), true, CBM_NO_BLOCK);
 		if (err)
 			return err;
 		blocks = DIV_ROUND_UP(trace->bytes - begin, CBM_DATA_BYTES);
-		if (blocks > U8_MAX)
-			note_damage(trace, CBM_LONG_RECORD, cbm_follow(link));
 		if (!trace->data)
 			continue;
+		if (blocks > U8_MAX)
+			strcpy((char *)trace->data + sizeof(struct cbm_entry),
+			       CBM_CVT_LONG_SIGNATURE);
+		trace->data[CBM_CVT_HIGH_BYTES + at / CBM_LINK_BYTES] = blocks >> 8;
 		trace->data[table_at + at] = blocks;
 		trace->data[table_at + at + 1] =
 			trace->bytes - begin + CBM_DATA_BYTES - blocks * CBM_DATA_BYTES + 1;
@@ -140,7 +144,7 @@ static int trace_geos(struct cbm *fs, struct cbm_trace *trace, const struct cbm_
 	if (entry->structure)
 		err = trace_vlir(fs, trace, file);
 	else
-		err = trace_chain(fs, trace, entry->start, file->block, true);
+		err = trace_chain(fs, trace, entry->start, file->block, true, CBM_NO_BLOCK);
 	if (err || !copy)
 		return err;
 
@@ -151,11 +155,71 @@ static int trace_geos(struct cbm *fs, struct cbm_trace *trace, const struct cbm_
 	return TOOL_OK;
 }
 
-/* An entry that only decorates the listing has no blocks, and points nowhere or at the listing. */
-static bool is_decoration(const struct cbm_file *file, const struct cbm_entry *entry)
+/* The last data block that a REL file's side sectors list, or CBM_NO_BLOCK. */
+static int find_last_listed(struct cbm *fs, const struct cbm_file *file, unsigned int *last)
 {
-	return !little16(entry->blocks) &&
-	       (cbm_follow(entry->start) == CBM_NO_BLOCK || entry->start[0] == file->dir->track);
+	struct cbm_trace sides = { 0 };
+	int err = trace_chain(fs, &sides, cbm_entry(fs, file)->extra, file->block, false,
+			      CBM_NO_BLOCK);
+	const u8 *side;
+
+	*last = CBM_NO_BLOCK;
+	if (err || sides.damage.fault)
+		return err;
+	side = cbm_peek(fs, sides.blocks[sides.count - 1]);
+	for (unsigned int at = CBM_SIDE_LINKS; at < side[1] && side[at]; at += CBM_LINK_BYTES)
+		*last = cbm_follow(side + at);
+	return TOOL_OK;
+}
+
+/* Leave out what fill_records() added, unless a program has since written there. */
+static void drop_filling(const struct cbm *fs, struct cbm_trace *trace, unsigned int record_bytes)
+{
+	const u8 *super = cbm_peek(fs, trace->blocks[trace->data_count]);
+	const u8 *last = cbm_peek(fs, trace->blocks[trace->data_count - 1]);
+	unsigned int filled = super[CBM_SUPER_FILLED];
+
+	if (super[CBM_SIDE_NUMBER] != CBM_SUPER_MARK || filled >= last[1])
+		return;
+	for (unsigned int i = 0; i < filled; i++)
+		if (last[last[1] - i] != cbm_empty_record_byte(trace->bytes - 1 - i, record_bytes))
+			return;
+	trace->bytes -= filled;
+}
+
+/* The DOS may link the last block to one that it never writes, so the side sectors end the file. */
+static int trace_records(struct cbm *fs, struct cbm_trace *trace, const struct cbm_file *file)
+{
+	const struct cbm_entry *entry = cbm_entry(fs, file);
+	unsigned int last;
+	int err;
+
+	err = find_last_listed(fs, file, &last);
+	if (!err)
+		err = trace_chain(fs, trace, entry->start, file->block, true, last);
+	trace->data_count = trace->count;
+	if (!err)
+		err = trace_chain(fs, trace, entry->extra, file->block, false, CBM_NO_BLOCK);
+	if (err || trace->damage.fault || !entry->structure)
+		return err;
+	if (cbm_peek(fs, trace->blocks[trace->data_count - 1])[0])
+		trace->bytes -= trace->bytes % entry->structure;
+	else
+		drop_filling(fs, trace, entry->structure);
+	return TOOL_OK;
+}
+
+/* Directory art is made of entries like these, whose sizes and links are arbitrary. */
+static bool may_be_art(const struct cbm_entry *entry)
+{
+	return !little16(entry->blocks) ||
+	       (entry->type & CBM_CLOSED && cbm_entry_kind(entry) == CBM_DEL);
+}
+
+static bool is_art(const struct cbm_file *file, const struct cbm_entry *entry)
+{
+	return file->is_art || (may_be_art(entry) && (cbm_follow(entry->start) == CBM_NO_BLOCK ||
+						      entry->start[0] == file->dir->track));
 }
 
 int cbm_trace(struct cbm *fs, const struct cbm_file *file, u8 *data, struct cbm_trace *trace)
@@ -173,15 +237,40 @@ int cbm_trace(struct cbm *fs, const struct cbm_file *file, u8 *data, struct cbm_
 
 	if (kind == CBM_GEOS)
 		return trace_geos(fs, trace, file);
-	if (kind == CBM_FOLDER || is_decoration(file, entry))
+	if (kind == CBM_FOLDER || is_art(file, entry))
 		return TOOL_OK;
 	if (kind == CBM_PARTITION)
 		return trace_partition(fs, trace, file);
-	err = trace_chain(fs, trace, entry->start, file->block, true);
+	if (kind == CBM_REL)
+		return trace_records(fs, trace, file);
+	err = trace_chain(fs, trace, entry->start, file->block, true, CBM_NO_BLOCK);
 	trace->data_count = trace->count;
-	if (err || kind != CBM_REL)
-		return err;
-	return trace_chain(fs, trace, entry->extra, file->block, false);
+	return err;
+}
+
+bool cbm_is_whole(const struct cbm *fs, const struct cbm_file *file, const struct cbm_trace *trace)
+{
+	return !trace->damage.fault && trace->count == little16(cbm_entry(fs, file)->blocks);
+}
+
+int cbm_count_undisputed(struct cbm *fs, const struct cbm_file *file, const struct cbm_trace *trace,
+			 unsigned int *count)
+{
+	struct cbm_trace other;
+
+	*count = trace->count;
+	cbm_for_each_deleted(deleted, fs, file->dir) {
+		int err = cbm_trace(fs, deleted, NULL, &other);
+
+		if (err)
+			return err;
+		if (deleted == file || !cbm_is_whole(fs, deleted, &other))
+			continue;
+		for (unsigned int i = 0; i < *count; i++)
+			if (other.seen[trace->blocks[i]])
+				*count = i;
+	}
+	return TOOL_OK;
 }
 
 static bool is_closed(const struct cbm *fs, const struct cbm_file *file)
@@ -224,6 +313,19 @@ static bool is_foreign(const struct cbm *fs, const struct cbm_file *file, unsign
 	return fs->uses[block].by_directory || fs->areas[cbm_track_of(block)] != file->dir;
 }
 
+/* Whether an entry that may be art merely points at a block, and has no file there. */
+static bool points_astray(const struct cbm *fs, const struct cbm_file *file,
+			  const struct cbm_trace *trace)
+{
+	unsigned int first = trace->blocks[0];
+
+	if (is_foreign(fs, file, first))
+		return true;
+	if (cbm_is_whole(fs, file, trace) || cbm_is_lost(fs, file->dir, first))
+		return false;
+	return fs->uses[first].file || trace->damage.fault || cbm_kind(fs, file) == CBM_DEL;
+}
+
 static void claim_closed(struct cbm *fs, struct cbm_file *file, const struct cbm_trace *trace)
 {
 	file->blocks = trace->count;
@@ -254,31 +356,84 @@ static void claim_unclosed(struct cbm *fs, struct cbm_file *file, const struct c
 	}
 }
 
-static void claim_directory(struct cbm *fs, const struct cbm_dir *dir)
+/* Forget all uses, and claim the blocks of the directories. */
+static int start_survey(struct cbm *fs)
 {
-	for (unsigned int i = 0; i < CBM_FIRST_ENTRIES; i++)
-		fs->uses[cbm_block_at(dir->track, i)].by_directory = true;
-	for (unsigned int i = 0; i < dir->count; i += CBM_BLOCK_SLOTS)
-		fs->uses[dir->files[i].block].by_directory = true;
+	int err = cbm_read_tree(fs);
+
+	if (err)
+		return err;
+	cbm_find_areas(fs);
+	fs->knowledge = CBM_KNOWS_NOTHING;
+	memset(fs->uses, 0, sizeof(fs->uses));
+	cbm_for_each_dir(dir, fs) {
+		for (unsigned int i = 0; i < CBM_FIRST_ENTRIES; i++)
+			fs->uses[cbm_block_at(dir->track, i)].by_directory = true;
+		for (unsigned int i = 0; i < dir->count; i++) {
+			fs->uses[dir->files[i].block].by_directory = true;
+			dir->files[i].is_art = false;
+		}
+	}
+	return TOOL_OK;
 }
 
-static int claim_files(struct cbm *fs, bool closed)
+/* A block of a chain is never blank. One of a partition, or a GEOS file's first two, may be. */
+int cbm_survey_entries(struct cbm *fs)
+{
+	struct cbm_trace trace;
+	int err;
+
+	if (fs->knowledge >= CBM_KNOWS_ENTRIES)
+		return TOOL_OK;
+	err = start_survey(fs);
+	if (err)
+		return err;
+	cbm_for_each_on_disk(file, fs) {
+		const struct cbm_entry *entry = cbm_entry(fs, file);
+
+		if (cbm_kind(fs, file) == CBM_PARTITION && !cbm_trace(fs, file, NULL, &trace))
+			claim_closed(fs, file, &trace);
+		if (cbm_kind(fs, file) != CBM_GEOS)
+			continue;
+		fs->uses[cbm_follow(entry->extra)].file = file;
+		if (cbm_follow(entry->start) != CBM_NO_BLOCK)
+			fs->uses[cbm_follow(entry->start)].file = file;
+	}
+	fs->knowledge = CBM_KNOWS_ENTRIES;
+	return TOOL_OK;
+}
+
+/* The order in which entries claim blocks. */
+enum standing { SURE, DOUBTFUL, UNCLOSED };
+
+static enum standing standing_of(const struct cbm *fs, const struct cbm_file *file)
+{
+	if (!is_closed(fs, file))
+		return UNCLOSED;
+	return cbm_kind(fs, file) < CBM_REL && may_be_art(cbm_entry(fs, file)) ? DOUBTFUL : SURE;
+}
+
+static int claim_files(struct cbm *fs, enum standing standing)
 {
 	struct cbm_trace trace;
 
 	cbm_for_each_on_disk(file, fs) {
 		int err;
 
-		if (is_closed(fs, file) != closed)
+		if (standing_of(fs, file) != standing)
 			continue;
 		err = cbm_trace(fs, file, NULL, &trace);
+		if (!err && standing == DOUBTFUL && trace.count && points_astray(fs, file, &trace)) {
+			file->is_art = true;
+			err = cbm_trace(fs, file, NULL, &trace);
+		}
 		if (err)
 			return err;
 		file->crossed = NULL;
-		if (closed)
-			claim_closed(fs, file, &trace);
-		else
+		if (standing == UNCLOSED)
 			claim_unclosed(fs, file, &trace);
+		else
+			claim_closed(fs, file, &trace);
 	}
 	return TOOL_OK;
 }
@@ -287,25 +442,18 @@ int cbm_survey(struct cbm *fs)
 {
 	int err;
 
-	if (fs->surveyed)
+	if (fs->knowledge == CBM_KNOWS_CHAINS)
 		return TOOL_OK;
-	err = cbm_read_tree(fs);
+	err = start_survey(fs);
+	if (!err)
+		err = cbm_load_used(fs);
+	for (enum standing standing = SURE; !err && standing <= UNCLOSED; standing++)
+		err = claim_files(fs, standing);
 	if (err)
 		return err;
-	cbm_find_areas(fs);
-	err = cbm_load_used(fs);
-	if (err)
-		return err;
-
-	memset(fs->uses, 0, sizeof(fs->uses));
-	cbm_for_each_dir(dir, fs)
-		claim_directory(fs, dir);
-	err = claim_files(fs, true);
-	if (err)
-		return err;
-	err = claim_files(fs, false);
-	fs->surveyed = !err;
-	return err;
+	fs->knowledge = CBM_KNOWS_CHAINS;
+	fs->chains_are_read = true;
+	return TOOL_OK;
 }
 
 char *cbm_damage_text(const struct cbm *fs, struct cbm_damage damage,
@@ -317,7 +465,6 @@ char *cbm_damage_text(const struct cbm *fs, struct cbm_damage damage,
 		[CBM_LEAVES_DISK] = "has a link that leaves the disk",
 		[CBM_LOOPS] = "has a link that loops back",
 		[CBM_NO_END] = "has neither a link nor a length",
-		[CBM_LONG_RECORD] = "starts a GEOS record that is too long for a CVT file",
 		[CBM_CROSSES] = "is also in ",
 	};
 	char other[CBM_PATH_BYTES] = "";
@@ -337,17 +484,8 @@ int cbm_fail_directory(struct cbm *fs, const struct cbm_dir *dir)
 {
 	char text[CBM_DAMAGE_BYTES];
 
-	return cbm_fail(fs, EUCLEAN, "the directory is damaged, so files may be missing: %s",
+	return cbm_fail(EUCLEAN, "the directory is damaged, so files may be missing: %s",
 			cbm_damage_text(fs, dir->damage, NULL, text));
-}
-
-int cbm_size(struct cbm *fs, const struct cbm_file *file, size_t *bytes)
-{
-	struct cbm_trace trace;
-	int err = cbm_trace(fs, file, NULL, &trace);
-
-	*bytes = trace.bytes;
-	return err;
 }
 
 int cbm_read(struct cbm *fs, const struct cbm_file *file, u8 *data, size_t *bytes)
@@ -358,26 +496,29 @@ int cbm_read(struct cbm *fs, const struct cbm_file *file, u8 *data, size_t *byte
 
 	*bytes = 0;
 	if (file->host.is_folder)
-		return cbm_fail(fs, EISDIR, "%s is a folder", cbm_path(fs, file, path));
+		return cbm_fail(EISDIR, "%s is a folder", cbm_path(fs, file, path));
 	err = cbm_trace(fs, file, data, &trace);
 	if (err)
 		return err;
 
 	/*
-	 * Only a survey shows a crossing, and on a drive that is slow. So it waits
+	 * Only a survey shows a crossing, and on a drive the first is slow. So it waits
 	 * for a reason, such as a length that differs from the entry's.
 	 */
-	if (!is_closed(fs, file) ||
-	    (!trace.damage.fault && trace.count != little16(cbm_entry(fs, file)->blocks))) {
+	if (fs->medium->is_image || fs->chains_are_read || !is_closed(fs, file) ||
+	    (trace.count && !cbm_is_whole(fs, file, &trace) &&
+	     (!trace.damage.fault || may_be_art(cbm_entry(fs, file))))) {
 		err = cbm_survey(fs);
+		if (!err)
+			err = cbm_trace(fs, file, data, &trace);
 		if (err)
 			return err;
+		if (!trace.damage.fault || !is_closed(fs, file))
+			trace.damage = file->damage;
 	}
-	if (fs->surveyed && (!trace.damage.fault || !is_closed(fs, file)))
-		trace.damage = file->damage;
 	*bytes = trace.bytes;
 	if (!trace.damage.fault)
 		return TOOL_OK;
-	return cbm_fail(fs, EIO, "%s: %s", cbm_path(fs, file, path),
+	return cbm_fail(EIO, "%s: %s", cbm_path(fs, file, path),
 			cbm_damage_text(fs, trace.damage, file->crossed, text));
 }

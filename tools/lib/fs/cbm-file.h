@@ -23,13 +23,22 @@ int cbm_trace(struct cbm *fs, const struct cbm_file *file, u8 *data, struct cbm_
 
 /*
  * Follow every file, for fs->uses and each file's damage. The first call reads
- * every track in use. Later ones do nothing, unless fs->surveyed was cleared.
+ * every track in use. Later ones do nothing, unless fs->knowledge was lowered.
  */
 int cbm_survey(struct cbm *fs);
+/* Learn just what the entries tell, which reads only the directories. */
+int cbm_survey_entries(struct cbm *fs);
 
-/* The size on the host; of a damaged file, that of the part which can be read. */
-int cbm_size(struct cbm *fs, const struct cbm_file *file, size_t *bytes);
-/* @data has room for CBM_MAX_FILE_BYTES. A damaged file gives TOOL_BAD_SECTORS. */
+/* Whether the chain of a deleted @file, as in @trace, is as its entry describes it. */
+bool cbm_is_whole(const struct cbm *fs, const struct cbm_file *file, const struct cbm_trace *trace);
+/* Count the blocks of @file's @trace that come before any of a whole deleted file, bar itself. */
+int cbm_count_undisputed(struct cbm *fs, const struct cbm_file *file, const struct cbm_trace *trace,
+			 unsigned int *count);
+
+/*
+ * @data is NULL, or has room for CBM_MAX_FILE_BYTES. A damaged file gives
+ * TOOL_BAD_SECTORS, and the size of the part that can be read.
+ */
 int cbm_read(struct cbm *fs, const struct cbm_file *file, u8 *data, size_t *bytes);
 
 /* Such as "track 3 block 10 is unreadable". Returns @out. */

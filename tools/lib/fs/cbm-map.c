@@ -60,7 +60,7 @@ void cbm_map_set(struct cbm *fs, const struct cbm_dir *dir, unsigned int block, 
 	row[1 + number / 8] &= ~BIT(number % 8);
 	row[1 + number / 8] |= is_free << number % 8;
 	row[0] = cbm_row_free_blocks(row);
-	fs->released[block] |= is_free;
+	fs->released[block] |= is_free && !fs->medium->is_image;
 }
 
 unsigned int cbm_map_listed_free(const struct cbm *fs, const struct cbm_dir *dir)
@@ -90,62 +90,13 @@ bool cbm_is_lost(const struct cbm *fs, const struct cbm_dir *dir, unsigned int b
 	return !cbm_is_used(fs, dir, block) && !cbm_map_is_free(fs, dir, block);
 }
 
-static bool is_for_files(const struct cbm *fs, const struct cbm_dir *dir, unsigned int block)
-{
-	return cbm_track_of(block) != dir->track && cbm_is_available(fs, dir, block);
-}
-
-unsigned int cbm_available_blocks(const struct cbm *fs, const struct cbm_dir *dir)
+unsigned int cbm_available_blocks(const struct cbm *fs, const struct cbm_dir *dir, size_t enough)
 {
 	unsigned int count = 0;
 
-	for (unsigned int block = 0; block < CBM_BLOCKS; block++)
-		count += is_for_files(fs, dir, block);
+	for (unsigned int track = dir->last_track; track >= dir->first_track; track--)
+		for (unsigned int i = 0; count < enough && i < CBM_TRACK_BLOCKS; i++)
+			count += track != dir->track &&
+				 cbm_is_available(fs, dir, cbm_block_at(track, i));
 	return count;
-}
-
-/* Whether a write to @block that is cut short could harm nothing else in its sector. */
-static bool has_sector_to_itself(const struct cbm *fs, const struct cbm_dir *dir,
-				 unsigned int block)
-{
-	return fs->phases[block ^ 1] == CBM_PHASE_DATA || cbm_is_available(fs, dir, block ^ 1);
-}
-
-/* Tracks are filled from the directory down to the first, and then from it upwards. */
-static unsigned int block_in_fill_order(const struct cbm_dir *dir, unsigned int rank)
-{
-	unsigned int below = dir->track - 1, nth = rank / CBM_TRACK_BLOCKS;
-
-	return cbm_block_at(nth < below ? below - nth : nth + 1, rank % CBM_TRACK_BLOCKS);
-}
-
-void cbm_allocate(struct cbm *fs, const struct cbm_dir *dir, unsigned int count, u16 *blocks)
-{
-	for (int may_share = 0; may_share <= 1; may_share++) {
-		for (unsigned int rank = 0; count && rank < CBM_BLOCKS; rank++) {
-			unsigned int block = block_in_fill_order(dir, rank);
-
-			if (!is_for_files(fs, dir, block) ||
-			    !(may_share || has_sector_to_itself(fs, dir, block)))
-				continue;
-			cbm_map_set(fs, dir, block, false);
-			cbm_edit_new(fs, block);
-			*blocks++ = block;
-			count--;
-		}
-	}
-}
-
-/* From the far end, which files reach last. */
-unsigned int cbm_find_run(const struct cbm *fs, const struct cbm_dir *dir, unsigned int count,
-			  unsigned int align)
-{
-	unsigned int length = 0;
-
-	for (unsigned int block = CBM_BLOCKS; block--;) {
-		length = is_for_files(fs, dir, block) ? length + 1 : 0;
-		if (length >= count && block % align == 0)
-			return block;
-	}
-	return CBM_NO_BLOCK;
 }

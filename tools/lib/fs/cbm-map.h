@@ -1,12 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The allocation map. Each directory has its own, in which the tracks of other
- * directories count as allocated. So does all that an unreadable map covers.
+ * The allocation map. Each directory has its own. A 1581 allocates the tracks
+ * outside a subdirectory in that map and a C65 does not, so those rows mean
+ * nothing. All that an unreadable map covers counts as allocated.
  */
 #ifndef F011_CBM_MAP_H
 #define F011_CBM_MAP_H
 
 #include "cbm.h"
+
+#define cbm_for_each_block(block, dir) \
+	for (unsigned int (block) = cbm_block_at((dir)->first_track, 0); \
+	     cbm_track_of(block) <= (dir)->last_track; (block)++)
 
 /* Make the header, map and first entries of an empty directory at @track. */
 void cbm_format(u8 blocks[CBM_EMPTY_DIR_BLOCKS][CBM_BLOCK_BYTES], const u8 *name, const u8 *id,
@@ -27,13 +32,7 @@ bool cbm_is_used(const struct cbm *fs, const struct cbm_dir *dir, unsigned int b
 bool cbm_is_available(const struct cbm *fs, const struct cbm_dir *dir, unsigned int block);
 /* Allocated, and in no file. */
 bool cbm_is_lost(const struct cbm *fs, const struct cbm_dir *dir, unsigned int block);
-/* For files, which stay off the directory's track. */
-unsigned int cbm_available_blocks(const struct cbm *fs, const struct cbm_dir *dir);
-
-/* Allocate @count blocks, which must be available, and list them in @blocks. */
-void cbm_allocate(struct cbm *fs, const struct cbm_dir *dir, unsigned int count, u16 *blocks);
-/* The first of @count available blocks in a row, at a multiple of @align; or CBM_NO_BLOCK. */
-unsigned int cbm_find_run(const struct cbm *fs, const struct cbm_dir *dir, unsigned int count,
-			  unsigned int align);
+/* For files, which stay off the directory's track. It stops counting once it has @enough. */
+unsigned int cbm_available_blocks(const struct cbm *fs, const struct cbm_dir *dir, size_t enough);
 
 #endif

@@ -3,7 +3,6 @@
 
 #include "lib/base/text.h"
 #include "cbm-cache.h"
-#include "cbm-dir.h"
 #include "cbm-map.h"
 #include "cbm-store.h"
 
@@ -13,15 +12,12 @@
 
 enum { CVT_ENTRY, CVT_INFO, CVT_BODY };
 
-/* Even an empty file has a block, as the DOS cannot open one without. */
-static size_t chain_blocks(size_t bytes)
-{
-	return max_t(size_t, DIV_ROUND_UP(bytes, CBM_DATA_BYTES), 1);
-}
+/* On a drive, a change may read this many tracks for blank blocks, at 0.4 s each. */
+#define SEARCH_TRACKS		3
 
 size_t cbm_blocks_for(enum cbm_kind kind, size_t bytes)
 {
-	size_t blocks = chain_blocks(bytes);
+	size_t blocks = cbm_chain_blocks(bytes);
 
 	if (kind == CBM_REL)
 		return blocks + DIV_ROUND_UP(blocks, CBM_SIDE_BLOCKS) + 1;
@@ -30,15 +26,259 @@ size_t cbm_blocks_for(enum cbm_kind kind, size_t bytes)
 	return kind == CBM_GEOS ? blocks - 1 : blocks;
 }
 
-int cbm_need_blocks(struct cbm *fs, const struct cbm_dir *dir, const char *host, size_t blocks)
+static int fail_full(const struct cbm_dir *dir, const char *host, size_t blocks, size_t available)
 {
-	unsigned int available = cbm_available_blocks(fs, dir);
+	return cbm_fail(ENOSPC, "%s needs %zu block%s, and the %s is full: %zu free", host, blocks,
+			blocks == 1 ? "" : "s", dir->parent ? "folder" : "disk", available);
+}
 
-	if (blocks <= available)
+int cbm_need_blocks(struct cbm *fs, const struct cbm_dir *dir, const char *host, size_t blocks,
+		    size_t own)
+{
+	size_t available = own + cbm_available_blocks(fs, dir, blocks);
+
+	return blocks <= available ? TOOL_OK : fail_full(dir, host, blocks, available);
+}
+
+/* Only the map protects the blocks behind a bad sector, so it must allocate enough of them. */
+static int need_untraced_blocks_allocated(struct cbm *fs, struct cbm_dir *dir)
+{
+	unsigned int untraced = 0, lost = 0;
+
+	cbm_for_each_in_dir(file, fs, dir) {
+		unsigned int listed = little16(cbm_entry(fs, file)->blocks);
+
+		if (file->damage.fault == CBM_UNREADABLE && listed > file->blocks)
+			untraced += listed - file->blocks;
+	}
+	for (unsigned int block = 0; lost < untraced && block < CBM_BLOCKS; block++)
+		lost += cbm_is_lost(fs, dir, block) && !fs->phases[block];
+	if (lost == untraced)
 		return TOOL_OK;
-	return cbm_fail(fs, ENOSPC, "%s needs %zu block%s, and the %s is full: %u free",
-			text_quote(host), blocks, blocks == 1 ? "" : "s",
-			dir->parent ? "folder" : "disk", available);
+	return cbm_fail(EUCLEAN, "a file with a bad sector has blocks that %s",
+			"the map calls free; save and remove that file first");
+}
+
+/* Whether a free block holds data that starts as no block of a deleted file would. */
+static bool is_foreign(const struct cbm *fs, unsigned int block)
+{
+	struct cbm_dir *dir = fs->areas[cbm_track_of(block)];
+	const u8 *bytes = cbm_peek(fs, block);
+
+	if (!cbm_is_available(fs, dir, block) || cbm_follow(bytes) != CBM_NO_BLOCK ||
+	    (!bytes[0] && bytes[1]) || all_alike(bytes + CBM_LINK_BYTES, CBM_DATA_BYTES))
+		return false;
+	/* A partition has no links. Its entry no longer says that it was one. */
+	cbm_for_each_deleted(file, fs, dir) {
+		const struct cbm_entry *entry = cbm_entry(fs, file);
+		unsigned int first = cbm_follow(entry->start);
+
+		if (block >= first && block < first + little16(entry->blocks))
+			return false;
+	}
+	return true;
+}
+
+/*
+ * Some programs keep data in free blocks, as Forth does its screens. Much of that
+ * starts with a valid link by chance. So one block that does not marks its whole
+ * track, and so does a block that seems to link to such a track.
+ */
+static int find_foreign_data(struct cbm *fs)
+{
+	bool shown[CBM_TRACKS + 1] = { false };
+
+	for (unsigned int track = 1; track <= CBM_TRACKS; track++) {
+		int err = cbm_load_track(fs, track);
+
+		if (err)
+			return err;
+		for (unsigned int i = 0; i < CBM_TRACK_BLOCKS; i++)
+			shown[track] |= is_foreign(fs, cbm_block_at(track, i));
+		fs->foreign[track] = shown[track];
+	}
+	for (unsigned int block = 0; block < CBM_BLOCKS; block++) {
+		unsigned int track = cbm_track_of(block);
+		const u8 *bytes = cbm_peek(fs, block);
+
+		if (cbm_follow(bytes) != CBM_NO_BLOCK && shown[bytes[0]] &&
+		    cbm_is_available(fs, fs->areas[track], block) &&
+		    !all_alike(bytes, CBM_BLOCK_BYTES))
+			fs->foreign[track] = true;
+	}
+	fs->foreign_is_known = true;
+	return TOOL_OK;
+}
+
+/* Before a block that is not blank is taken, learn whether anything needs it. */
+static int prepare_to_overwrite(struct cbm *fs, struct cbm_dir *dir)
+{
+	int err = cbm_survey(fs);
+
+	if (!err && fs->medium->is_image && !fs->foreign_is_known)
+		err = find_foreign_data(fs);
+	return err ?: need_untraced_blocks_allocated(fs, dir);
+}
+
+/* What a free block holds, from the best to take to the worst. */
+enum content { BLANK, UNREAD, LEFTOVER, FOREIGN };
+
+static enum content content_of(const struct cbm *fs, unsigned int block)
+{
+	if (cbm_is_unread(fs, block))
+		return UNREAD;
+	if (cbm_is_blank(fs, block))
+		return BLANK;
+	return fs->foreign[cbm_track_of(block)] ? FOREIGN : LEFTOVER;
+}
+
+static int fail_foreign(const char *host, unsigned int block)
+{
+	return cbm_fail(ENOSPC, "%s would overwrite data on track %u, which %s", host,
+			cbm_track_of(block),
+			"the map calls free but no deleted file left there; --force allows that");
+}
+
+/* Blocks that are being allocated. */
+struct claim {
+	struct cbm_dir *dir;
+	const char *host;
+	bool for_entries;	/* they are on the directory's track, and files never are */
+	u16 *blocks;
+	size_t wanted, taken;
+	bool is_prepared;
+	enum content content;	/* what to take now */
+	bool may_share;
+};
+
+/* A write that is cut short harms its whole sector, so a file avoids another's. */
+static bool suits(const struct cbm *fs, const struct claim *claim, unsigned int block)
+{
+	return cbm_is_available(fs, claim->dir, block) &&
+	       (claim->may_share || fs->phases[block ^ 1] == CBM_PHASE_DATA ||
+		cbm_is_available(fs, claim->dir, block ^ 1));
+}
+
+/* To take an unread block instead needs a survey, so the search may cost that much more. */
+static bool may_search(const struct cbm *fs)
+{
+	return fs->medium->is_image ||
+	       (!fs->is_erased && fs->tracks_searched < SEARCH_TRACKS + cbm_unread_tracks(fs));
+}
+
+static int take_from_track(struct cbm *fs, struct claim *claim, unsigned int track)
+{
+	for (unsigned int i = 0; i < CBM_TRACK_BLOCKS && claim->taken < claim->wanted; i++) {
+		unsigned int block = cbm_block_at(track, i);
+		int err = TOOL_OK;
+
+		if (!suits(fs, claim, block))
+			continue;
+		if (claim->content == BLANK && cbm_is_unread(fs, block)) {
+			if (!may_search(fs))
+				break;
+			fs->tracks_searched++;
+			err = cbm_load_track(fs, track);
+		} else if (claim->content != BLANK && content_of(fs, block) == claim->content &&
+			   !claim->is_prepared) {
+			claim->is_prepared = true;
+			err = prepare_to_overwrite(fs, claim->dir);
+		}
+		if (err)
+			return err;
+		if (content_of(fs, block) > claim->content || !suits(fs, claim, block))
+			continue;
+		if (claim->content == FOREIGN && !fs->force)
+			return fail_foreign(claim->host, block);
+		cbm_map_set(fs, claim->dir, block, false);
+		cbm_edit_new(fs, block);
+		claim->blocks[claim->taken++] = block;
+	}
+	return TOOL_OK;
+}
+
+/* Tracks are filled from the directory down to the first, and then from it upwards. */
+static int take_from_tracks(struct cbm *fs, struct claim *claim)
+{
+	const struct cbm_dir *dir = claim->dir;
+	int err = TOOL_OK;
+
+	if (claim->for_entries)
+		return take_from_track(fs, claim, dir->track);
+	for (unsigned int i = 1; !err && i < CBM_TRACKS && claim->taken < claim->wanted; i++) {
+		unsigned int track = i < dir->track ? dir->track - i : i + 1;
+
+		if (fs->areas[track] == dir && cbm_row_free_blocks(cbm_map_row(fs, dir, track)))
+			err = take_from_track(fs, claim, track);
+	}
+	return err;
+}
+
+static int allocate(struct cbm *fs, struct claim claim)
+{
+	static const struct {
+		enum content content;
+		bool may_share;
+	} passes[] = {
+		{ BLANK, false }, { UNREAD, false }, { BLANK, true }, { UNREAD, true },
+		{ LEFTOVER, false }, { LEFTOVER, true }, { FOREIGN, true },
+	};
+	int err = claim.for_entries ? TOOL_OK :
+				      cbm_need_blocks(fs, claim.dir, claim.host, claim.wanted, 0);
+
+	for (size_t i = 0; !err && i < ARRAY_SIZE(passes); i++) {
+		claim.content = passes[i].content;
+		claim.may_share = passes[i].may_share || claim.for_entries || fs->medium->is_image;
+		err = take_from_tracks(fs, &claim);
+	}
+	if (!err && claim.taken < claim.wanted)
+		return fail_full(claim.dir, claim.host, claim.wanted, claim.taken);
+	return err;
+}
+
+static int allocate_file(struct cbm *fs, struct cbm_dir *dir, const char *host, size_t count,
+			 u16 *blocks)
+{
+	return allocate(fs, (struct claim){ dir, host, .blocks = blocks, .wanted = count });
+}
+
+static struct cbm_file *find_empty_slot(const struct cbm *fs, struct cbm_dir *dir)
+{
+	for (struct cbm_file *file = dir->files; file < dir->files + dir->count; file++)
+		if (!cbm_entry(fs, file)->type && file->block != dir->border)
+			return file;
+	return NULL;
+}
+
+int cbm_need_slot(struct cbm *fs, struct cbm_dir *dir, const char *host)
+{
+	for (unsigned int i = 0; dir->count < ARRAY_SIZE(dir->files) && i < CBM_TRACK_BLOCKS; i++)
+		if (cbm_is_available(fs, dir, cbm_block_at(dir->track, i)))
+			return TOOL_OK;
+	if (find_empty_slot(fs, dir))
+		return TOOL_OK;
+	return cbm_fail(ENOSPC, "%s: the directory is full", host);
+}
+
+int cbm_take_slot(struct cbm *fs, struct cbm_dir *dir, const char *host, struct cbm_file **file)
+{
+	u16 block;
+	int err;
+
+	*file = find_empty_slot(fs, dir);
+	if (*file)
+		return TOOL_OK;
+	err = cbm_need_slot(fs, dir, host);
+	if (!err)
+		err = allocate(fs, (struct claim){ dir, host, true, &block, .wanted = 1 });
+	if (err)
+		return err;
+	cbm_end_chain(cbm_edit_new(fs, block), CBM_DATA_BYTES);
+	cbm_link(cbm_edit(fs, dir->last_block, CBM_PHASE_LINK), block);
+	cbm_add_slots(dir, block);
+	dir->last_block = block;
+	*file = find_empty_slot(fs, dir);
+	return TOOL_OK;
 }
 
 /* Returns the first of @blocks that it did not use. */
@@ -56,6 +296,26 @@ static const u16 *write_chain(struct cbm *fs, const u16 *blocks, struct bytes da
 			cbm_end_chain(block, count);
 	} while (data.count);
 	return blocks;
+}
+
+int cbm_store_tail(struct cbm *fs, struct cbm_file *file, const struct cbm_trace *trace,
+		   unsigned int kept, struct bytes data)
+{
+	size_t count = cbm_chain_blocks(data.count);
+	u16 blocks[CBM_BLOCKS] = { trace->blocks[kept] };
+	int err;
+
+	err = allocate_file(fs, file->dir, file->host.name, count - kept - 1, blocks + 1);
+	if (err)
+		return err;
+	take(&data, kept * CBM_DATA_BYTES);
+	write_chain(fs, blocks, data);
+	/* This one is already in the file, and links the new ones to it. */
+	fs->phases[blocks[0]] = CBM_PHASE_LINK;
+	for (unsigned int i = kept + 1; i < trace->count; i++)
+		cbm_map_set(fs, file->dir, trace->blocks[i], true);
+	cbm_set_blocks(cbm_edit_entry(fs, file, CBM_PHASE_LINK), count);
+	return TOOL_OK;
 }
 
 static void write_links(u8 *to, const u16 *blocks, unsigned int count)
@@ -92,6 +352,22 @@ static void write_side_sectors(struct cbm *fs, const u16 *blocks, unsigned int d
 	}
 }
 
+/*
+ * The DOS fills a REL file's last block with empty records, and goes by that when
+ * it extends the file. Returns how many bytes this adds to its @bytes. The super
+ * side sector keeps that number, so that the host gets back just what it gave.
+ */
+static unsigned int fill_records(u8 *last, size_t bytes, unsigned int record_bytes)
+{
+	size_t room = cbm_chain_blocks(bytes) * CBM_DATA_BYTES, end = room - room % record_bytes;
+	unsigned int added = end > bytes ? end - bytes : 0;
+
+	for (size_t at = bytes; at < room; at++)
+		last[CBM_LINK_BYTES + at % CBM_DATA_BYTES] = cbm_empty_record_byte(at, record_bytes);
+	last[1] += added;
+	return added;
+}
+
 static int store_chain(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name,
 		       struct bytes data, struct cbm_entry *entry)
 {
@@ -101,15 +377,17 @@ static int store_chain(struct cbm *fs, struct cbm_dir *dir, const struct cbm_nam
 	int err;
 
 	if (name->kind == CBM_REL && (!name->record_bytes || name->record_bytes > CBM_DATA_BYTES))
-		return cbm_fail(fs, EINVAL, "%s: a record has 1 to %u bytes",
+		return cbm_fail(EINVAL, "%s: a record has 1 to %u bytes",
 				text_quote(name->host), CBM_DATA_BYTES);
-	err = cbm_need_blocks(fs, dir, name->host, count);
+	err = allocate_file(fs, dir, name->host, count, blocks);
 	if (err)
 		return err;
-	cbm_allocate(fs, dir, count, blocks);
 	after = write_chain(fs, blocks, data);
 	if (name->kind == CBM_REL) {
 		write_side_sectors(fs, blocks, after - blocks, name->record_bytes);
+		cbm_edit(fs, *after, CBM_PHASE_DATA)[CBM_SUPER_FILLED] =
+			fill_records(cbm_edit(fs, after[-1], CBM_PHASE_DATA), data.count,
+				     name->record_bytes);
 		cbm_link(entry->extra, *after);
 		entry->structure = name->record_bytes;
 	}
@@ -127,7 +405,8 @@ struct cvt {
 	size_t blocks;
 };
 
-static bool split_records(struct cvt *cvt, struct bytes body)
+/* @high has the high bytes of the records' block counts, or is NULL. */
+static bool split_records(struct cvt *cvt, struct bytes body, const u8 *high)
 {
 	cvt->table = take(&body, CBM_DATA_BYTES);
 	if (!cvt->table)
@@ -137,6 +416,7 @@ static bool split_records(struct cvt *cvt, struct bytes body)
 		unsigned int blocks = cvt->table[2 * i], last_index = cvt->table[2 * i + 1];
 		struct bytes *record = &cvt->records[i];
 
+		blocks += high ? high[i] << 8 : 0;
 		if (!blocks)
 			continue;
 		if (!last_index)
@@ -146,44 +426,66 @@ static bool split_records(struct cvt *cvt, struct bytes body)
 		if (!record->start)
 			return false;
 		take(&body, min_t(size_t, body.count, CBM_DATA_BYTES + 1 - last_index));
-		cvt->blocks += chain_blocks(record->count);
+		cvt->blocks += cbm_chain_blocks(record->count);
 	}
-	return true;
+	/* Only the padding of a file transfer may follow. */
+	return !body.count || (body.count < CBM_DATA_BYTES && all_alike(body.start, body.count));
 }
 
-static int split_cvt(struct cbm *fs, const char *host, struct bytes data, struct cvt *cvt)
+static int split_cvt(const char *host, struct bytes data, struct cvt *cvt)
 {
+	bool is_long = has_text(data, sizeof(struct cbm_entry), CBM_CVT_LONG_SIGNATURE);
+	const u8 *first = data.start;
+
 	*cvt = (struct cvt){ .blocks = 1 };
-	if (data.count < CVT_BODY * CBM_DATA_BYTES || !has_text(data, CVT_MARK_OFFSET, CVT_MARK))
-		return cbm_fail(fs, EINVAL, "%s is not a GEOS file in CVT form", text_quote(host));
+	if (data.count < CVT_BODY * CBM_DATA_BYTES ||
+	    !(is_long || has_text(data, CVT_MARK_OFFSET, CVT_MARK)))
+		return cbm_fail(EINVAL, "%s is not a GEOS file in CVT form", text_quote(host));
 	memcpy(&cvt->entry, take(&data, CBM_DATA_BYTES), sizeof(cvt->entry));
 	cvt->info = (struct bytes){ take(&data, CBM_DATA_BYTES), CBM_DATA_BYTES };
 	cvt->entry.type |= CBM_CLOSED;
 	cbm_link(cvt->entry.extra, 0);
 	if (cbm_entry_kind(&cvt->entry) != CBM_GEOS)
-		return cbm_fail(fs, EINVAL, "%s has no GEOS file type in its header",
+		return cbm_fail(EINVAL, "%s has no GEOS file type in its header",
 				text_quote(host));
 	if (!cvt->entry.structure) {
 		cvt->records[0] = data;
-		cvt->blocks += chain_blocks(data.count);
-	} else if (!split_records(cvt, data)) {
-		return cbm_fail(fs, EINVAL, "%s is cut short, or its table of records is damaged",
+		cvt->blocks += cbm_chain_blocks(data.count);
+	} else if (!split_records(cvt, data, is_long ? first + CBM_CVT_HIGH_BYTES : NULL)) {
+		return cbm_fail(EINVAL, "%s is not as long as its table of records says",
 				text_quote(host));
 	}
 	return TOOL_OK;
 }
 
-int cbm_cvt_name(struct cbm *fs, struct bytes data, struct cbm_name *name)
+int cbm_cvt_name(struct bytes data, const char *path, struct cbm_name *name)
 {
 	struct cvt cvt;
-	int err = split_cvt(fs, name->host, data, &cvt);
+	int err = split_cvt(path, data, &cvt);
 
 	if (err)
 		return err;
 	memcpy(name->bytes, cvt.entry.name, CBM_NAME_BYTES);
 	name->kind = CBM_GEOS;
 	name->record_bytes = 0;
+	cbm_name_format(name);
 	return TOOL_OK;
+}
+
+bool cbm_cvt_equal(struct bytes a, struct bytes b)
+{
+	size_t at = offsetof(struct cbm_entry, structure), end = offsetof(struct cbm_entry, blocks);
+	struct cvt one, two;
+
+	if (split_cvt("", a, &one) || split_cvt("", b, &two)) {
+		status_take_message();
+		return false;
+	}
+	for (unsigned int i = 0; i < CBM_VLIR_RECORDS; i++)
+		if (!same_bytes(one.records[i], two.records[i]))
+			return false;
+	return (one.entry.type & CBM_TYPE_MASK) == (two.entry.type & CBM_TYPE_MASK) &&
+	       !memcmp(a.start + at, b.start + at, end - at) && same_bytes(one.info, two.info);
 }
 
 static void write_records(struct cbm *fs, const u16 *blocks, const struct cvt *cvt)
@@ -206,13 +508,11 @@ static int store_geos(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name
 	struct cvt cvt;
 	int err;
 
-	err = split_cvt(fs, name->host, data, &cvt);
+	err = split_cvt(name->host, data, &cvt);
+	if (!err)
+		err = allocate_file(fs, dir, name->host, cvt.blocks, blocks);
 	if (err)
 		return err;
-	err = cbm_need_blocks(fs, dir, name->host, cvt.blocks);
-	if (err)
-		return err;
-	cbm_allocate(fs, dir, cvt.blocks, blocks);
 	write_chain(fs, blocks, cvt.info);
 	if (cvt.table)
 		write_records(fs, blocks + 1, &cvt);
@@ -227,15 +527,38 @@ static int store_geos(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name
 	return TOOL_OK;
 }
 
+/* The first of @count blocks in a row, or CBM_NO_BLOCK. It starts where files come last. */
+static unsigned int find_run(const struct cbm *fs, const struct cbm_dir *dir, unsigned int count,
+			     unsigned int align, enum content worst)
+{
+	unsigned int length = 0;
+
+	for (unsigned int block = CBM_BLOCKS; block--;) {
+		length++;
+		if (cbm_track_of(block) == dir->track || !cbm_is_available(fs, dir, block) ||
+		    content_of(fs, block) > worst)
+			length = 0;
+		if (length >= count && block % align == 0)
+			return block;
+	}
+	return CBM_NO_BLOCK;
+}
+
 static int allocate_run(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name,
 			unsigned int count, struct cbm_entry *entry)
 {
-	unsigned int first = cbm_find_run(fs, dir, count,
-					  name->kind == CBM_FOLDER ? CBM_TRACK_BLOCKS : 1);
+	unsigned int align = name->kind == CBM_FOLDER ? CBM_TRACK_BLOCKS : 1, first;
+	int err = prepare_to_overwrite(fs, dir);
+	enum content worst = UNREAD;
 
-	if (first == CBM_NO_BLOCK)
-		return cbm_fail(fs, ENOSPC, "%s needs %u free blocks in a row, and there are not",
-				text_quote(name->host), count);
+	if (err)
+		return err;
+	while ((first = find_run(fs, dir, count, align, worst)) == CBM_NO_BLOCK)
+		if (worst++ == FOREIGN)
+			return cbm_fail(ENOSPC, "%s needs %u free blocks in a row; the %s is too full",
+					name->host, count, dir->parent ? "folder" : "disk");
+	if (worst == FOREIGN && !fs->force)
+		return fail_foreign(name->host, first);
 	for (unsigned int i = 0; i < count; i++)
 		cbm_map_set(fs, dir, first + i, false);
 	*entry = (struct cbm_entry){ .type = CBM_CLOSED | CBM_PARTITION };
@@ -251,7 +574,7 @@ static int store_partition(struct cbm *fs, struct cbm_dir *dir, const struct cbm
 	int err;
 
 	if (!data.count || data.count % CBM_BLOCK_BYTES)
-		return cbm_fail(fs, EINVAL, "%s: a partition is whole blocks of %u bytes",
+		return cbm_fail(EINVAL, "%s: a partition is whole blocks of %u bytes",
 				text_quote(name->host), CBM_BLOCK_BYTES);
 	err = allocate_run(fs, dir, name, data.count / CBM_BLOCK_BYTES, entry);
 	if (err)
@@ -286,6 +609,8 @@ int cbm_store_folder(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name 
 		return err;
 	track = entry->start[0];
 	cbm_format(blocks, name->bytes, id, track, track, track + tracks - 1);
+	memcpy(blocks[CBM_HEADER] + CBM_HEADER_PARENT,
+	       (u8[]){ dir->first_track, dir->last_track + 1, dir->track }, 3);
 	for (unsigned int i = 0; i < CBM_EMPTY_DIR_BLOCKS; i++)
 		memcpy(cbm_edit_new(fs, cbm_block_at(track, i)), blocks[i], CBM_BLOCK_BYTES);
 	return TOOL_OK;

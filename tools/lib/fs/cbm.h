@@ -4,21 +4,19 @@
  * its state in memory. The code is in these files, from the lowest up:
  *
  *   cbm-cache   reading blocks, and writing changed ones in a safe order
- *   cbm-name    names on the disk and on the host
+ *   cbm-name    names and text, on the disk and on the host
  *   cbm-map     the allocation map
  *   cbm-dir     opening a disk, its directories, and finding a file
  *   cbm-file    following a file's blocks, and which file uses each block
  *   cbm-salvage finding the rest of a file behind a bad sector
- *   cbm-store   laying out a new file
- *   cbm-change  adding, removing and renaming files
+ *   cbm-store   choosing free blocks, and laying out a file in them
+ *   cbm-change  adding, removing, renaming and restoring files
  *   cbm-check   finding and mending faults
  *
  * Functions that can fail return an enum tool_status.
  */
 #ifndef F011_CBM_H
 #define F011_CBM_H
-
-#include <time.h>
 
 #include "lib/base/bytes.h"
 #include "lib/base/status.h"
@@ -57,6 +55,7 @@ enum {
 	CBM_HEADER_ID = 0x16,
 	CBM_HEADER_DOS = 0x19,
 	CBM_HEADER_END = 0x1d,
+	CBM_HEADER_PARENT = 0x20,	/* the C65's: first track, last track + 1, header's track */
 	CBM_HEADER_GEOS_BORDER = 0xab,	/* links to one more block of entries */
 	CBM_HEADER_GEOS_MARK = 0xad,
 };
@@ -104,6 +103,7 @@ enum {
 	CBM_SIDE_GROUP = 0x04,
 	CBM_SIDE_LINKS = 0x10,
 	CBM_SUPER_GROUPS = 0x03,
+	CBM_SUPER_FILLED = 0xff,	/* unused by the DOS; see fill_records() */
 };
 
 #define CBM_SUPER_MARK		0xfe	/* in place of the number */
@@ -112,14 +112,18 @@ enum {
 
 /*
  * A CVT file holds a GEOS file in pieces of CBM_DATA_BYTES: its entry and a
- * signature, its info block, any table of chains, and its data.
+ * signature, its info block, any table of chains, and its data. The table counts
+ * a record's blocks in one byte. A file with a longer record gets our own
+ * signature, which other programs refuse, and the high bytes after it.
  */
 #define CBM_CVT_SIGNATURE	"PRG formatted GEOS file V1.0"
+#define CBM_CVT_LONG_SIGNATURE	"PRG long-record GEOS file V1.0"
+#define CBM_CVT_HIGH_BYTES	(CBM_DATA_BYTES - CBM_VLIR_RECORDS)
 #define CBM_VLIR_RECORDS	127
 
 /* No file is larger on the host. */
 #define CBM_MAX_FILE_BYTES	(CBM_BLOCKS * CBM_BLOCK_BYTES)
-#define CBM_HOST_NAME_BYTES	256
+#define CBM_HOST_NAME_BYTES	64	/* 16 escapes, and "%~65535,255.rel" */
 #define CBM_MIN_FOLDER_TRACKS	3
 /* A directory's track has room for 37, but a chain may leave that track. */
 #define CBM_MAX_DIR_BLOCKS	64
@@ -130,7 +134,6 @@ enum cbm_fault {
 	CBM_LEAVES_DISK,
 	CBM_LOOPS,
 	CBM_NO_END,		/* the last block has no valid length */
-	CBM_LONG_RECORD,	/* of over 255 blocks, in a GEOS file */
 	CBM_CROSSES,
 	CBM_UNCLOSED,
 };
@@ -144,7 +147,6 @@ struct cbm_damage {
 struct cbm_host_state {
 	char name[CBM_HOST_NAME_BYTES];
 	bool is_folder;
-	struct timespec modified;	/* not on the disk; a mount keeps it here */
 };
 
 /* A slot of a directory, which may be empty. */
@@ -158,6 +160,7 @@ struct cbm_file {
 	struct cbm_damage damage;
 	const struct cbm_file *crossed;	/* for CBM_CROSSES; NULL for a directory's own block */
 	unsigned int blocks;		/* that can be traced */
+	bool is_art;			/* it only decorates the listing */
 };
 
 /* The root, or a subdirectory: a partition with its own header, map and entries. */
@@ -183,10 +186,18 @@ struct cbm_use {
 	bool by_directory;	/* a header, map or block of entries */
 };
 
+/* How far cbm.uses can be trusted. */
+enum cbm_knowledge {
+	CBM_KNOWS_NOTHING,
+	CBM_KNOWS_ENTRIES,	/* it has every use of a blank block */
+	CBM_KNOWS_CHAINS,	/* it has every use */
+};
+
 struct cbm {
 	struct medium *medium;
 	bool show_progress;
-	int error_number;	/* the errno that suits the last cbm_fail() */
+	bool force;		/* the user allows what would be refused for the data's sake */
+	bool is_erased;		/* no free block holds anything that is wanted */
 
 	u8 sectors[CBM_BLOCKS / CBM_SECTOR_BLOCKS];	/* enum cbm_sector_state */
 	u8 stored[CBM_BLOCKS][CBM_BLOCK_BYTES];		/* as on the medium */
@@ -197,14 +208,19 @@ struct cbm {
 	u8 phases[CBM_BLOCKS];				/* enum cbm_phase */
 	u8 changed[CBM_BLOCKS][CBM_BLOCK_BYTES];
 	bool released[CBM_BLOCKS];	/* free, but in use until the change is complete */
+	unsigned int tracks_searched;	/* for blank blocks */
+	bool has_written;
 
 	struct cbm_dir *root;
 	struct cbm_dir *dirs[CBM_TRACKS + 1];	/* by the track of their header */
 	struct cbm_dir *areas[CBM_TRACKS + 1];	/* the innermost one that holds each track */
 	bool tree_is_read;
 
-	bool surveyed;
+	enum cbm_knowledge knowledge;
+	bool chains_are_read;	/* so another survey is quick */
 	struct cbm_use uses[CBM_BLOCKS];
+	bool foreign_is_known;
+	bool foreign[CBM_TRACKS + 1];	/* by track; see find_foreign_data() */
 };
 
 static inline unsigned int cbm_block_at(unsigned int track, unsigned int number)
@@ -246,6 +262,18 @@ static inline void cbm_set_blocks(struct cbm_entry *entry, unsigned int count)
 {
 	entry->blocks[0] = count;
 	entry->blocks[1] = count >> 8;
+}
+
+/* Even an empty file has a block, as the DOS cannot open one without. */
+static inline size_t cbm_chain_blocks(size_t bytes)
+{
+	return max_t(size_t, DIV_ROUND_UP(bytes, CBM_DATA_BYTES), 1);
+}
+
+/* The byte at @offset of a REL file, where that is part of an empty record. */
+static inline u8 cbm_empty_record_byte(size_t offset, unsigned int record_bytes)
+{
+	return offset % record_bytes ? 0 : 0xff;
 }
 
 static inline unsigned int cbm_map_block(const struct cbm_dir *dir, unsigned int track)

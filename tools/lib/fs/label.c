@@ -53,3 +53,17 @@ const u8 *label_sector(const struct label *label, struct f011fd_id id)
 			return (const u8 *)label + i * MEDIUM_SECTOR_BYTES;
 	return NULL;
 }
+
+int label_write(const struct label *label, struct medium *medium)
+{
+	u32 wanted = BIT(sizeof(*label) / MEDIUM_SECTOR_BYTES) - 1, done;
+	u8 data[MEDIUM_CYLINDER_BYTES] = { 0 };
+	int err;
+
+	memcpy(data, label, sizeof(*label));
+	err = medium->write(medium, CBM_ROOT_TRACK - 1, wanted, data, &done);
+	if (err || done == wanted)
+		return err;
+	return status_fail(TOOL_BAD_SECTORS, "the directory cannot be written; %s",
+			   "format the disk with f011-fdformat");
+}

@@ -14,5 +14,7 @@ const char *label_make(struct label *label, const char *text);
 
 /* The bytes that @label gives the sector @id, or NULL if that is none of its own. */
 const u8 *label_sector(const struct label *label, struct f011fd_id id);
+/* Put it on a formatted disk. Returns an enum tool_status. */
+int label_write(const struct label *label, struct medium *medium);
 
 #endif

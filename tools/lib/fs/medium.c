@@ -26,16 +26,24 @@ bool medium_suits(const struct f011fd_format *format)
 	       format->cylinders >= MEDIUM_CYLINDERS;
 }
 
-static struct sector *find_sector(struct medium *medium, unsigned int cylinder, unsigned int index)
+/* The bytes of a sector, or NULL if it is bad. */
+static u8 *find_sector(struct medium *medium, unsigned int cylinder, unsigned int index,
+		       bool for_writing)
 {
-	struct disk *disk = ((struct disk_medium *)medium)->disk;
+	const struct disk_medium *own = (struct disk_medium *)medium;
 	struct sector *sector;
 
-	if (cylinder >= disk->cylinders)
+	if (own->d81)
+		return own->d81 + cylinder * MEDIUM_CYLINDER_BYTES + index * MEDIUM_SECTOR_BYTES;
+	if (cylinder >= own->disk->cylinders)
 		return NULL;
-	sector = track_find(&disk->tracks[cylinder][medium_head(index)],
+	sector = track_find(&own->disk->tracks[cylinder][medium_head(index)],
 			    medium_sector_id(cylinder, index));
-	return sector && sector_bytes(sector) == MEDIUM_SECTOR_BYTES ? sector : NULL;
+	if (!sector || sector_bytes(sector) != MEDIUM_SECTOR_BYTES)
+		return NULL;
+	if (for_writing)
+		sector->state = SECTOR_GOOD;
+	return sector->state == SECTOR_GOOD ? sector->data : NULL;
 }
 
 static int read_memory(struct medium *medium, unsigned int cylinder, u32 wanted, u8 *data,
@@ -43,11 +51,11 @@ static int read_memory(struct medium *medium, unsigned int cylinder, u32 wanted,
 {
 	*done = 0;
 	for (unsigned int i = 0; i < MEDIUM_SECTORS; i++) {
-		const struct sector *sector = find_sector(medium, cylinder, i);
+		const u8 *sector = wanted & BIT(i) ? find_sector(medium, cylinder, i, false) : NULL;
 
-		if (!(wanted & BIT(i)) || !sector || sector->state != SECTOR_GOOD)
+		if (!sector)
 			continue;
-		memcpy(data + i * MEDIUM_SECTOR_BYTES, sector->data, MEDIUM_SECTOR_BYTES);
+		memcpy(data + i * MEDIUM_SECTOR_BYTES, sector, MEDIUM_SECTOR_BYTES);
 		*done |= BIT(i);
 	}
 	return TOOL_OK;
@@ -58,12 +66,11 @@ static int write_memory(struct medium *medium, unsigned int cylinder, u32 wanted
 {
 	*done = 0;
 	for (unsigned int i = 0; i < MEDIUM_SECTORS; i++) {
-		struct sector *sector = find_sector(medium, cylinder, i);
+		u8 *sector = wanted & BIT(i) ? find_sector(medium, cylinder, i, true) : NULL;
 
-		if (!(wanted & BIT(i)) || !sector)
+		if (!sector)
 			continue;
-		memcpy(sector->data, data + i * MEDIUM_SECTOR_BYTES, MEDIUM_SECTOR_BYTES);
-		sector->state = SECTOR_GOOD;
+		memcpy(sector, data + i * MEDIUM_SECTOR_BYTES, MEDIUM_SECTOR_BYTES);
 		*done |= BIT(i);
 	}
 	return TOOL_OK;
@@ -72,7 +79,7 @@ static int write_memory(struct medium *medium, unsigned int cylinder, u32 wanted
 void disk_medium_init(struct disk_medium *medium, struct disk *disk)
 {
 	*medium = (struct disk_medium){
-		.medium = { .read = read_memory, .write = write_memory },
+		.medium = { .read = read_memory, .write = write_memory, .is_image = true },
 		.disk = disk,
 	};
 }

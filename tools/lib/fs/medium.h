@@ -16,6 +16,7 @@
 #define MEDIUM_SECTORS		20	/* of a cylinder, on both sides */
 #define MEDIUM_SECTOR_BYTES	512
 #define MEDIUM_CYLINDER_BYTES	(MEDIUM_SECTORS * MEDIUM_SECTOR_BYTES)
+#define MEDIUM_BYTES		(MEDIUM_CYLINDERS * MEDIUM_CYLINDER_BYTES)
 #define MEDIUM_ALL_SECTORS	((1U << MEDIUM_SECTORS) - 1)
 
 struct medium {
@@ -27,14 +28,19 @@ struct medium {
 	/* A sector is done when it has been read back and is right. */
 	int (*write)(struct medium *medium, unsigned int cylinder, u32 wanted, const u8 *data,
 		     u32 *done);
-	/* Called after the last write of a change, to save an image. May be NULL. */
-	int (*sync)(struct medium *medium);
+
+	/* Reading costs nothing, and a change is kept whole or not at all. */
+	bool is_image;
+	/* For an image file: keep what has been written, or forget it. May be NULL. */
+	int (*save)(struct medium *medium);
+	int (*revert)(struct medium *medium);
 };
 
 /* A disk in memory. Sectors that it lacks are bad, and writing makes a bad sector good. */
 struct disk_medium {
 	struct medium medium;
 	struct disk *disk;
+	u8 *d81;	/* if this is set, it holds the sectors in place of @disk */
 };
 
 void disk_medium_init(struct disk_medium *medium, struct disk *disk);

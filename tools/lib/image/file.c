@@ -126,13 +126,20 @@ static char *resolve(const char *path)
 	return target ? target : xasprintf("%s", path);
 }
 
-static mode_t mode_for(const char *path)
+/* Each call may fail: FAT has no modes, and only root can give a file away. */
+static void copy_owner_and_mode(int fd, const char *path)
 {
 	mode_t mask = umask(0);
 	struct stat facts;
 
 	umask(mask);
-	return stat(path, &facts) ? 0666 & ~mask : facts.st_mode & 0777;
+	if (stat(path, &facts)) {
+		fchmod(fd, 0666 & ~mask);
+		return;
+	}
+	if (fchown(fd, facts.st_uid, facts.st_gid) && fchown(fd, -1, facts.st_gid))
+		facts.st_mode &= ~(mask & 0070);
+	fchmod(fd, facts.st_mode & 0777);
 }
 
 /* A program locks its spare for as long as it lives, so one that can be locked is left over. */
@@ -205,8 +212,7 @@ int spare_reserve(struct spare *spare, const char *path, size_t bytes)
 	free(target);
 	if (error)
 		return error;
-	/* This fails on FAT, which has no modes, and that does no harm. */
-	fchmod(spare->fd, mode_for(path));
+	copy_owner_and_mode(spare->fd, path);
 	error = bytes ? posix_fallocate(spare->fd, 0, bytes) : 0;
 	if (error)
 		spare_drop(spare);
