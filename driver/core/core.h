@@ -266,7 +266,6 @@ struct f011fd_drive {
 	u8 protect_code;
 	struct f011fd_counters counters;
 	u32 lost_revolutions[F011FD_LOSSES];
-	f011fd_job_fn *on_last_close;	/* optional; run once, to undo a measurement */
 
 	/* The rest is private to the core. */
 	struct blk_mq_tag_set tag_set;
@@ -310,7 +309,19 @@ void f011fd_platform_remove(struct platform_device *pdev);
 void f011fd_platform_shutdown(struct platform_device *pdev);
 
 /* For a back end's debugfs files. */
-int f011fd_call_alone(struct f011fd_drive *drive, f011fd_job_fn *fn, void *arg);
+int f011fd_call(struct f011fd_drive *drive, f011fd_job_fn *fn, void *arg);
+
+/* The first drive from *@unit on, which is moved to it. */
+static inline struct f011fd_drive *f011fd_next_drive(const struct f011fd_host *host,
+						     unsigned int *unit)
+{
+	while (*unit < F011FD_UNITS && !host->drives[*unit])
+		(*unit)++;
+	return *unit < F011FD_UNITS ? host->drives[*unit] : NULL;
+}
+
+#define f011fd_for_each_drive(drive, host, unit) \
+	for ((unit) = 0; ((drive) = f011fd_next_drive(host, &(unit))); (unit)++)
 
 /* Such drives reach 42 cylinders or so, and their tracks are twice as far apart. */
 static inline bool f011fd_is_40_cylinder(const struct f011fd_caps *caps)

@@ -78,7 +78,6 @@ static void f011fd_release(struct gendisk *disk)
 		WRITE_ONCE(media->stale, media->writers ? F011FD_STALE_WRITER : F011FD_STALE_NONE);
 	spin_unlock(&host->lock);
 	wake_up_all(&host->events);
-	wake_up(&host->work);
 }
 
 static int f011fd_open(struct gendisk *disk, blk_mode_t mode)

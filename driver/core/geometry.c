@@ -150,30 +150,19 @@ int f011fd_get_geometry(struct f011fd_drive *drive, struct f011fd_format *format
 	return err;
 }
 
-/* Wait until at most @openers files are open. Gives -EBUSY at @deadline, in jiffies. */
-int f011fd_wait_for_closes(struct f011fd_drive *drive, unsigned int openers,
-			   unsigned long deadline)
-{
-	long left = wait_event_killable_timeout(drive->host->events,
-						READ_ONCE(drive->media.openers) <= openers,
-						f011fd_jiffies_until(deadline));
-
-	if (left < 0)
-		return -EINTR;
-	return left ? 0 : -EBUSY;
-}
-
 /* Take open_mutex for the only opener, and write its dirty pages. */
 static int lock_alone(struct f011fd_drive *drive)
 {
 	unsigned long deadline = jiffies + msecs_to_jiffies(F011FD_BRIEF_OPEN_MS);
 	struct gendisk *disk = drive->disk;
-	int err;
 
 	for (;;) {
-		err = f011fd_wait_for_closes(drive, ALONE, deadline);
-		if (err)
-			return err;
+		long left = wait_event_killable_timeout(drive->host->events,
+							READ_ONCE(drive->media.openers) <= ALONE,
+							f011fd_jiffies_until(deadline));
+
+		if (left <= 0)
+			return left ? -EINTR : -EBUSY;
 		if (mutex_lock_killable(&disk->open_mutex))
 			return -EINTR;
 		if (drive->media.openers <= ALONE)

@@ -11,18 +11,6 @@
 /* How long to wait for an opener such as udevd or f011-ctl status to close again. */
 #define F011FD_BRIEF_OPEN_MS	3000
 
-/* The first drive from *@unit on, which is moved to it. */
-static inline struct f011fd_drive *f011fd_next_drive(const struct f011fd_host *host,
-						     unsigned int *unit)
-{
-	while (*unit < F011FD_UNITS && !host->drives[*unit])
-		(*unit)++;
-	return *unit < F011FD_UNITS ? host->drives[*unit] : NULL;
-}
-
-#define f011fd_for_each_drive(drive, host, unit) \
-	for ((unit) = 0; ((drive) = f011fd_next_drive(host, &(unit))); (unit)++)
-
 static inline long f011fd_jiffies_until(unsigned long when)
 {
 	return max_t(long, when - jiffies, 0);
@@ -59,8 +47,6 @@ int f011fd_drop_page_cache(struct f011fd_drive *drive);
 int f011fd_call_and_revalidate(struct f011fd_drive *drive, f011fd_job_fn *fn, void *arg);
 int f011fd_accept_disk(struct f011fd_drive *drive, enum f011fd_sensing why);
 int f011fd_get_geometry(struct f011fd_drive *drive, struct f011fd_format *format);
-int f011fd_wait_for_closes(struct f011fd_drive *drive, unsigned int openers,
-			   unsigned long deadline);
 int f011fd_set_format(struct f011fd_drive *drive, const struct f011fd_format *format,
 		      bool for_every_disk);
 int f011fd_begin_formatting(struct f011fd_drive *drive);
@@ -69,7 +55,6 @@ int f011fd_flush(struct f011fd_drive *drive);
 
 /* thread.c */
 int f011fd_thread(void *host);
-int f011fd_call(struct f011fd_drive *drive, f011fd_job_fn *fn, void *arg);
 void f011fd_drain(struct f011fd_drive *drive);
 
 /* request.c */

@@ -96,8 +96,7 @@ static bool drive_has_work(struct f011fd_drive *drive)
 
 	spin_lock(&drive->host->lock);
 	work = !list_empty(&drive->queue.waiting) || !list_empty(&drive->queue.members) ||
-	       !list_empty(&drive->jobs) || drive->poll_wanted ||
-	       (drive->on_last_close && !drive->media.openers);
+	       !list_empty(&drive->jobs) || drive->poll_wanted;
 	spin_unlock(&drive->host->lock);
 	return work;
 }
@@ -123,10 +122,6 @@ static void run_pending_work(struct f011fd_drive *drive)
 {
 	struct f011fd_host *host = drive->host;
 
-	if (drive->on_last_close && !READ_ONCE(drive->media.openers)) {
-		drive->on_last_close(drive, NULL);
-		drive->on_last_close = NULL;
-	}
 	if (READ_ONCE(drive->poll_wanted)) {
 		f011fd_sense(drive, F011FD_SENSE_POLL);
 		spin_lock(&host->lock);

@@ -15,6 +15,7 @@
 #define CLEAR_HOLD_NS		1400
 /* For the loop around an access. */
 #define LOOP_NS			500
+#define READS_BETWEEN_CLOCKS	32
 
 /*
  * How long to wait between two accesses that must reach the chip @ns apart. The
@@ -42,18 +43,42 @@ void f011_rest_after_data(struct f011 *chip, u32 ns)
 {
 	ktime_t until = ktime_add_ns(chip->data_at, rest_ns(chip, ns));
 
-	/* A read pushes out any write that the bus holds, but must not outlast the wait. */
-	while (ktime_before(ktime_add_ns(ktime_get(), chip->bus.access_ns), until))
+	/* A read pushes out any write that a memory bus holds, but must not outlast the wait. */
+	while (!f011fd_on_gpio(&chip->bus) &&
+	       ktime_before(ktime_add_ns(ktime_get(), chip->bus.access_ns), until))
 		f011_in(chip, F011_CONTROL);
 	while (ktime_before(ktime_get(), until))
 		cpu_relax();
 }
 
-/* STAT A, with EQ and DRQ as they are after the last access to DATA. */
-u8 f011_buffer_status(struct f011 *chip)
+/* As f011_poll(), with EQ and DRQ as they are after the last access to DATA. */
+u8 f011_buffer_status(struct f011 *chip, u8 mask)
 {
 	f011_rest_after_data(chip, DATA_TO_EQ_NS);
-	return f011_stat_a(chip);
+	return f011_poll(chip, mask);
+}
+
+/*
+ * Spin until the chip has moved a byte, which every bit of @mask says, or has
+ * stopped, or @limit_us have passed. Returns as f011_poll().
+ */
+u8 f011_await_byte(struct f011 *chip, u8 mask, u32 limit_us)
+{
+	u8 stat_a = f011_buffer_status(chip, mask);
+	ktime_t deadline = 0;
+	bool expired = false;
+	unsigned int reads;
+
+	for (reads = 1; (stat_a & mask) != mask && (stat_a & F011_A_BUSY) && !expired; reads++) {
+		/* The clock may be slower to read than the chip, and there are 32 us in all. */
+		if (reads % READS_BETWEEN_CLOCKS == 0) {
+			if (!deadline)
+				deadline = chip_from_now(limit_us);
+			expired = chip_past(deadline);
+		}
+		stat_a = f011_poll(chip, mask);
+	}
+	return stat_a;
 }
 
 /* Comes before any command with NOBUF, which would lose a byte that is not yet stored. */
@@ -68,8 +93,15 @@ void f011_clear_pointers(struct f011 *chip)
 	f011_rest_before_clearing(chip);
 	f011_out(chip, F011_COMMAND, F011_CLB);
 	/* The read pushes out the write, if the bus holds it. */
-	f011_in(chip, F011_COMMAND);
+	f011fd_bus_poll(&chip->bus, F011_COMMAND, 0);
 	ndelay(CLEAR_HOLD_NS);
+}
+
+/* Let the next access to DATA be to the start of the buffer, and move on from there. */
+void f011_rewind(struct f011 *chip)
+{
+	f011_clear_pointers(chip);
+	f011_out(chip, F011_COMMAND, F011_CAN);
 }
 
 u8 f011_take(struct f011 *chip)
@@ -82,13 +114,11 @@ u8 f011_take(struct f011 *chip)
 	return byte;
 }
 
-/* Returns a time by which the byte was in. */
-ktime_t f011_put(struct f011 *chip, u8 byte)
+void f011_put(struct f011 *chip, u8 byte)
 {
 	f011_rest_after_data(chip, chip->data_spacing_ns);
 	f011_out(chip, F011_DATA, byte);
 	chip->data_at = ktime_get();
-	return chip->data_at;
 }
 
 /* The chip may sample CLOCK just after DATA is written, so nothing comes between. */

@@ -1,20 +1,54 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Finding an F011 in the device tree, powering it and testing it. */
+#include <linux/delay.h>
 #include <linux/mod_devicetable.h>
 #include <linux/module.h>
 
-#include "../board/property.h"
-#include "../core/core.h"
-#include "selftest.h"
+#include "wiring.h"
 
 /* The C65's ROM never leaves less than 5.6 us. */
 #define DEFAULT_DATA_SPACING_NS	6000
 #define TEST_COMMANDS		8
 #define TEST_COMMAND_US		500
+/* The clock must move in this time, as it spaces the accesses to DATA. */
+#define CLOCK_STEP_NS		1000
+#define CLOCK_TESTS		16
 
 static bool polling;
 module_param(polling, bool, 0444);
 MODULE_PARM_DESC(polling, "Leave the interrupt alone, and poll");
+
+static int f011_describe(struct f011fd_drive *drive, struct fwnode_handle *node)
+{
+	const struct f011 *chip = f011_of(drive);
+	const struct f011_design *design = chip->design;
+	struct f011fd_caps *caps = &drive->caps;
+
+	strscpy(caps->controller, design->name, sizeof(caps->controller));
+	caps->formatting = F011FD_FORMATS_BY_STREAM;
+	caps->flags = F011FD_CAP_READ_TRACK | (chip->has_index ? F011FD_CAP_INDEX : 0) |
+		      (design->blinks ? F011FD_CAP_BLINK : 0);
+	caps->separators = design->early ? BIT(F011FD_SEPARATOR_FC) :
+					   GENMASK(F011FD_SEPARATORS - 1, 0);
+	caps->rates = F011FD_RATE_250;
+	caps->rpm = 300;
+	drive->no_disk_in |= design->pc_cable;
+	return 0;
+}
+
+static const struct chip_ops f011_ops = {
+	.describe	= f011_describe,
+	.start		= f011_start,
+	.sense		= f011_sense,
+	.select		= f011_select,
+	.step		= f011_step,
+	.recalibrate	= f011_recalibrate,
+	.at_track_0	= f011_at_track_0,
+	.move		= f011_move,
+	.write_track	= f011_write_track,
+	.read_track	= f011_read_track,
+	.time_index	= f011_time_index,
+};
 
 static int read_properties(struct device *dev, struct f011 *chip)
 {
@@ -24,13 +58,30 @@ static int read_properties(struct device *dev, struct f011 *chip)
 			       &chip->data_spacing_ns);
 }
 
+/* Waits with interrupts masked would never end on a clock that moves only with the tick. */
+static int check_clock(struct device *dev)
+{
+	unsigned int i;
+
+	for (i = 0; i < CLOCK_TESTS; i++) {
+		ktime_t before = ktime_get();
+
+		ndelay(CLOCK_STEP_NS);
+		if (ktime_get() == before)
+			return dev_err_probe(dev, -ENODEV,
+					     "the clock source is too coarse: it must count microseconds\n");
+	}
+	return 0;
+}
+
 static int request_interrupt(struct platform_device *pdev, struct f011 *chip)
 {
 	struct device *dev = &pdev->dev;
 	int err;
 
-	chip->base.host->polling = polling || (!device_property_present(dev, "interrupts") &&
-					  !device_property_present(dev, "interrupts-extended"));
+	chip->base.host->polling = polling || f011_lacks(chip, F011FD_FEATURE_INTERRUPT) ||
+				   (!device_property_present(dev, "interrupts") &&
+				    !device_property_present(dev, "interrupts-extended"));
 	if (chip->base.host->polling)
 		return 0;
 	chip->irq = platform_get_irq_optional(pdev, 0);
@@ -71,9 +122,6 @@ static void test_wiring(struct f011 *chip)
 		give_up_on(chip, "the registers do not answer as they should");
 		return;
 	}
-	/* The measuring leaves the registers zero, as a dead bus would. */
-	f011_out(chip, F011_TRACK, U8_MAX);
-	chip->needs_reset = false;
 	f011_measure_ram(chip, &ram);
 	if (ram.bad_bytes)
 		give_up_on(chip, "the buffer RAM is faulty");
@@ -87,24 +135,19 @@ static int f011_probe(struct platform_device *pdev)
 
 	if (!chip)
 		return -ENOMEM;
-	err = f011fd_chip_init(&chip->base, dev, &f011_ops);
-	if (err)
-		return err;
-	chip->accelerate = true;
-	chip->revision = device_get_match_data(dev);
+	chip->design = device_get_match_data(dev);
+	if (!chip->design)
+		return -ENODEV;
 	raw_spin_lock_init(&chip->lock);
 	init_waitqueue_head(&chip->wait);
-	if (!chip->revision)
-		return -ENODEV;
-	err = f011fd_get_6502_bus(pdev, &chip->bus, F011_REGISTERS);
+	err = check_clock(dev) ?: f011fd_chip_init(&chip->base, dev, &f011_ops) ?:
+	      f011fd_get_6502_bus(pdev, &chip->bus, F011_REGISTERS) ?:
+	      read_properties(dev, chip) ?: f011fd_power_up(dev);
 	if (err)
 		return err;
-	err = read_properties(dev, chip);
-	if (err)
-		return err;
-	err = f011fd_power_up(dev);
-	if (err)
-		return err;
+	chip->base.auto_seeks = chip->design->auto_seeks;
+	chip->base.ignores_side = chip->design->ignores_side;
+	chip->base.host->missing_features = chip->design->lacks;
 
 	f011fd_time_bus(&chip->bus, F011_STAT_A, F011_STEP);
 	test_wiring(chip);
@@ -116,19 +159,41 @@ static int f011_probe(struct platform_device *pdev)
 		if (!commands_end(chip))
 			give_up_on(chip, "commands do not end");
 	}
-	err = f011fd_host_add(chip->base.host, F011FD_UNITS);
+	err = f011fd_host_add(chip->base.host, chip->design->units);
 	if (!err)
 		f011_add_debugfs(chip);
 	return err;
 }
 
-static const struct f011_revision revision_a = {
-	.name = "f011a", .head_load = true, .early = true
+static const struct f011_design revision_a = {
+	.name = "f011a", .units = F011FD_UNITS, .head_load = true, .early = true
 };
 
-static const struct f011_revision revision_b = { .name = "f011b", .early = true };
-static const struct f011_revision revision_c = { .name = "f011c" };
-static const struct f011_revision revision_d = { .name = "f011d", .blinks = true };
+static const struct f011_design revision_b = {
+	.name = "f011b", .units = F011FD_UNITS, .early = true
+};
+
+static const struct f011_design revision_c = { .name = "f011c", .units = F011FD_UNITS };
+
+static const struct f011_design revision_d = {
+	.name = "f011d", .units = F011FD_UNITS, .blinks = true
+};
+
+/*
+ * From sdcardio.vhdl in the MEGA65's source. It writes 512 bytes whatever the ID says, and
+ * 0xa0 records a layout of its own. A search that is cancelled leaves auto-seek running.
+ */
+static const struct f011_design mega65 = {
+	.name = "mega65",
+	.units = 2,
+	.lacks = F011FD_FEATURE_INTERRUPT | F011FD_FEATURE_CANCEL | F011FD_FEATURE_LATE_FILL |
+		 F011FD_FEATURE_UNBUFFERED | F011FD_FEATURE_OTHER_SIZES |
+		 F011FD_FEATURE_BUFFERED_TRACK | F011FD_FEATURE_READ_TRACK,
+	.search_us = 2600000,
+	.pc_cable = true,
+	.auto_seeks = true,
+	.ignores_side = true,
+};
 
 static const struct of_device_id f011_of_match[] = {
 	{ .compatible = "commodore,f011a", .data = &revision_a },
@@ -137,6 +202,7 @@ static const struct of_device_id f011_of_match[] = {
 	{ .compatible = "commodore,f011d", .data = &revision_d },
 	/* The datasheet describes revision C. */
 	{ .compatible = "commodore,f011", .data = &revision_c },
+	{ .compatible = "mega65,f011", .data = &mega65 },
 	{}
 };
 MODULE_DEVICE_TABLE(of, f011_of_match);

@@ -7,16 +7,20 @@
  * done while the sector arrives. The count of bytes then says when the sector
  * will end, and the thread sleeps until it must go on to be done by then. A late
  * wake-up misses the next sector, but this one waits in the buffer.
+ *
+ * After that come the reads that the ROM never makes: unbuffered, and of a track.
  */
 #include "f011.h"
 
-/* The longest sleep, which must neither miss a whole sector nor let the buffer overflow. */
-#define LONGEST_SLEEP_BYTES	256
+/* The longest sleep. The buffer does not fill up in it, even if waking takes 10 ms. */
+#define LONGEST_SLEEP_BYTES	160
 /* How often RUN is looked at. Half of the time that another ID takes would do. */
 #define RUN_POLL_US		250
 /* RUN is watched from this long before an ID is due, and as closely as this near it. */
 #define WATCH_EARLY_US		3000
 #define WATCH_CLOSELY_US	1000
+/* RUN should rise with the ID, more than this before RDREQ. */
+#define RUN_LEAD_US		600
 #define END_POLL_US		50
 /* By this long after it is due, a sector has ended and its interrupt has come. */
 #define END_SLACK_US		200
@@ -26,8 +30,13 @@
 #define LAST_DRAIN_BYTES	192
 /* A look that took longer than this was interrupted, and says nothing about time. */
 #define LOOK_LIMIT_US		100
+/* Each unbuffered byte takes a look at DRQ that fails, one that succeeds, and DATA. */
+#define ACCESSES_A_BYTE		4
+/* One sector without DRQ may be a passing fault, and does not show what the chip is. */
+#define UNBUFFERED_TRIES	3
+#define CANCEL_TRIAL_US		1000
 
-u8 f011_read_command(const struct f011 *chip, u8 command, enum f011fd_separator separator)
+static u8 read_command(const struct f011 *chip, u8 command, enum f011fd_separator separator)
 {
 	if (separator == F011FD_SEPARATOR_FC)
 		return command;
@@ -37,9 +46,9 @@ u8 f011_read_command(const struct f011 *chip, u8 command, enum f011fd_separator 
 	return command | F011_ALGO | F011_ALT;
 }
 
-void f011_take_byte(struct f011_read *read)
+static void take_byte(struct f011_read *read)
 {
-	u8 byte = f011_take(f011_of(read->drive));
+	u8 byte = f011_take(read->chip);
 
 	if (read->count == F011FD_MAX_SECTOR_BYTES) {
 		read->overrun = true;
@@ -50,46 +59,58 @@ void f011_take_byte(struct f011_read *read)
 	read->count++;
 }
 
-/* Read STAT B during the search, and note what it says of when the data begins. */
-u8 f011_look_for_data(struct f011_read *read)
-{
-	ktime_t before = ktime_get();
-	u8 stat_b = f011_in(f011_of(read->drive), F011_STAT_B);
-
-	if (read->data_by)
-		return stat_b;
-	f011_watch_run(read, stat_b, before);
-	if (stat_b & F011_B_RDREQ)
-		read->data_by = ktime_get();
-	return stat_b;
-}
-
 static u32 expected_bytes(const struct f011_read *read)
 {
 	return f011fd_sector_bytes(max_t(unsigned int, read->sector->id.size_code,
 					 f011fd_size_code(read->count)));
 }
 
-/* Sleep until the search is next worth a look, after one that showed @stat_b. */
-static void sleep_in_search(struct f011_read *read, u8 stat_b, ktime_t give_up)
+/*
+ * Read STAT B during the search, at @now, and return RDREQ. RUN is left alone on a
+ * chip that lacks it. It works if it is seen clear, then set, and then with RDREQ.
+ */
+static bool sector_is_found(struct f011_read *read, ktime_t now)
+{
+	struct f011 *chip = read->chip;
+	u8 stat_b = f011fd_bus_poll(&chip->bus, F011_STAT_B, F011_B_RDREQ | F011_B_RUN);
+	bool found = stat_b & F011_B_RDREQ, run = stat_b & F011_B_RUN;
+
+	if (f011_lacks(chip, F011FD_FEATURE_RUN))
+		return found;
+	if (!found && !run) {
+		read->run_clear_at = now;
+		read->run_set_at = 0;
+	} else if (!found) {
+		read->run_set_at = read->run_set_at ?: ktime_get();
+	} else if (f011_untried(chip, F011FD_FEATURE_RUN) && read->run_clear_at) {
+		if (read->run_set_at || !chip_past(ktime_add_us(read->run_clear_at, RUN_LEAD_US)))
+			f011_note_feature(chip, F011FD_FEATURE_RUN, run && read->run_set_at);
+	}
+	return found;
+}
+
+/* Sleep until the search is next worth a look. */
+static void sleep_in_search(struct f011_read *read, bool found, ktime_t give_up)
 {
 	u32 bytes = expected_bytes(read);
 	ktime_t id_due = f011_after_bytes(read->due.end, -(s32)(bytes + MFM_MARK_TO_END_BYTES));
 	s64 to_id_us = ktime_us_delta(id_due, ktime_get());
 	u32 sleep_us = min(bytes * 3 / 4, (u32)LONGEST_SLEEP_BYTES) * F011_BYTE_US;
-	struct f011 *chip = f011_of(read->drive);
+	struct f011 *chip = read->chip;
 	bool watch_run = read->request->goal == CHIP_READ && !f011_lacks(chip, F011FD_FEATURE_RUN);
 
 	if (read->careful) {
 		f011_sleep(chip, chip_from_now(END_POLL_US));
-	} else if (read->request->goal == CHIP_FIND || (stat_b & F011_B_RUN)) {
+	} else if (read->request->goal == CHIP_FIND || found || read->run_set_at) {
 		f011_sleep(chip, chip_from_now(F011_ID_TO_DATA_US / 2));
 	} else if (!watch_run) {
 		/* The sooner the data is seen, the better its start is known. */
 		if (read->due.end && to_id_us + F011_ID_TO_DATA_US > 0)
 			sleep_us = min_t(s64, sleep_us, to_id_us + F011_ID_TO_DATA_US);
 		f011_sleep(chip, min(give_up, chip_from_now(sleep_us)));
-	} else if (!read->due.end || to_id_us < -WATCH_CLOSELY_US) {
+	} else if (!read->request->rotation->seen || !read->due.end ||
+		   to_id_us < -WATCH_CLOSELY_US) {
+		/* Until a sector of this track has been seen, the others may be anywhere. */
 		f011_sleep(chip, chip_from_now(RUN_POLL_US));
 	} else {
 		to_id_us -= WATCH_EARLY_US + read->due.error_us;
@@ -97,82 +118,100 @@ static void sleep_in_search(struct f011_read *read, u8 stat_b, ktime_t give_up)
 	}
 }
 
-/* Returns true once data flows or the command has ended, and false if time ran out. */
+/*
+ * Returns true once bytes come or the command has ended, and false if time ran out.
+ * On some chips RDREQ rises with the ID, even one that has no data field.
+ */
 static bool await_data(struct f011_read *read)
 {
-	struct f011 *chip = f011_of(read->drive);
-	ktime_t give_up = chip_from_now(f011_may_cancel(chip) ? read->request->search_us :
-								F011_SEARCH_LIMIT_US);
+	ktime_t give_up = f011_give_up_time(read->chip, read->request);
+	struct f011 *chip = read->chip;
 
 	for (;;) {
 		ktime_t before = ktime_get();
-		u8 stat_b = f011_look_for_data(read);
+		bool found = sector_is_found(read, before);
+		u8 stat_a = f011_poll(chip, F011_A_EQ | F011_A_CRC);
 
-		if (stat_b & F011_B_RDREQ)
+		if (found && !(stat_a & F011_A_EQ)) {
+			read->data_by = ktime_get();
 			return true;
-		read->stat_a = f011_stat_a(chip);
-		if (!(read->stat_a & F011_A_BUSY) || READ_ONCE(chip->fired))
+		}
+		if (!(stat_a & F011_A_BUSY) || chip->errors)
 			return true;
-		/* RDREQ is clear during the CRC too, of a sector that came unseen. */
-		if (ktime_before(before,
-				 f011_after_bytes(read->no_data_at, f011fd_sector_bytes(0))) ||
-		    !f011_spin_until_idle(chip, (MFM_CRC_BYTES + 1) * F011_BYTE_US))
-			read->no_data_at = before;
-		else
-			return true;
+		/* A sector that came unseen looks the same, for as long as its CRC takes. */
+		if (ktime_after(ktime_get(),
+				f011_after_bytes(read->no_data_at, f011fd_sector_bytes(0)))) {
+			f011_spin_until_idle(chip, (MFM_CRC_BYTES + 1) * F011_BYTE_US);
+			stat_a = f011_poll(chip, F011_A_EQ | F011_A_CRC);
+			if (!(stat_a & F011_A_BUSY) || chip->errors ||
+			    (found && !(stat_a & F011_A_EQ)))
+				return true;
+		}
+		read->no_data_at = before;
 		if (ktime_after(before, give_up))
 			return false;
-		sleep_in_search(read, stat_b, give_up);
+		/* A step in the search would clear a PC drive's change line. */
+		if (chip->design->auto_seeks && f011_disk_gone(chip))
+			return false;
+		sleep_in_search(read, found, give_up);
 	}
 }
 
 /* Every byte that had come by @looked has been taken, so the count says when the first came. */
 static void note_empty(struct f011_read *read, ktime_t looked)
 {
-	struct f011 *chip = f011_of(read->drive);
+	bool flowing = !read->idle_at &&
+		       f011fd_bus_poll(&read->chip->bus, F011_STAT_B, F011_B_RDREQ);
 	ktime_t now = ktime_get();
 
-	if (ktime_after(now, ktime_add_ns(read->emptied_at,
-					  F011_BUFFER_BYTES * F011_SHORTEST_BYTE_NS)))
-		read->may_have_overflowed = true;
+	if (ktime_after(now, ktime_add_ns(read->emptied_at, F011_BUFFER_PASSES_NS)))
+		read->may_have_filled = true;
 	read->emptied_at = looked;
-	if (!read->count || ktime_us_delta(now, looked) > LOOK_LIMIT_US ||
-	    !(f011_in(chip, F011_STAT_B) & F011_B_RDREQ))
+	if (!read->count || !flowing || read->may_have_filled ||
+	    ktime_us_delta(now, looked) > LOOK_LIMIT_US)
 		return;
 
 	read->data_at = f011_after_bytes(now, -(s32)read->count);
-	read->data_by = min(read->data_by, ktime_sub_ns(now, read->count * F011_SHORTEST_BYTE_NS));
+	read->data_by = min(read->data_by ?: now,
+			    ktime_sub_ns(now, read->count * F011_SHORTEST_BYTE_NS));
 	read->data_from = max(read->data_from,
 			      ktime_sub_ns(looked, (read->count + 1) * F011_LONGEST_BYTE_NS));
 }
 
-static void drain(struct f011_read *read)
+/* Empty the buffer. Returns whether the command is still running. */
+static bool drain(struct f011_read *read)
 {
-	struct f011 *chip = f011_of(read->drive);
+	struct f011 *chip = read->chip;
 
-	while (!read->overrun) {
+	for (;;) {
 		ktime_t looked = ktime_get();
+		u8 stat_a = f011_buffer_status(chip, F011_A_EQ | F011_A_CRC);
 
-		read->stat_a = f011_buffer_status(chip);
 		/* A slow CPU is still behind when the sector ends. */
-		if (!(read->stat_a & F011_A_BUSY) && !read->idle_at)
+		if ((stat_a & F011_A_BUSY) && !chip->errors)
+			read->busy_at = looked;
+		else if (!read->idle_at)
 			read->idle_at = ktime_get();
-		if (read->stat_a & F011_A_EQ) {
+		if ((stat_a & F011_A_EQ) || read->overrun) {
 			note_empty(read, looked);
-			return;
+			return stat_a & F011_A_BUSY;
 		}
-		f011_take_byte(read);
+		take_byte(read);
 	}
 }
 
 /* The buffer is empty. Sleep until it must be drained, to be empty again as the sector ends. */
 static void sleep_in_data(struct f011_read *read)
 {
-	struct f011 *chip = f011_of(read->drive);
+	struct f011 *chip = read->chip;
 	u32 bytes = expected_bytes(read), left = bytes - read->count;
 	ktime_t resume = f011_after_bytes(read->data_at, bytes + MFM_CRC_BYTES);
 	u32 drain_us = left * f011_drain_byte_ns(chip) / NSEC_PER_USEC;
 
+	if (chip->errors) {
+		f011_sleep(chip, chip_from_now(RUN_POLL_US));
+		return;
+	}
 	if (!read->data_at) {
 		f011_wake_by(chip, chip_from_now(2 * END_POLL_US));
 		return;
@@ -188,34 +227,21 @@ static void sleep_in_data(struct f011_read *read)
 	f011_wake_by(chip, max(resume, chip_from_now(END_POLL_US)));
 }
 
+/* After a bad CRC some chips stay busy, until they have seen a good one or give up. */
 static enum f011fd_cause take_sector(struct f011_read *read)
 {
-	ktime_t deadline = chip_from_now(F011_SECTOR_LIMIT_US);
-	struct f011 *chip = f011_of(read->drive);
-	enum f011fd_cause cause;
+	struct f011 *chip = read->chip;
+	ktime_t began = ktime_get();
 
-	read->emptied_at = read->no_data_at;
 	for (;;) {
-		bool expired = chip_past(deadline);
+		s64 over_us = ktime_us_delta(ktime_get(), began) - F011_SECTOR_LIMIT_US;
 
-		drain(read);
-		if (!(read->stat_a & F011_A_BUSY))
-			break;
-		if (expired || read->overrun)
+		if (!drain(read))
+			return F011FD_OK;
+		if (read->overrun || over_us > (chip->errors ? f011_search_limit_us(chip) : 0))
 			return f011_failed(chip);
 		sleep_in_data(read);
 	}
-	f011_finish(chip);
-	cause = f011_wait_idle(chip);
-	if (cause)
-		return cause;
-
-	/* Equal pointers are also a full buffer, which is all that can have come unseen. */
-	if (!read->count && !(read->stat_a & F011_A_RNF)) {
-		f011_take_byte(read);
-		drain(read);
-	}
-	return F011FD_OK;
 }
 
 /* The first bytes say when the sector will end, so the rest need not be waited for. */
@@ -228,15 +254,13 @@ static enum f011fd_cause time_and_cancel(struct f011_read *read)
 	} while (!read->data_at && !chip_past(deadline));
 	read->count = expected_bytes(read);
 	read->idle_at = f011_after_bytes(read->data_by, read->count + MFM_CRC_BYTES);
-	read->stat_a = 0;
-	return f011_cancel(f011_of(read->drive));
+	return f011_cancel(read->chip);
 }
 
 static enum f011fd_cause read_buffered(struct f011_read *read, u8 command)
 {
-	struct f011 *chip = f011_of(read->drive);
+	struct f011 *chip = read->chip;
 	bool cut_short = read->request->goal == CHIP_FIND && f011_uses(chip, F011FD_FEATURE_CANCEL);
-	enum f011fd_cause cause;
 
 	if (command == (F011_RDS | F011_ALGO)) {
 		bool started = f011_issue_optional(chip, command, !cut_short, F011FD_FEATURE_DPLL);
@@ -248,62 +272,176 @@ static enum f011fd_cause read_buffered(struct f011_read *read, u8 command)
 		f011_issue(chip, command, !cut_short);
 	}
 
-	if (!await_data(read)) {
-		cause = f011_cancel(chip);
-		return cause ? cause : F011FD_NO_ID;
-	}
-	if (!cut_short || !read->data_by)
-		return take_sector(read);
-	return time_and_cancel(read);
+	if (!await_data(read))
+		return f011_cancel(chip) ?: F011FD_NO_ID;
+	read->emptied_at = read->no_data_at;
+	return cut_short && read->data_by ? time_and_cancel(read) : take_sector(read);
 }
 
 /*
- * Bytes that are lost leave a count which is no sector's size, or is a smaller
- * one's. LOST would tell, if it works. So does the time that the sector took.
+ * With interrupts masked: wait for the first DRQ if the sector is near, and return the
+ * status. RUN comes with the ID, but also with IDs that turn out not to match.
  */
-static bool lost_bytes(const struct f011_read *read, ktime_t ended)
+static u8 await_first_request(struct f011_read *read)
 {
-	bool could_lose = read->drive->switches.unbuffered ||
-			  (read->may_have_overflowed && read->count == F011_BUFFER_BYTES);
+	ktime_t deadline = chip_from_now(F011_ID_TO_DATA_US);
+	bool near = false;
 
-	if (read->stat_a & F011_A_LOST) {
-		f011_note_feature(f011_of(read->drive), F011FD_FEATURE_LOST, true);
-		return true;
+	for (;;) {
+		ktime_t before = ktime_get();
+		u8 stat_a;
+
+		near |= sector_is_found(read, before) || read->run_set_at;
+		stat_a = f011_poll(read->chip, F011_A_DRQ);
+		if (stat_a & F011_A_DRQ)
+			read->data_by = ktime_get();
+		if ((stat_a & F011_A_DRQ) || !(stat_a & F011_A_BUSY))
+			return stat_a;
+		read->no_data_at = before;
+		read->data_from = before;
+		if (!near || ktime_after(before, deadline))
+			return stat_a;
 	}
-	return could_lose && read->count < F011FD_MAX_SECTOR_BYTES &&
-	       ktime_after(ended, ktime_add_ns(read->no_data_at,
-					       2 * read->count * F011_SHORTEST_BYTE_NS));
 }
 
-static struct chip_outcome check_status(struct f011_read *read)
+/* Take bytes until the sector ends, if it has begun. Returns whether the command has ended. */
+static bool take_on_request(struct f011_read *read)
 {
-	struct f011 *chip = f011_of(read->drive);
-	struct chip_outcome outcome = { .ended = read->idle_at };
-	u32 bytes = f011fd_sector_bytes(f011fd_size_code(read->count));
-	ktime_t soonest_end = f011_after_bytes(read->no_data_at, bytes);
+	unsigned long flags;
+	u8 stat_a;
 
-	if (read->stat_a & F011_A_RNF) {
-		outcome.cause = f011_clear_rnf(chip) ? F011FD_CONTROLLER : F011FD_NO_ID;
-		return outcome;
+	local_irq_save(flags);
+	stat_a = await_first_request(read);
+	while ((stat_a & F011_A_DRQ) && !read->overrun) {
+		take_byte(read);
+		stat_a = f011_await_byte(read->chip, F011_A_DRQ, F011_NEXT_BYTE_LIMIT_US);
 	}
-	if (chip->fired_at && ktime_after(chip->fired_at, read->no_data_at))
+	read->idle_at = ktime_get();
+	stat_a = f011_poll(read->chip, F011_A_CRC);
+	local_irq_restore(flags);
+	return !(stat_a & F011_A_BUSY);
+}
+
+/*
+ * Returns F011FD_UNSUPPORTED if the command did not start, DRQ is set before any byte
+ * can have come, or a whole sector passed without it.
+ */
+static enum f011fd_cause read_on_request(struct f011_read *read, u8 command)
+{
+	struct f011 *chip = read->chip;
+	ktime_t give_up;
+
+	if ((f011_buffer_status(chip, F011_A_DRQ) & F011_A_DRQ) ||
+	    !f011_issue_optional(chip, command | F011_NOBUF, false, F011FD_FEATURE_UNBUFFERED))
+		return F011FD_UNSUPPORTED;
+
+	give_up = f011_give_up_time(chip, read->request);
+	for (;;) {
+		bool expired = chip_past(give_up);
+
+		if (take_on_request(read))
+			break;
+		if (chip->errors && f011_sleep_until_idle(chip, f011_search_limit_us(chip)))
+			break;
+		if (read->count)
+			return f011_failed(chip);
+		if (expired)
+			return f011_cancel(chip) ?: F011FD_NO_ID;
+		if (!read->careful && f011_has(chip, F011FD_FEATURE_RUN))
+			f011_sleep(chip, chip_from_now(RUN_POLL_US));
+	}
+
+	if (read->count)
+		f011_note_feature(chip, F011FD_FEATURE_UNBUFFERED, true);
+	return read->count || chip->errors ? F011FD_OK : F011FD_UNSUPPORTED;
+}
+
+/* This is done only when the user asks, and is refused on a chip or a bus that cannot do it. */
+static enum f011fd_cause read_unbuffered(struct f011_read *read, u8 command)
+{
+	const struct f011_read unstarted = *read;
+	struct f011 *chip = read->chip;
+	unsigned int tries;
+
+	if (ACCESSES_A_BYTE * chip->bus.access_ns > F011_SHORTEST_BYTE_NS) {
+		dev_err_ratelimited(chip->base.host->dev,
+				    "the bus is too slow for unbuffered sectors\n");
+		return F011FD_UNSUPPORTED;
+	}
+	for (tries = 0; tries < UNBUFFERED_TRIES; tries++) {
+		enum f011fd_cause cause = read_on_request(read, command);
+
+		if (cause != F011FD_UNSUPPORTED)
+			return cause;
+		if (f011_has(chip, F011FD_FEATURE_UNBUFFERED))
+			return f011_failed(chip);
+		*read = unstarted;
+	}
+	return f011_refuse(chip, F011FD_FEATURE_UNBUFFERED, "move sectors unbuffered");
+}
+
+/*
+ * Bytes that are lost leave a count which is no sector's size, or is a smaller one's,
+ * and then the sector took too long. Equal pointers are a full buffer as well as an
+ * empty one, so no bytes at all may be a sector that came unseen.
+ */
+static bool lost_bytes(const struct f011_read *read, u32 bytes, ktime_t ended)
+{
+	if (read->unbuffered ? read->count != bytes : !read->count)
+		return read->unbuffered || read->may_have_filled;
+	if (!read->unbuffered && !(read->may_have_filled && bytes == F011_BUFFER_BYTES))
+		return false;
+	return bytes < F011FD_MAX_SECTOR_BYTES &&
+	       ktime_after(ended, read->no_data_at + 2 * bytes * F011_SHORTEST_BYTE_NS);
+}
+
+/*
+ * On some chips the end of the next sector clears CRC. So a clear flag counts only if
+ * the command was seen to have ended before that sector could have.
+ */
+static bool may_have_missed_crc(const struct f011_read *read, u32 bytes, ktime_t idle_at)
+{
+	ktime_t rose_after = max(read->busy_at, read->data_from + bytes * F011_SHORTEST_BYTE_NS);
+	u32 next_bytes = read->request->whole_track ? bytes : f011fd_sector_bytes(0);
+
+	next_bytes = (next_bytes + MFM_SECTOR_FIELD_BYTES) * MFM_DENSEST_PERCENT / 100;
+	return ktime_after(idle_at, f011_after_bytes(rose_after, next_bytes));
+}
+
+/* The command found its ID, and @cause is what the flags said of the data. */
+static struct chip_outcome judge_sector(struct f011_read *read, enum f011fd_cause cause)
+{
+	struct chip_outcome outcome = { .cause = cause, .ended = read->idle_at };
+	u32 bytes = f011fd_sector_bytes(f011fd_size_code(read->count));
+	bool data_matters = read->request->goal < CHIP_TIME;
+	struct f011 *chip = read->chip;
+	ktime_t soonest_end;
+
+	read->data_from = max(read->data_from, read->no_data_at);
+	soonest_end = f011_after_bytes(read->data_from, bytes);
+	if (ktime_after(chip->fired_at, read->no_data_at))
 		outcome.ended = min(outcome.ended, chip->fired_at);
-	outcome.length = bytes;
-	if (lost_bytes(read, outcome.ended) || (read->drive->switches.unbuffered && read->count != bytes)) {
+	if (lost_bytes(read, bytes, outcome.ended)) {
 		outcome.cause = F011FD_LATE;
-		outcome.error_us = ktime_us_delta(outcome.ended, read->no_data_at);
+		outcome.length = read->count ? bytes : expected_bytes(read);
+		outcome.error_us = ktime_us_delta(outcome.ended, read->data_from);
 		return outcome;
 	}
+	/* Some chips end an ID that has no data field so, with no flag. */
+	if (!read->count)
+		return (struct chip_outcome){ .cause = F011FD_NO_DATA, .ended = outcome.ended };
 	if (read->overrun || read->count != bytes)
 		return (struct chip_outcome){ .cause = f011_failed(chip), .ended = outcome.ended };
 
+	if (!cause && data_matters && may_have_missed_crc(read, bytes, outcome.ended))
+		outcome.cause = F011FD_LATE;
 	if (read->data_at)
 		outcome.ended = min(outcome.ended,
 				    f011_after_bytes(read->data_at, bytes + MFM_CRC_BYTES));
-	else if (!chip->fired_at)
+	else
 		outcome.error_us = ktime_us_delta(outcome.ended, min(outcome.ended, soonest_end));
+	outcome.length = bytes;
 	outcome.protect_code = f011_in(chip, F011_PCODE);
-	outcome.cause = read->stat_a & F011_A_CRC ? F011FD_BAD_CRC : F011FD_OK;
 	if (bytes != F011_BUFFER_BYTES)
 		f011_note_feature(chip, F011FD_FEATURE_OTHER_SIZES, true);
 	return outcome;
@@ -311,29 +449,110 @@ static struct chip_outcome check_status(struct f011_read *read)
 
 struct chip_outcome f011_read_sector(struct f011_read *read)
 {
-	struct f011 *chip = f011_of(read->drive);
-	u8 command = f011_read_command(chip, F011_RDS, read->request->separator);
-	enum f011fd_cause cause, disk_cause;
+	struct f011 *chip = read->chip;
+	u8 command = read_command(chip, F011_RDS, read->request->separator);
+	enum f011fd_cause cause;
 
+	/* RUN should be clear between commands. */
+	if (f011_untried(chip, F011FD_FEATURE_RUN) && (f011_in(chip, F011_STAT_B) & F011_B_RUN))
+		f011_note_feature(chip, F011FD_FEATURE_RUN, false);
 	f011_set_id(chip, &read->sector->id);
 	f011_clear_pointers(chip);
-	read->no_data_at = ktime_get();
-	read->data_from = read->no_data_at;
-	/* The chip must see the whole of an ID's mark. */
-	read->run.clear_at = f011_after_bytes(read->no_data_at, MFM_MARK_BYTES);
-	if (read->drive->switches.unbuffered)
-		cause = f011_read_unbuffered(read, command);
-	else
-		cause = read_buffered(read, command);
-	f011_release_cpu(chip);
+	read->issued_at = ktime_get();
+	read->no_data_at = read->issued_at;
+	cause = read->unbuffered ? read_unbuffered(read, command) : read_buffered(read, command);
+	cause = f011_verdict(chip, cause, false);
+	if (chip_passed_sector(cause))
+		return judge_sector(read, cause);
+	return (struct chip_outcome){ .cause = cause, .ended = ktime_get() };
+}
 
-	/* Whatever was read may have come from another disk. */
-	if (cause != F011FD_CONTROLLER) {
-		disk_cause = f011_check_disk(read->drive, false);
-		if (disk_cause)
-			cause = disk_cause;
+/* For trials: F011FD_OK if a sector with @id is there, whatever its data. */
+enum f011fd_cause f011_find(struct f011 *chip, struct f011fd_id id, bool unbuffered)
+{
+	struct chip_request request = { .goal = CHIP_TIME, .search_us = F011_REVOLUTION_LIMIT_US };
+	struct chip_sector sector = { .id = id };
+	struct f011_read read = {
+		.chip = chip, .request = &request, .sector = &sector, .unbuffered = unbuffered
+	};
+	enum f011fd_cause cause = f011_read_sector(&read).cause;
+
+	return chip_passed_sector(cause) || cause == F011FD_LATE ? F011FD_OK : cause;
+}
+
+/*
+ * Find out whether the chip can cancel, by doing so before any sector could have
+ * passed. One that cannot ends the search when @id comes, so the disk must be turning.
+ */
+enum f011fd_cause f011_try_cancel(struct f011 *chip, struct f011fd_id id)
+{
+	unsigned long flags;
+	bool works;
+
+	if (!f011_untried(chip, F011FD_FEATURE_CANCEL))
+		return F011FD_OK;
+	f011_set_id(chip, &id);
+	local_irq_save(flags);
+	f011_issue(chip, F011_RDS | (chip->drive->switches.unbuffered ? F011_NOBUF : 0), false);
+	works = !f011_spin_until_idle(chip, 2 * F011_ROUND_TRIP_US);
+	f011_issue(chip, F011_CAN, false);
+	works &= f011_spin_until_idle(chip, CANCEL_TRIAL_US);
+	local_irq_restore(flags);
+
+	if (chip->needs_reset || !f011_sleep_until_idle(chip, f011_search_limit_us(chip)))
+		return f011_failed(chip);
+	f011_note_feature(chip, F011FD_FEATURE_CANCEL, works);
+	return f011_clear_errors(chip);
+}
+
+/* Returns F011FD_NO_DATA if the chip gave too few bytes, and F011FD_LATE if some may be lost. */
+static enum f011fd_cause take_track(struct f011 *chip, u8 *data, u32 length)
+{
+	ktime_t deadline = chip_from_now(length * F011_BYTE_US + F011_REVOLUTION_LIMIT_US);
+	ktime_t full_at = ktime_add_ns(ktime_get(), F011_BUFFER_PASSES_NS);
+	u32 count = 0;
+
+	while (count < length) {
+		ktime_t before = ktime_get();
+		u8 stat_a = f011_buffer_status(chip, F011_A_EQ);
+
+		if (chip_past(full_at))
+			return F011FD_LATE;
+		if (ktime_after(before, deadline))
+			return F011FD_NO_DATA;
+		if (stat_a & F011_A_EQ) {
+			full_at = ktime_add_ns(before, F011_BUFFER_PASSES_NS);
+			f011_sleep(chip, f011_after_bytes(before, F011_BUFFER_BYTES / 4));
+		} else {
+			data[count++] = f011_take(chip);
+			full_at = ktime_add_ns(full_at, F011_SHORTEST_BYTE_NS);
+		}
 	}
+	return F011FD_OK;
+}
+
+/*
+ * A comment in the ROM says that Read Track does not work, so nothing vouches for
+ * the bytes. The command runs until it is cancelled.
+ */
+enum f011fd_cause f011_read_track(const struct f011fd_drive *drive, enum f011fd_separator separator,
+				  u8 *data, u32 length)
+{
+	struct f011 *chip = f011_of(drive);
+	enum f011fd_cause taken, cause = f011_try_cancel(chip, f011_absent_id(chip));
+
 	if (cause)
-		return (struct chip_outcome){ .cause = cause, .ended = ktime_get() };
-	return check_status(read);
+		return cause;
+	f011_clear_pointers(chip);
+	if (!f011_has(chip, F011FD_FEATURE_CANCEL) ||
+	    !f011_issue_optional(chip, read_command(chip, F011_RDT, separator), false,
+				 F011FD_FEATURE_READ_TRACK))
+		return f011_refuse(chip, F011FD_FEATURE_READ_TRACK, "read a raw track");
+
+	taken = take_track(chip, data, length);
+	f011_issue(chip, F011_CAN, false);
+	cause = f011_check_disk(chip, false) ?: taken;
+	if (!cause)
+		f011_note_feature(chip, F011FD_FEATURE_READ_TRACK, true);
+	return cause;
 }

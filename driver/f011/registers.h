@@ -36,6 +36,7 @@ enum f011_register {
 #define F011_RDT		0x60
 #define F011_WTS		0x80
 #define F011_WTT		0xa0
+#define F011_FREE		0x20	/* in a read or a write: a whole track */
 #define F011_NOBUF		0x01
 #define F011_ALT		0x02
 #define F011_ALGO		0x04	/* DPLL when reading, precompensation when writing */
@@ -48,6 +49,7 @@ enum f011_register {
 #define F011_A_LOST		BIT(2)
 #define F011_A_PROT		BIT(1)
 #define F011_A_TK0		BIT(0)
+#define F011_A_ERRORS		(F011_A_RNF | F011_A_CRC)
 
 #define F011_B_RDREQ		BIT(7)
 #define F011_B_WTREQ		BIT(6)
@@ -57,6 +59,5 @@ enum f011_register {
 #define F011_B_INDEX		BIT(2)
 #define F011_B_IRQ		BIT(1)
 #define F011_B_DSKCHG		BIT(0)
-#define F011_B_WRITE_FLAGS	(F011_B_WTREQ | F011_B_WGATE)
 
 #endif

@@ -43,12 +43,6 @@
 /* No format has this ID, so a trial may write to any sector that does. */
 #define MFM_SCRATCH_ID		((struct f011fd_id){ 0xf0, 0x11, 0xfd, 2 })
 
-/*
- * In the self-test's trial of a track write, the CLOCK of a mark follows its DATA
- * by this long, if the mark is @offset bytes into the track.
- */
-#define MFM_TRIAL_CLOCK_NS(offset)	(1000 + (offset) / 4)
-
 /* A set of sectors has a bit for each. The set may change during the loop. */
 #define for_each_sector(sector, set) \
 	for (u64 left_ = (set); left_ && ((sector) = __ffs64(left_), true); left_ &= left_ - 1)

@@ -1,142 +1,176 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * A controller's measurements, as files in debugfs. Reading one in f011fdN/ gets
- * the drive ready and makes the measurement. Only the process that alone has the
- * drive open may do that.
+ * A controller's measurements, in the debugfs file f011fd-measureN. Writing
+ *
+ *	NAME UNIT [CYLINDER HEAD ID-CYLINDER ID-SIDE ID-SECTOR]
+ *
+ * makes one, and reading gives its result. A measurement stops every motor and
+ * may look like a change of disk, so none is made while any drive is open.
  */
 #include <linux/debugfs.h>
+#include <linux/uaccess.h>
 
 #include "../chip/measure.h"
 #include "track.h"
 
-struct measurement_file {
-	struct f011fd_drive *drive;
+#define REQUEST_BYTES	64
+
+/**
+ * struct measure_file - the file of one controller
+ * @host: the controller; the file holds each of its disks, and so this too
+ * @measurements: those that it offers
+ * @dentry: the file
+ * @lock: guards the rest
+ * @measurement: the one that was asked for
+ * @cylinder: where it is to be made
+ * @head: likewise
+ * @report: what it found
+ */
+struct measure_file {
+	struct f011fd_host *host;
+	const struct chip_measurement *measurements;
+	struct dentry *dentry;
+	struct mutex lock; /* see above */
 	const struct chip_measurement *measurement;
+	unsigned int cylinder;
+	unsigned int head;
+	struct chip_report report;
 };
 
-/* Every motor stops, every head's place is forgotten, and any trial is called off. */
-static int restart_controller(struct f011fd_drive *drive, void *unused)
+/* Every motor stops, and every head's place is forgotten. */
+static void restart_controller(struct f011fd_host *host)
 {
+	struct f011fd_drive *drive;
 	unsigned int unit;
 
-	for (unit = 0; unit < F011FD_UNITS; unit++)
-		if (drive->host->drives[unit])
-			f011fd_track_start(drive->host->drives[unit]);
-	return 0;
+	f011fd_for_each_drive(drive, host, unit)
+		f011fd_track_start(drive);
 }
 
-static enum f011fd_cause measure(struct f011fd_drive *drive, struct seq_file *out)
+static enum f011fd_cause set_up(struct f011fd_drive *drive, const struct measure_file *file)
 {
-	const struct measurement_file *file = out->private;
-	struct chip_subject subject = {
-		.drive = drive,
-		.cylinder = drive->cylinder,
-		.id = track_host_of(drive)->sectors[0].id,
-		.settle_us = drive->timing.settle_us,
-		.spin_up_us = drive->timing.spin_up_ms * USEC_PER_MSEC,
-	};
-
-	return file->measurement->measure(&subject, out);
-}
-
-static enum f011fd_cause measure_from_rest(struct f011fd_drive *drive, enum chip_setup setup,
-					   struct seq_file *out)
-{
-	enum f011fd_cause cause = F011FD_OK;
-
-	restart_controller(drive, NULL);
-	if (setup == CHIP_SETUP_TURNING)
-		cause = f011fd_spin_up(drive);
-	else if (setup == CHIP_SETUP_SELECTED)
-		cause = track_chip(drive)->select(drive);
-	if (!cause)
-		cause = measure(drive, out);
-	restart_controller(drive, NULL);
-	return cause;
-}
-
-/* The file is empty unless the head and the motor are as a read or a write left them. */
-static enum f011fd_cause measure_on_track(struct f011fd_drive *drive, enum chip_setup setup,
-					  struct seq_file *out)
-{
-	enum f011fd_cause cause;
-
-	if (!drive->motor_on || drive->cylinder < 0)
+	switch (file->measurement->setup) {
+	case CHIP_SETUP_SELECTED:
+		return track_chip(drive)->select(drive);
+	case CHIP_SETUP_TURNING:
+		return f011fd_spin_up(drive);
+	case CHIP_SETUP_ON_TRACK:
+		return f011fd_seek(drive, file->cylinder, file->head);
+	default:
 		return F011FD_OK;
-	if (setup == CHIP_SETUP_ON_NEW_TRACK) {
-		if (!drive->rewritten || READ_ONCE(drive->switches.read_only))
-			return F011FD_OK;
-		drive->on_last_close = restart_controller;
 	}
-	cause = track_chip(drive)->select(drive);
-	if (!cause)
-		cause = measure(drive, out);
-	if (cause)
-		f011fd_lose_position(drive);
-	drive->rest_at = jiffies + msecs_to_jiffies(F011FD_MOTOR_IDLE_MS);
-	return cause;
 }
 
-static int measurement_job(struct f011fd_drive *drive, void *arg)
+/* Opens are counted on the thread, so none can complete during this job. */
+static int measure_job(struct f011fd_drive *drive, void *arg)
 {
-	struct seq_file *out = arg;
-	const struct measurement_file *file = out->private;
-	enum chip_setup setup = file->measurement->setup;
+	struct measure_file *file = arg;
+	struct f011fd_drive *other;
 	enum f011fd_cause cause;
+	unsigned int unit;
 
-	if (drive->host->broken && setup != CHIP_SETUP_STOPPED)
+	f011fd_for_each_drive(other, drive->host, unit)
+		if (READ_ONCE(other->media.openers))
+			return -EBUSY;
+	if (drive->host->broken && file->measurement->setup != CHIP_SETUP_STOPPED)
 		return -EIO;
-	if (setup == CHIP_SETUP_ON_TRACK || setup == CHIP_SETUP_ON_NEW_TRACK)
-		cause = measure_on_track(drive, setup, out);
-	else
-		cause = measure_from_rest(drive, setup, out);
-	return f011fd_after_command(drive, cause) == F011FD_CONTROLLER ? -EIO : 0;
+	restart_controller(drive->host);
+	cause = set_up(drive, file) ?: file->measurement->measure(&file->report);
+	restart_controller(drive->host);
+	return cause == F011FD_CONTROLLER ? -EIO : 0;
 }
 
-static int measurement_show(struct seq_file *out, void *unused)
+static int measure(struct measure_file *file, const char *request)
 {
-	const struct measurement_file *file = out->private;
+	struct f011fd_id *id = &file->report.id;
+	struct f011fd_drive *drive;
+	char name[REQUEST_BYTES];
+	unsigned int unit;
+	int fields;
 
-	return f011fd_call_alone(file->drive, measurement_job, out);
+	file->report.length = 0;
+	fields = sscanf(request, "%63s %u %u %u %hhu %hhu %hhu", name, &unit, &file->cylinder,
+			&file->head, &id->cylinder, &id->side, &id->sector);
+	drive = fields >= 2 && unit < F011FD_UNITS ? file->host->drives[unit] : NULL;
+	if (!drive)
+		return -EINVAL;
+	file->measurement = file->measurements;
+	while (file->measurement->name && strcmp(file->measurement->name, name))
+		file->measurement++;
+	if (!file->measurement->name)
+		return -EINVAL;
+	if (file->measurement->setup == CHIP_SETUP_ON_TRACK &&
+	    (fields != 7 || file->cylinder >= drive->caps.cylinders || file->head > 1))
+		return -EINVAL;
+	file->report.drive = drive;
+	return f011fd_call(drive, measure_job, file);
 }
-DEFINE_SHOW_ATTRIBUTE(measurement);
 
-/* The files outlive the disk's removal by a moment, and then give ENODEV. */
-static void remove_directory(void *data)
+static ssize_t measure_write(struct file *opened, const char __user *text, size_t bytes,
+			     loff_t *offset)
 {
-	struct f011fd_drive *drive = data;
+	struct measure_file *file = opened->private_data;
+	char request[REQUEST_BYTES] = { };
+	int err;
 
-	debugfs_lookup_and_remove(drive->disk->disk_name, NULL);
-	put_disk(drive->disk);
+	if (bytes >= sizeof(request))
+		return -EINVAL;
+	if (copy_from_user(request, text, bytes))
+		return -EFAULT;
+	if (mutex_lock_killable(&file->lock))
+		return -EINTR;
+	err = measure(file, request);
+	mutex_unlock(&file->lock);
+	return err ? err : (ssize_t)bytes;
 }
 
-static void add_directory(struct f011fd_drive *drive, const struct chip_measurement *measurements,
-			  unsigned int count)
+static ssize_t measure_read(struct file *opened, char __user *text, size_t bytes, loff_t *offset)
 {
-	struct device *dev = drive->host->dev;
-	struct measurement_file *files = devm_kcalloc(dev, count, sizeof(*files), GFP_KERNEL);
-	struct dentry *directory;
-	unsigned int i;
+	struct measure_file *file = opened->private_data;
+	ssize_t done;
 
-	if (!files)
-		return;
-	get_device(disk_to_dev(drive->disk));
-	directory = debugfs_create_dir(drive->disk->disk_name, NULL);
-	for (i = 0; i < count; i++) {
-		files[i] = (struct measurement_file){ drive, &measurements[i] };
-		debugfs_create_file(measurements[i].name, 0400, directory, &files[i],
-				    &measurement_fops);
-	}
-	devm_add_action_or_reset(dev, remove_directory, drive);
+	if (mutex_lock_killable(&file->lock))
+		return -EINTR;
+	done = simple_read_from_buffer(text, bytes, offset, file->report.text, file->report.length);
+	mutex_unlock(&file->lock);
+	return done;
 }
 
-void f011fd_add_measurements(struct chip *chip, const struct chip_measurement *measurements,
-			     unsigned int count)
+static const struct file_operations measure_fops = {
+	.owner = THIS_MODULE,
+	.open = simple_open,
+	.read = measure_read,
+	.write = measure_write,
+};
+
+/* The file outlives the thread by a moment, and then gives ENODEV. Removal waits for its users. */
+static void remove_file(void *data)
+{
+	struct measure_file *file = data;
+	struct f011fd_drive *drive;
+	unsigned int unit;
+
+	debugfs_remove(file->dentry);
+	f011fd_for_each_drive(drive, file->host, unit)
+		put_disk(drive->disk);
+}
+
+void f011fd_add_measurements(struct chip *chip, const struct chip_measurement *measurements)
 {
 	struct f011fd_host *host = chip->host;
+	struct measure_file *file = devm_kzalloc(host->dev, sizeof(*file), GFP_KERNEL);
+	struct f011fd_drive *drive;
+	char name[REQUEST_BYTES];
 	unsigned int unit;
 
-	for (unit = 0; unit < F011FD_UNITS; unit++)
-		if (host->drives[unit])
-			add_directory(host->drives[unit], measurements, count);
+	if (!file)
+		return;
+	file->host = host;
+	file->measurements = measurements;
+	mutex_init(&file->lock);
+	f011fd_for_each_drive(drive, host, unit)
+		get_device(disk_to_dev(drive->disk));
+	snprintf(name, sizeof(name), "f011fd-measure%d", host->number);
+	file->dentry = debugfs_create_file(name, 0600, NULL, file, &measure_fops);
+	devm_add_action_or_reset(host->dev, remove_file, file);
 }

@@ -57,7 +57,7 @@ done
 expect_error "it cannot make st880" 1 'No space' format st880
 rig eject 0
 expect_error "nor another sector size" 1 'not supported' format adfs800
-expect_match "the log names the cause" 'cannot find sectors of other sizes' dmesg
+expect_match "the log names the cause" 'cannot write sectors of other sizes' dmesg
 END
 check "rom: some format was tried" test -s formats
 for name in $(<formats); do

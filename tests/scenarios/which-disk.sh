@@ -24,7 +24,6 @@ echo "$*" >parts
 guest --drive 0=a.hfe --drive 1=blank.hfe,cylinders=4 <<'END'
 . /usr/lib/rig/kernel.sh
 dev=/dev/f011fd0
-debug=/sys/kernel/debug/f011fd0
 
 # Change to disk B, and have someone else open the drive.
 change_to_b() {
@@ -95,30 +94,24 @@ closed_writer() {
 }
 
 # How many of the drive's debugfs files give EBUSY.
-refused() {
-	cat $debug/* 2>&1 | grep -c 'busy'
+measure() {
+	echo bus 0 >/sys/kernel/debug/f011fd-measure0
 }
 
 debugfs() {
-	local files generation
+	local generation
 
-	files=$(find $debug -type f | wc -l)
-	expect_between "${with}the drive has debugfs files" 4 20 "$files"
 	format_of 0 >/dev/null
 	sleep 5
 	generation=$(fact 0 generation)
 	rig stats reset
-	expect_equal "${with}they refuse a reader that has not opened it" "$files" "$(refused)"
-	expect_equal "${with}or that has opened another drive" "$files" "$(refused </dev/f011fd1)"
-	sleep 100 3<$dev &
-	sleep 1
-	expect_equal "${with}also while another process has it open" "$files" "$(refused)"
-	kill $!
-	wait $! 2>/dev/null
+	check "${with}reading the debugfs file" cat /sys/kernel/debug/f011fd-measure0
+	expect_output "${with}measures nothing" 0 rig stats commands.time
+	expect_error "${with}nothing is measured while the drive is open" 1 busy measure <$dev
+	expect_error "${with}or another drive is" 1 busy measure </dev/f011fd1
 	mount -t vfat $dev /mnt
 	cp a.file /mnt/dirty
-	expect_equal "${with}or while it is mounted" "$files" "$(refused)"
-	expect_equal "${with}even if the reader has it open too" "$files" "$(refused <$dev)"
+	expect_error "${with}or while it is mounted" 1 busy measure
 	check "${with}the mount keeps its data" sync /mnt/dirty
 	check "${with}which is on the disk" eval "umount /mnt; mtype -i $dev ::dirty | cmp - a.file"
 	expect_output "${with}no change of disk was faked" "$generation" fact 0 generation

@@ -98,17 +98,18 @@ enum verdict test_address_lines(struct selftest *test)
 enum verdict test_bus_speed(struct selftest *test)
 {
 	double access_us = measured(test, "access-ns", 0) / 1000.0;
+	double slowest_us = measured(test, "access-ns", 1) / 1000.0;
 	double format_us = measured(test, "format-access-ns", 0) / 1000.0;
-	double slowest_us = measured(test, "slowest-access-ns", 0) / 1000.0;
+	double slowest_format_us = measured(test, "format-access-ns", 1) / 1000.0;
 
 	if (access_us > slowest_us)
 		return conclude(test, FAILED,
 				"the bus is too slow to use: an access takes %.1f us, and the limit is %.0f",
 				access_us, slowest_us);
-	if (access_us > format_us)
+	if (format_us > slowest_format_us)
 		return conclude(test, WARNED,
 				"the bus can read and write, but is too slow to format: an access takes %.1f us, and the limit is %.0f",
-				access_us, format_us);
+				format_us, slowest_format_us);
 	return conclude(test, PASSED, "an access takes %.1f us", access_us);
 }
 
@@ -138,6 +139,10 @@ enum verdict test_bit_order(struct selftest *test)
 
 	if (__builtin_popcountl(busy_bits) == 1 && busy_bits != BIT(BUSY_LINE))
 		return name_swap(test, __builtin_ctzl(busy_bits), BUSY_LINE);
+	/* Such a chip shows a stopped clock and a command that does not arrive alike. */
+	if (!busy_bits)
+		return conclude(test, FAILED,
+				"neither CONTROL nor the TIME command raises BUSY: check the crystal (pins 61 and 62), RES (60), and whether D2 or D4 (17, 19) is swapped with another line");
 	if (measured(test, "round-trip-us", 0) <= 0)
 		return conclude(test, FAILED,
 				"BUSY does not rise and fall: check the crystal (pins 61 and 62), RES (60), and that TSTCLK (50) is grounded");
@@ -151,8 +156,10 @@ enum verdict test_bit_order(struct selftest *test)
 			return name_swap(test, rank_of(test, line), line);
 	if (!clears)
 		return conclude(test, FAILED,
-				"the buffer pointers do not clear: check D0 (pin 15) and D5 (20)");
-	record(test, "round-trip", "%ld", measured(test, "round-trip-us", 0));
+				"the buffer does not go back to its start: check D0 (pin 15), and that the RAM answers: RRW (36) and RCS (37)");
+	record_measured(test, "control-busy");
+	if (measured(test, "control-busy", 0))
+		record(test, "round-trip", "%ld", measured(test, "round-trip-us", 0));
 	return conclude(test, PASSED, "commands and status mean what they should");
 }
 
@@ -192,12 +199,9 @@ static void record_chip(struct selftest *test)
 		"interrupt", "nobuf-ram", "absent-track0", "irq-flag", "index-flag", "read-back",
 		"other-commands",
 	};
-	static const char *const times[] = { "eq-delay-ns", "store-delay-ns", "clear-hold-ns" };
 
 	for (size_t i = 0; i < ARRAY_SIZE(switches); i++)
-		record_measured_switch(test, switches[i]);
-	for (size_t i = 0; i < ARRAY_SIZE(times); i++)
-		record_measured_number(test, times[i]);
+		record_measured(test, switches[i]);
 	record(test, "index", "%s", test->simulator_ns ? "simulated" : "drive");
 	if (test->simulator_ns)
 		record(test, "index-period-us", "%ld", test->simulator_ns / 1000);
@@ -207,8 +211,8 @@ static void record_search(struct selftest *test)
 {
 	long rnf_stays = measured(test, "rnf-stays", 0);
 
-	record_measured_switch(test, "pointer-reset");
-	record_measured_switch(test, "cancel");
+	record_measured(test, "pointer-reset");
+	record_measured(test, "cancel");
 	if (rnf_stays >= 0)
 		record(test, "rnf-clear", "%s", rnf_stays ? "deselect" : "command");
 }

@@ -111,15 +111,13 @@ unsigned int read_test_track(struct selftest *test, struct test_track *track, un
 	return good;
 }
 
-/* The driver watches the flags while it reads the sector that it last looked for. */
-static void measure_read_flags(struct selftest *test, struct test_track *track)
+static void measure_read_flags(struct selftest *test, const struct test_track *track)
 {
-	if (!read_test_track(test, track, 0, 1, F011FD_READ_UNPROVEN) ||
-	    !ask_driver(test, "read-flags"))
+	if (!ask_about_track(test, "read-flags", track))
 		return;
-	record_measured_switch(test, "lost-flag");
-	record_measured_switch(test, "run-flag");
-	record_measured_switch(test, "drq-flag");
+	record_measured(test, "lost-flag");
+	record_measured(test, "run-flag");
+	record_measured(test, "drq-flag");
 }
 
 /* Read Track works if an ID that is known to be there turns up in its bytes. */
@@ -174,7 +172,7 @@ enum verdict time_settling(struct selftest *test, struct test_track *track)
 
 	if (!read_test_track(test, track, 0, 1, F011FD_READ_UNPROVEN))
 		return conclude(test, SKIPPED, "the sector to time it by cannot be read");
-	if (!ask_driver(test, "settle"))
+	if (!ask_about_track(test, "settle", track))
 		return FAILED;
 	declared_us = measured(test, "declared-us", 0);
 	needed_us = measured(test, "needed-us", 0);

@@ -21,7 +21,6 @@ enum trial {
 	PLAIN,
 	ODD_SECTORS,
 	ANDED_CLOCKS,
-	LATE_CLOCKS,
 };
 
 /* Each sector holds its number, its side and the trial, so that an old one cannot pass. */
@@ -82,14 +81,19 @@ static bool write_one_sector(struct selftest *test, const struct test_track *tra
 	return send_track(test, track, &stream);
 }
 
-/* The driver writes to no sector but one with the scratch ID. */
-static void measure_sector_write(struct selftest *test, struct test_track *track)
+/* The driver writes to no track but one with the scratch ID. */
+static void measure_writes(struct selftest *test, struct test_track *track)
 {
-	if (!write_one_sector(test, track, MFM_SCRATCH_ID) || !ask_driver(test, "write-flags"))
+	if (!write_one_sector(test, track, MFM_SCRATCH_ID) ||
+	    !ask_about_track(test, "scratch", track))
 		return;
-	record_measured_switch(test, "wtreq-flag");
-	record_measured_switch(test, "wgate-flag");
-	record_measured_switch(test, "late-fill");
+	record_measured(test, "wtreq-flag");
+	record_measured(test, "wgate-flag");
+	record_measured(test, "late-fill");
+	record_measured(test, "buffered-write-track");
+	if (measured(test, "late-clock", 0) >= 0)
+		record(test, "clock-sample", "%s",
+		       measured(test, "late-clock", 0) ? "boundary" : "data");
 }
 
 /* The driver tries other sizes when it first writes one. */
@@ -122,66 +126,16 @@ static void measure_clock_logic(struct selftest *test, struct test_track *track)
 		       reads_back(test, track, ANDED_CLOCKS, 0) ? "and" : "invert");
 }
 
-/* Write the track in the way that the driver's file @name chooses. */
-static bool write_on_trial(struct selftest *test, struct test_track *track, const char *name,
-			   enum trial trial)
-{
-	bool written;
-
-	if (!ask_driver(test, name) || measured(test, "started", 0) < 0)
-		return false;
-	written = write_track(test, track, trial);
-	return ask_driver(test, "end-trial") && written;
-}
-
-static void measure_clock_sample(struct selftest *test, struct test_track *track)
-{
-	if (write_on_trial(test, track, "try-late-clock", PLAIN))
-		record(test, "clock-sample", "%s",
-		       reads_back(test, track, PLAIN, 0) ? "boundary" : "data");
-}
-
-/* CLOCK comes later from sector to sector, so the first one that is lost gives the limit. */
-static void measure_feed_times(struct selftest *test, struct test_track *track)
-{
-	const struct f011fd_format *format = track->format;
-	u32 pitch = f011fd_sector_overhead(format) + format->sector_bytes + format->data_gap;
-	u32 first_marks = format->lead_in + f011fd_sector_overhead(format);
-	unsigned int good = 0;
-
-	if (!write_on_trial(test, track, "try-sweep", LATE_CLOCKS))
-		return;
-	record_measured_number(test, "drq-delay-ns");
-	while (good < format->sectors && reads_back(test, track, LATE_CLOCKS, good))
-		good++;
-	/* On a slow bus even the first CLOCK is too late. */
-	if (good && good < format->sectors)
-		record(test, "clock-sample-ns", "%u",
-		       MFM_TRIAL_CLOCK_NS(first_marks + good * pitch));
-}
-
-/* The driver tries buffering when it is first asked for, and keeps what it found. */
-static void measure_buffering(struct selftest *test, struct test_track *track)
-{
-	const struct f011fd_status *status = &test->device.status;
-
-	if (!write_on_trial(test, track, "try-buffering", PLAIN) || device_refresh(&test->device))
-		return;
-	if ((status->features | status->missing_features) & F011FD_FEATURE_BUFFERED_TRACK)
-		record_switch(test, "buffered-write-track",
-			      status->features & F011FD_FEATURE_BUFFERED_TRACK);
-}
-
 static void measure_chip(struct selftest *test, struct test_track *track)
 {
-	/* The last leaves the track sound. */
 	static void (*const measurements[])(struct selftest *test, struct test_track *track) = {
-		measure_sector_write, measure_other_sizes, measure_odd_sectors, measure_clock_logic,
-		measure_clock_sample, measure_feed_times, measure_buffering,
+		measure_writes, measure_other_sizes, measure_odd_sectors, measure_clock_logic,
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(measurements) && !stop_requested(); i++)
 		measurements[i](test, track);
+	/* Leave the track sound. */
+	write_track(test, track, PLAIN);
 }
 
 static bool fit_to_drive(struct selftest *test, struct f011fd_format *format)

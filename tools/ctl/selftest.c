@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Running the self-test's stages, and its report. */
 #include <errno.h>
+#include <fcntl.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -10,7 +11,10 @@
 #include "lib/cli/tool.h"
 #include "selftest.h"
 
-#define DEBUGFS	"/sys/kernel/debug"
+#define DEBUGFS		"/sys/kernel/debug"
+#define UNITS		8
+#define BUSY_TRIES	30
+#define BUSY_PAUSE_US	100000
 
 static const struct stage {
 	const char *name;
@@ -62,33 +66,29 @@ void record_switch(struct selftest *test, const char *name, bool on)
 	record(test, name, "%s", on ? "on" : "off");
 }
 
-void record_measured_switch(struct selftest *test, const char *name)
+void record_measured(struct selftest *test, const char *name)
 {
-	if (measured(test, name, 0) >= 0)
-		record_switch(test, name, measured(test, name, 0));
-}
+	static const char *const words[] = { "off", "on", "stuck" };
+	long value = measured(test, name, 0);
 
-void record_measured_number(struct selftest *test, const char *name)
-{
-	if (measured(test, name, 0) >= 0)
-		record(test, name, "%ld", measured(test, name, 0));
+	if (value >= 0 && value < (long)ARRAY_SIZE(words))
+		record(test, name, "%s", words[value]);
 }
 
 /* By way of sysfs, as the path may be a link or a node with any name. */
-static FILE *open_measurement(const struct selftest *test, const char *name)
+static void find_measure_file(struct selftest *test)
 {
-	char link[64], target[PATH_MAX], *disk, path[PATH_MAX + 64];
+	char link[64], target[PATH_MAX];
+	unsigned int number;
 	struct stat node;
 
 	if (fstat(test->device.fd, &node))
-		return NULL;
+		return;
 	snprintf(link, sizeof(link), "/sys/dev/block/%u:%u", major(node.st_rdev),
 		 minor(node.st_rdev));
-	disk = realpath(link, target) ? strrchr(target, '/') : NULL;
-	if (!disk)
-		return NULL;
-	snprintf(path, sizeof(path), DEBUGFS "%s/%s", disk, name);
-	return fopen(path, "r");
+	if (realpath(link, target) && sscanf(strrchr(target, '/'), "/f011fd%u", &number) == 1)
+		snprintf(test->measure_file, sizeof(test->measure_file),
+			 DEBUGFS "/f011fd-measure%u", number / UNITS);
 }
 
 static const char *way_out(int error)
@@ -107,22 +107,57 @@ static const char *way_out(int error)
 	}
 }
 
-bool ask_driver(struct selftest *test, const char *name)
+/* Returns 0 or an errno. */
+static int request_measurement(struct selftest *test, const char *request)
 {
-	FILE *file = open_measurement(test, name);
-	int error = errno;
+	int fd = open(test->measure_file, O_RDWR | O_CLOEXEC), error = 0;
 
 	memset(test->measured, 0, sizeof(test->measured));
-	if (file) {
-		test->measured[0] = '\n';
-		errno = 0;
-		error = !fread(test->measured + 1, 1, sizeof(test->measured) - 2, file) &&
-			ferror(file) ? errno : 0;
-		fclose(file);
+	test->measured[0] = '\n';
+	if (fd < 0)
+		return errno;
+	if (write(fd, request, strlen(request)) < 0 ||
+	    pread(fd, test->measured + 1, sizeof(test->measured) - 2, 0) < 0)
+		error = errno;
+	close(fd);
+	return error;
+}
+
+/* The driver measures only while no drive is open, and udevd opens one after each change. */
+static bool ask(struct selftest *test, const char *request)
+{
+	int error;
+
+	device_close(&test->device);
+	for (int tries = 1; (error = request_measurement(test, request)) == EBUSY; tries++) {
+		if (tries == BUSY_TRIES)
+			break;
+		usleep(BUSY_PAUSE_US);
 	}
 	if (error)
 		conclude(test, FAILED, "cannot measure: %s%s", strerror(error), way_out(error));
 	return !error;
+}
+
+bool ask_driver(struct selftest *test, const char *name)
+{
+	char request[64];
+
+	snprintf(request, sizeof(request), "%s %u", name, test->device.caps.unit);
+	return ask(test, request);
+}
+
+bool ask_about_track(struct selftest *test, const char *name, const struct test_track *track)
+{
+	struct f011fd_id id = f011fd_sector_id(track->format, track->cylinder, track->side, 0);
+	char request[64];
+	bool answered;
+
+	snprintf(request, sizeof(request), "%s %u %u %u %u %u %u", name, test->device.caps.unit,
+		 f011fd_physical_cylinder(track->format, track->cylinder),
+		 f011fd_physical_head(track->format, track->side), id.cylinder, id.side, id.sector);
+	answered = ask(test, request);
+	return reopen(test, test->how) && answered;
 }
 
 long measured(const struct selftest *test, const char *name, unsigned int index)
@@ -144,6 +179,7 @@ long measured(const struct selftest *test, const char *name, unsigned int index)
 bool reopen(struct selftest *test, unsigned int how)
 {
 	device_close(&test->device);
+	test->how = how;
 	test->status = device_open(&test->device, test->path, how);
 	if (test->status)
 		conclude(test, FAILED, "cannot open the device");
@@ -227,6 +263,7 @@ int ctl_selftest(const struct invocation *call)
 		device_close(&test.device);
 		return tool_fail(TOOL_USAGE, "nothing was tested; leave out --write to only read");
 	}
+	find_measure_file(&test);
 	/* A signal takes effect between stages, so that the report stays whole. */
 	tool_catch_signals();
 	passed = call->options & OPTION_JSON ? run_with_json(&test) : run_with_text(&test);

@@ -24,6 +24,8 @@ struct finding {
 struct selftest {
 	struct device device;
 	const char *path;
+	unsigned int how;		/* the device was last opened; DEVICE_* */
+	char measure_file[64];		/* the controller's, in debugfs */
 	bool may_write;
 	long simulator_ns;		/* the period of index pulses with the motor off, or 0 */
 	bool settling_timed;
@@ -34,17 +36,29 @@ struct selftest {
 	unsigned int finding_count;
 };
 
+/* A track, and what was last read from it. */
+struct test_track {
+	const struct f011fd_format *format;
+	unsigned int cylinder;		/* as the IDs count it */
+	unsigned int side;
+	struct f011fd_sector sectors[F011FD_MAX_SECTORS];
+	u8 data[F011FD_MAX_SECTORS][F011FD_MAX_SECTOR_BYTES];
+};
+
 /* Say what the stage saw, and return @verdict. */
 __printf(3, 4) enum verdict conclude(struct selftest *test, enum verdict verdict,
 				     const char *text, ...);
 __printf(3, 4) void record(struct selftest *test, const char *name, const char *value, ...);
 void record_switch(struct selftest *test, const char *name, bool on);
-/* Record the line @name of the last measurement, if it has one. */
-void record_measured_switch(struct selftest *test, const char *name);
-void record_measured_number(struct selftest *test, const char *name);
+/* Record the line @name of the last measurement, if it has one, as off, on or stuck. */
+void record_measured(struct selftest *test, const char *name);
 
-/* Have the driver make a measurement. False, with the detail set, if it cannot. */
+/*
+ * Have the driver make a measurement. False, with the detail set, if it cannot. The first
+ * leaves the device closed. The second is about the first sector of @track, and opens it again.
+ */
 bool ask_driver(struct selftest *test, const char *name);
+bool ask_about_track(struct selftest *test, const char *name, const struct test_track *track);
 /* The @index'th number on the line @name of that measurement, or -1. */
 long measured(const struct selftest *test, const char *name, unsigned int index);
 
@@ -63,15 +77,6 @@ enum verdict test_stepping(struct selftest *test);
 enum verdict test_disk_line(struct selftest *test);
 
 /* selftest-disk.c */
-
-/* A track, and what was last read from it. */
-struct test_track {
-	const struct f011fd_format *format;
-	unsigned int cylinder;		/* as the IDs count it */
-	unsigned int side;
-	struct f011fd_sector sectors[F011FD_MAX_SECTORS];
-	u8 data[F011FD_MAX_SECTORS][F011FD_MAX_SECTOR_BYTES];
-};
 
 /* Read @count sectors from the @first'th on, and return the number of good ones. */
 unsigned int read_test_track(struct selftest *test, struct test_track *track, unsigned int first,

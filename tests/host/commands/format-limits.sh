@@ -42,7 +42,7 @@ expect_match "the status says so" other-sizes chip_line lacks
 rig stats reset
 expect_error "the next time with no trial" 2 'nothing was written' format trdos
 expect_error "also by FDFMTTRK" 1 'not supported' format_by_ioctls trdos
-expect_match "which logs the cause" 'cannot find sectors of other sizes than 512' driver_log
+expect_match "which logs the cause" 'cannot write sectors of other sizes than 512' driver_log
 expect_output "neither wrote again" 0 rig stats gate.openings
 END
 

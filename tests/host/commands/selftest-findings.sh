@@ -7,14 +7,13 @@
 
 . "$(dirname "$0")/../commands.sh"
 
-# NAME, its value under the datasheet profile, and under rom. Times are ranges.
+# NAME, its value under the datasheet profile, and under rom.
 PROPERTIES=(
 	'interrupt on off' 'index drive simulated' 'read-track on off'
 	'buffered-write-track on off' 'pointer-reset off on' 'clock-sample boundary data'
 	'clock-logic and invert' 'absent-track0 off on' 'missing-mark rnf next'
 	{lost,run,wtreq,wgate,irq,drq,index}'-flag on off' 'read-back on off' 'cancel on off'
 	'rnf-clear command deselect' 'late-fill on off' 'other-commands on off' 'other-sizes on off'
-	'drq-delay-ns 0 2200' 'eq-delay-ns 0 4400' 'store-delay-ns 0 5500' 'clear-hold-ns 0 1300'
 )
 
 # measure NAME VM-OPTION...: leave the findings in NAME.txt, and the stages in NAME.log.
@@ -43,12 +42,19 @@ for property in "${PROPERTIES[@]}"; do
 	expect_equal "$name is measured" "$values" "$(found datasheet "$name") $(found rom "$name")"
 done
 expect_between "so is the simulator's period" 196500 196600 "$(found rom index-period-us)"
-expect_between "and when CLOCK is sampled" 1050 1350 "$(found rom clock-sample-ns)"
-measure polled --chip rom --no-irq --chip-option index-period-us=192000 \
-	--chip-option clock-sample-ns=1600
+measure polled --chip rom --no-irq --chip-option index-period-us=192000
 expect_equal "with no interrupt in its node the least chip passes" 0 $STATUS
 expect_between "another period is measured" 191900 192000 "$(found polled index-period-us)"
-expect_between "and another time for CLOCK" 1450 1750 "$(found polled clock-sample-ns)"
+
+odd=({lost,run,wtreq,wgate,irq,drq}-flag=stuck control-busy=off)
+mapfile -t options < <(printf -- '--chip-option\n%s\n' "${odd[@]}")
+measure odd "${options[@]}"
+expect_equal "a chip whose unused flags are stuck passes" 0 $STATUS
+for property in "${odd[@]}"; do
+	check "$property is measured" grep -qx "$property" odd.txt
+done
+measure mega65 --chip mega65
+expect_equal "the MEGA65's passes" 0 $STATUS
 
 for property in ${F011_TEST_ALL:+"${PROPERTIES[@]}"}; do
 	read -r name _ value <<<"$property"
@@ -84,7 +90,7 @@ check "a PC disk is made" vm --drive 0=pc.hfe,cylinders=4 -- \
 check "it passes with --write" selftest pc.hfe --write
 expect_match "and again, with its last cylinder overwritten" 'reading +ok' selftest pc.hfe
 
-# The last calls are those of the trials, which change how the driver writes tracks.
+# The last calls are those of the trials, which record odd tracks.
 guest --chip c65 --chip-option buffered-write-track=on --no-irq \
 	--drive 0=scratch.hfe,cylinders=4 <<'END'
 dev=/dev/f011fd0

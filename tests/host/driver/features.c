@@ -113,7 +113,9 @@ static void test_each_property(void)
 			tap_check(lists("missing_features", feature) && !lists("features", feature),
 				  "%s: %s is found missing", options, feature);
 
-		sprintf(options, "--chip rom --chip-option %s=%s", name, properties[i].in_c65);
+		/* Late filling is tried only where the trial can be called off. */
+		sprintf(options, "--chip rom --chip-option %s=%s%s", name, properties[i].in_c65,
+			strcmp(name, "late-fill") ? "" : " --chip-option cancel=on");
 		start(options);
 		tap_check(reads() && writes() && reads(), "%s: a disk is read and written",
 			  options);

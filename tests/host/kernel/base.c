@@ -6,7 +6,7 @@
 #define RATELIMIT_NS		(5 * NSEC_PER_SEC)
 #define RATELIMIT_BURST		10
 
-static bool copy_locally(void *to, const void *from, size_t bytes, bool to_user)
+bool copy_locally(void *to, const void *from, size_t bytes, bool to_user)
 {
 	if ((uintptr_t)(to_user ? to : from) < PAGE_SIZE)
 		return false;

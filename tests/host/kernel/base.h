@@ -131,6 +131,7 @@ static inline int fls64(u64 n)
 #define get_user(x, at)		(copy_from_user(&(x), at, sizeof(x)) ? -EFAULT : 0)
 #define put_user(x, at)		({ typeof(*(at)) _x = (x); \
 				   copy_to_user(at, &_x, sizeof(_x)) ? -EFAULT : 0; })
+bool copy_locally(void *to, const void *from, size_t bytes, bool to_user);
 unsigned long copy_from_user(void *to, const void *from, unsigned long bytes);
 unsigned long copy_to_user(void *to, const void *from, unsigned long bytes);
 

@@ -127,12 +127,7 @@ int host_open(unsigned int drive, int flags)
 	while (file->disk)
 		if (++file == files + FILES)
 			return -EMFILE;
-	*file = (struct file){
-		.disk = disk,
-		.mode = mode_of(flags),
-		.inode = { S_IFBLK, disk->part0->bd_dev },
-		.owner = current->tgid,
-	};
+	*file = (struct file){ .disk = disk, .mode = mode_of(flags) };
 	disk->references++;
 	mutex_lock(&disk->open_mutex);
 	err = open_disk(file);
@@ -171,17 +166,6 @@ void close_all_files(void)
 	for (int fd = 0; fd < FILES; fd++)
 		if (files[fd].disk)
 			host_close(fd);
-}
-
-int iterate_own_files(int (*function)(const void *data, struct file *file, unsigned int fd),
-		      const void *data)
-{
-	int result = 0;
-
-	for (int fd = 0; fd < FILES && !result; fd++)
-		if (files[fd].disk && files[fd].owner == current->tgid)
-			result = function(data, &files[fd], fd);
-	return result;
 }
 
 bool host_poll_change(unsigned int drive)

@@ -165,25 +165,6 @@ struct block_device_operations {
 	void (*free_disk)(struct gendisk *disk);
 };
 
-struct inode {
-	umode_t i_mode;
-	dev_t i_rdev;
-};
-
-struct file {
-	struct gendisk *disk;	/* NULL if the slot is free */
-	blk_mode_t mode;
-	unsigned int f_mode;
-	struct inode inode;
-	pid_t owner;
-};
-
-#define FMODE_PATH		1
-#define file_inode(file)	(&(file)->inode)
-#define iterate_fd(files, first, function, data)	iterate_own_files(function, data)
-int iterate_own_files(int (*function)(const void *data, struct file *file, unsigned int fd),
-		      const void *data);
-
 struct gendisk *blk_mq_alloc_disk(struct blk_mq_tag_set *set, struct queue_limits *limits,
 				  void *data);
 int device_add_disk(struct device *parent, struct gendisk *disk,

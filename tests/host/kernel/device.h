@@ -226,27 +226,25 @@ struct attribute_group {
 #define sysfs_emit(buf, ...)		scnprintf(buf, PAGE_SIZE, __VA_ARGS__)
 #define sysfs_emit_at(buf, at, ...)	scnprintf((buf) + (at), PAGE_SIZE - (at), __VA_ARGS__)
 
-struct seq_file {
-	void *private;
-	FILE *stream;
+struct file {
+	void *private_data;	/* in debugfs */
+	struct gendisk *disk;	/* of a drive; NULL if the slot is free */
+	unsigned int mode;
 };
-
-#define seq_stream(out)		(((struct seq_file *)(out))->stream)
-#define seq_printf(out, ...)	((void)fprintf(seq_stream(out), __VA_ARGS__))
-#define seq_puts(out, text)	((void)fputs(text, seq_stream(out)))
-#define seq_putc(out, letter)	((void)fputc(letter, seq_stream(out)))
 
 struct file_operations {
-	int (*show)(struct seq_file *out, void *unused);
+	void *owner;
+	void *open;
+	ssize_t (*read)(struct file *file, char *to, size_t bytes, loff_t *offset);
+	ssize_t (*write)(struct file *file, const char *from, size_t bytes, loff_t *offset);
 };
 
-#define DEFINE_SHOW_ATTRIBUTE(name) \
-	static const struct file_operations name##_fops = { name##_show }
-
+#define simple_open		NULL
+ssize_t simple_read_from_buffer(void *to, size_t bytes, loff_t *offset, const void *from,
+				size_t available);
 struct dentry *debugfs_create_file(const char *name, umode_t mode, struct dentry *parent,
 				   void *data, const struct file_operations *fops);
-#define debugfs_create_dir(name, parent)	debugfs_create_file(name, 0000, parent, NULL, NULL)
-void debugfs_lookup_and_remove(const char *name, struct dentry *parent);
+void debugfs_remove(struct dentry *file);
 
 /* For the stand-in's own files. */
 void sysfs_add_groups(struct device *dev, const struct attribute_group **groups);

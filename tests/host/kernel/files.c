@@ -11,6 +11,7 @@ struct dentry {
 	void *data;				/* in sysfs, the device */
 	struct device_attribute *attribute;	/* in sysfs */
 	const struct file_operations *fops;	/* in debugfs */
+	unsigned int writers;			/* those inside @fops->write */
 };
 
 static LIST_HEAD(files);
@@ -42,15 +43,24 @@ static void remove_tree(const char *directory, const char *name)
 struct dentry *debugfs_create_file(const char *name, umode_t mode, struct dentry *parent,
 				   void *data, const struct file_operations *fops)
 {
-	struct dentry *file = add_file(parent ? parent->path : DEBUGFS, name, data);
+	struct dentry *file = add_file(DEBUGFS, name, data);
 
 	file->fops = fops;
 	return file;
 }
 
-void debugfs_lookup_and_remove(const char *name, struct dentry *parent)
+void debugfs_remove(struct dentry *file)
 {
-	remove_tree(parent ? parent->path : DEBUGFS, name);
+	list_del(&file->link);
+	wait_event(*file, !file->writers);
+	free(file);
+}
+
+ssize_t simple_read_from_buffer(void *to, size_t bytes, loff_t *offset, const void *from,
+				size_t available)
+{
+	memcpy(to, from, min(bytes, available));
+	return min(bytes, available);
 }
 
 void sysfs_add_groups(struct device *dev, const struct attribute_group **groups)
@@ -87,24 +97,38 @@ int host_file_mode(const char *path)
 
 	if (!file)
 		return -ENOENT;
-	return file->attribute ? file->attribute->attr.mode : 0400;
+	return file->attribute ? file->attribute->attr.mode : 0600;
 }
 
 int host_read_file(const char *path, char text[HOST_FILE_BYTES])
 {
 	struct dentry *file = find_file(path);
-	struct seq_file out;
-	int err;
+	loff_t offset = 0;
+	ssize_t length;
 
 	text[0] = '\0';
 	if (!file)
 		return -ENOENT;
 	if (file->attribute)
 		return file->attribute->show(file->data, file->attribute, text);
-	out = (struct seq_file){ file->data, fmemopen(text, HOST_FILE_BYTES, "w") };
-	err = file->fops->show(&out, NULL);
-	fclose(out.stream);
-	return err ? err : (int)strlen(text);
+	length = file->fops->read(&(struct file){ file->data }, text, HOST_FILE_BYTES - 1, &offset);
+	text[max(length, 0)] = '\0';
+	return length;
+}
+
+/* @text is the stand-in's own, wherever a caller's memory usually is. */
+static int write_to_debugfs(struct dentry *file, const char *text)
+{
+	typeof(host_copy_user) usual = host_copy_user;
+	ssize_t result;
+
+	host_copy_user = copy_locally;
+	file->writers++;
+	result = file->fops->write(&(struct file){ file->data }, text, strlen(text), NULL);
+	file->writers--;
+	host_copy_user = usual;
+	wake_up(file);
+	return min(result, 0);
 }
 
 int host_write_file(const char *path, const char *text)
@@ -114,7 +138,9 @@ int host_write_file(const char *path, const char *text)
 
 	if (!file)
 		return -ENOENT;
-	if (!file->attribute || !file->attribute->store)
+	if (file->fops)
+		return write_to_debugfs(file, text);
+	if (!file->attribute->store)
 		return -EACCES;
 	result = file->attribute->store(file->data, file->attribute, text, strlen(text));
 	return min(result, 0);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* Measuring the wiring between the CPU, the chip and its RAM. */
-#ifndef F011FD_SELFTEST_H
-#define F011FD_SELFTEST_H
+#ifndef F011FD_WIRING_H
+#define F011FD_WIRING_H
 
 #include "f011.h"
 
@@ -23,9 +23,10 @@ enum f011_bus_stage {
  * @swapped_address: a mask of two address lines that have changed places
  * @echo: TRACK and CLOCK after 0x01, 0x02 ... 0x80, 0x00 and 0xff were written
  * @aliases: by register, those others that change when it is written
- * @busy_bits: of STAT A, those that a round trip raises
- * @round_trip_us: how long they stay up
- * @clears: CLB makes the pointers equal
+ * @control_busy: a write to CONTROL raises BUSY
+ * @busy_bits: of STAT A, those that it raises, or else that TIME does
+ * @round_trip_us: how long BUSY stays up after a write to CONTROL
+ * @clears: CLB takes the CPU's pointer back to the start
  * @weight_us: what each bit of STEP adds to a TIME command
  */
 struct f011_bus {
@@ -33,6 +34,7 @@ struct f011_bus {
 	u8 swapped_address;
 	u8 echo[2][F011_ECHO_PATTERNS];
 	u16 aliases[F011_REGISTERS];
+	bool control_busy;
 	u8 busy_bits;
 	u32 round_trip_us;
 	bool clears;
