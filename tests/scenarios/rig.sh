@@ -70,23 +70,27 @@ END
 
 needs_busy_board
 guest --no-module --wake-latency 1ms --idle-latency 5-6ms <<'END'
-# overslept SECONDS: by how many microseconds, in all, in ten sleeps.
+# overslept SECONDS: by how many microseconds, in the worst of ten sleeps. Not every one ends
+# in deep idle, as another timer or a tick may have woken the CPU just before.
 overslept() {
-	local began=${EPOCHREALTIME/./}
+	local began late worst=0
 
 	for _ in {1..10}; do
+		began=${EPOCHREALTIME/./}
 		read -rt "$1" -u 3
+		late=$((${EPOCHREALTIME/./} - began - 10#${1#0.}))
+		((late < worst)) || worst=$late
 	done
-	echo $((${EPOCHREALTIME/./} - began - 10#${1#0.} * 10))
+	echo $worst
 }
 mkfifo /tmp/silent
 exec 3<>/tmp/silent
-expect_between "every wake-up is late" 10000 19000 "$(overslept 0.001000)"
-expect_between "and later after a long sleep" 40000 90000 "$(overslept 0.050000)"
+expect_between "a wake-up is late" 1000 2500 "$(overslept 0.001000)"
+expect_between "and later after a long sleep" 6000 11000 "$(overslept 0.050000)"
 exec 4>/dev/cpu_dma_latency
 # In hexadecimal. Exactly four bytes would be taken as binary.
 echo 64 >&4
-expect_between "unless a low latency is asked for" 5000 19000 "$(overslept 0.050000)"
+expect_between "unless a low latency is asked for" 1000 2500 "$(overslept 0.050000)"
 END
 expect_error "a hog must leave some time" 2 'leaves no time' vm --hog 2ms/1-3ms -- true
 
