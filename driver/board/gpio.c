@@ -157,8 +157,9 @@ static int check_named_once(struct device *dev, const struct line_group *group, 
 	unsigned int i;
 
 	for (other = groups; other <= group; other++) {
-		for (i = 0; (other < group || i < index) && look_up(dev, other->name, i, &other_line);
-		     i++) {
+		unsigned int earlier = other == group ? index : LINES;
+
+		for (i = 0; i < earlier && look_up(dev, other->name, i, &other_line); i++) {
 			bool same = same_line(line, &other_line);
 
 			fwnode_handle_put(other_line.fwnode);
@@ -206,8 +207,8 @@ static int check_group(struct device *dev, const struct line_group *group)
 		fwnode_handle_put(line.fwnode);
 	}
 	if (!err && group->count && i != group->count)
-		return dev_err_probe(dev, -EINVAL, "\"%s-gpios\" must list %u line%s\n", group->name,
-				     group->count, group->count == 1 ? "" : "s");
+		return dev_err_probe(dev, -EINVAL, "\"%s-gpios\" must list %u line%s\n",
+				     group->name, group->count, group->count == 1 ? "" : "s");
 	return err;
 }
 
@@ -219,7 +220,8 @@ static int get_group(struct device *dev, const struct line_group *group, struct 
 		lines[i] = devm_gpiod_get_index(dev, group->name, i, group->flags);
 		if (IS_ERR(lines[i]))
 			return dev_err_probe(dev, PTR_ERR(lines[i]),
-					     "cannot get line %u of \"%s-gpios\"\n", i, group->name);
+					     "cannot get line %u of \"%s-gpios\"\n", i,
+					     group->name);
 		if (gpiod_cansleep(lines[i]))
 			return dev_err_probe(dev, -EINVAL,
 					     "line %u of \"%s-gpios\" is on a GPIO controller whose driver may sleep, and cannot be used with interrupts masked\n",

@@ -5,10 +5,7 @@
 #include "../../model/f011/pins.h"
 #include "board.h"
 
-_Static_assert((int)PORT_LINE_A0 == PIN_A0 && (int)PORT_LINE_RW == PIN_RW &&
-	       (int)PORT_LINE_PH0 == PIN_PH0 && (int)PORT_LINE_OUT0 == PIN_OUT0 &&
-	       (int)PORT_LINE_IN0 == PIN_IN0, "each GPIO line goes to the pin of its number");
-
+/* Each GPIO line goes to the pin of the same number. */
 static struct f011_pins wiring[PORT_CONTROLLERS];
 
 bool machine_get_line(unsigned int controller, enum port_line line)

@@ -56,7 +56,9 @@ static void notice(struct rig_agent *agent)
 	struct f011 *chip = agent_owner(agent, struct f011, auto_seek.agent);
 	const struct f011_auto_seek *seek = &chip->auto_seek;
 
-	if (seek->armed && (seek->reader.drive != f011_drive(chip) || reader_is_stale(&seek->reader)))
+	if (!seek->armed)
+		return;
+	if (seek->reader.drive != f011_drive(chip) || reader_is_stale(&seek->reader))
 		restart(chip);
 }
 

@@ -111,9 +111,10 @@ static void start_round_trip(struct f011 *chip, unsigned int address)
 	chip->stale_b = drive_lines_b(chip);
 	chip->round_trip_ends = chip->rig->now +
 				llround(chip->slowness * chip->config.round_trip_us * US);
+	if (address == F011_CONTROL)
+		delay_ns = CONTROL_DELAY(delay_ns);
 	if (!(chip->flags_a & A_BUSY))
-		chip->busy_shows_at = chip->rig->now +
-				      (address == F011_CONTROL ? CONTROL_DELAY(delay_ns) : delay_ns);
+		chip->busy_shows_at = chip->rig->now + delay_ns;
 	chip->flags_a |= A_BUSY;
 }
 

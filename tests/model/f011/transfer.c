@@ -56,8 +56,10 @@ static void count_pulses(struct f011 *chip, unsigned int pulses)
 	chip->pulses_left = pulses;
 	if (!pulses)
 		chip->index_at = NEVER;
+	else if (chip->search_ends != NEVER)
+		chip->index_at = chip->search_ends;
 	else
-		chip->index_at = chip->search_ends != NEVER ? chip->search_ends : f011_next_index(chip);
+		chip->index_at = f011_next_index(chip);
 }
 
 /* A timed search has one pulse to go, which its timer gives. */
@@ -312,7 +314,8 @@ static void write_own_sector(struct f011 *chip)
 {
 	static const uint8_t zeros[F011_BUFFER_BYTES];
 	const uint8_t id[MFM_ID_BYTES] = {
-		chip->registers[F011_TRACK], chip->registers[F011_SIDE], chip->done + 1, OWN_SIZE_CODE,
+		chip->registers[F011_TRACK], chip->registers[F011_SIDE], chip->done + 1,
+		OWN_SIZE_CODE,
 	};
 
 	put_gap(chip, OWN_GAP3_BYTES);
@@ -330,7 +333,8 @@ static void write_track_byte(struct f011 *chip)
 	if (kind == TRACK_OWN_LAYOUT && !f011_unbuffered(chip))
 		write_own_sector(chip);
 	else
-		put_byte(chip, f011_disk_takes(chip, kind == TRACK_BUFFERED), f011_sampled_clock(chip));
+		put_byte(chip, f011_disk_takes(chip, kind == TRACK_BUFFERED),
+			 f011_sampled_clock(chip));
 }
 
 void f011_phase_event(struct f011 *chip)
