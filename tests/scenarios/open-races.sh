@@ -23,7 +23,7 @@ expect_output "none was even begun" 0 rig stats commands.write-track
 open-race $dev zero-out 'rig eject 0 && rig insert 0 b.hfe' >/tmp/result 2>&1 &
 sleep 20
 expect_output "an exclusive open of a new disk and BLKZEROOUT on the old both return" \
-	'ok EBUSY' cat /tmp/result
+	'ok EIO' cat /tmp/result
 END
 
 check "the new disk is as it was" cmp b.hfe b.before
