@@ -11,6 +11,8 @@
 /* A poll that the thread is too busy to answer is answered at the next. */
 #define POLL_WAIT_MS		20
 #define DEFAULT_ATTEMPTS	6
+/* A chip that cannot cancel a search needs half of this to find that a disk is blank. */
+#define LOOK_AGAIN_MS		60000
 
 static bool read_only;
 module_param(read_only, bool, 0444);
@@ -21,6 +23,14 @@ static bool open_blocks(blk_mode_t mode)
 	return !(mode & BLK_OPEN_NDELAY) && (mode & (BLK_OPEN_READ | BLK_OPEN_WRITE));
 }
 
+/* A disk that seemed blank may only have failed to turn. That matters once its data is wanted. */
+static bool worth_another_look(const struct f011fd_drive *drive)
+{
+	return drive->format_missed && drive->source == F011FD_SOURCE_DEFAULT &&
+	       (!(drive->host->missing_features & F011FD_FEATURE_CANCEL) ||
+		time_is_before_jiffies(drive->format_since + msecs_to_jiffies(LOOK_AGAIN_MS)));
+}
+
 /*
  * The file is counted on the thread, straight after the drive has been sensed, so
  * that no change of disk can come between the two. disk_openers() counts it later.
@@ -29,8 +39,11 @@ static int open_job(struct f011fd_drive *drive, void *arg)
 {
 	struct f011fd_media *media = &drive->media;
 	blk_mode_t mode = *(blk_mode_t *)arg;
-	int err = f011fd_accept_disk(drive, F011FD_SENSE_OPEN);
+	int err;
 
+	if (open_blocks(mode) && !media->openers && worth_another_look(drive))
+		drive->rewritten = true;
+	err = f011fd_accept_disk(drive, F011FD_SENSE_OPEN);
 	if (!err && f011fd_mode_writes(mode) && f011fd_is_read_only(drive))
 		err = -EROFS;
 	if (err && (open_blocks(mode) || err == -EAGAIN || f011fd_aborted(drive)))

@@ -40,6 +40,8 @@ void f011fd_use_format(struct f011fd_drive *drive, const struct f011fd_format *f
 	drive->queue.batch.uncached = true;
 	drive->host->ops->use_format(drive);
 	drive->rewritten = false;
+	drive->format_since = jiffies;
+	drive->format_missed = false;
 }
 
 /* Read the drive's lines, and note any change of disk. */

@@ -115,7 +115,8 @@ static const char *refusal(struct f011fd_drive *drive, struct request *rq)
 		return "the disk has changed; close the device everywhere";
 	if (write && f011fd_is_read_only(drive))
 		return "write-protected";
-	if (drive->source == F011FD_SOURCE_DEFAULT)
+	drive->format_missed = drive->source == F011FD_SOURCE_DEFAULT;
+	if (drive->format_missed)
 		return "the disk has no known format";
 	if (blk_rq_pos(rq) + blk_rq_sectors(rq) > f011fd_blocks(&drive->format))
 		return "past the end of the disk";

@@ -13,7 +13,7 @@ head -c 737280 new-c65 >new-pc720
 for profile in datasheet c65 rom; do
 	echo "$profile" >profile
 	measure --chip "$profile" --drive 0=empty <<'END'
-[[ $(<profile) == rom ]] && percent=230 cpu=- verified=105000 || percent=110 cpu= verified=69700
+[[ $(<profile) == rom ]] && percent=230 cpu=- verified=105000 || percent=110 cpu='' verified=69700
 for disk in cbm1581 c65 pc720; do
 	name="Write $disk ($(<profile)):"
 	cp new-$disk /tmp/new

@@ -46,7 +46,7 @@ static const struct field fields[] = {
 	FIELD(F011FD_WRITE_TRACK, write_track.length, 1, F011FD_MAX_TRACK_BYTES),
 	FIELD(F011FD_WRITE_TRACK, write_track.cylinder, 0, 79),
 	FIELD(F011FD_WRITE_TRACK, write_track.head, 0, 1),
-	FIELD(F011FD_WRITE_TRACK, write_track.flags, 0, 3),
+	FIELD(F011FD_WRITE_TRACK, write_track.flags, 0, 7),
 	FIELD(F011FD_WRITE_TRACK, write_track.reserved[2], 0, 0),
 	FIELD(F011FD_READ_SECTORS, read_sectors.count, 0, F011FD_MAX_SECTORS),
 	FIELD(F011FD_READ_SECTORS, read_sectors.cylinder, 0, 79),
@@ -77,7 +77,7 @@ static const struct field id_list_fields[] = {
 	FIELD(F011FD_FORMAT_TRACK, format_track.rate_kbps, 250, 250),
 	FIELD(F011FD_FORMAT_TRACK, format_track.data_gap, 1, 255),
 	FIELD(F011FD_FORMAT_TRACK, format_track.fill, 0, 255),
-	FIELD(F011FD_FORMAT_TRACK, format_track.flags, 0, 3),
+	FIELD(F011FD_FORMAT_TRACK, format_track.flags, 0, 7),
 	FIELD(F011FD_FORMAT_TRACK, format_track.reserved[3], 0, 0),
 };
 

@@ -19,6 +19,15 @@
 static const char *device;
 static int fd, second_error;
 
+/* The file stays open. */
+static int open_again(int flags)
+{
+	static int again;
+
+	again = open(device, flags);
+	return again < 0 ? errno : 0;
+}
+
 /* This takes the mapping's invalidate_lock, and then waits for the exclusive open. */
 static void *zero_out(void *unused)
 {
@@ -32,7 +41,7 @@ static void *zero_out(void *unused)
 static void *flush_and_open(void *unused)
 {
 	usleep(HEAD_START_US);
-	second_error = attempt(fd, FDFLUSH, NULL) ?: open(device, O_RDONLY) < 0 ? errno : 0;
+	second_error = attempt(fd, FDFLUSH, NULL) ?: open_again(O_RDONLY);
 	return unused;
 }
 
@@ -58,7 +67,7 @@ int main(int argc, char **argv)
 	if (flushes)
 		first_error = attempt(fd, F011FD_WRITE_TRACK, &track);
 	else
-		first_error = open(device, O_RDONLY | O_EXCL) < 0 ? errno : 0;
+		first_error = open_again(O_RDONLY | O_EXCL);
 	pthread_join(second, NULL);
 	printf("%s %s\n", outcome(first_error), outcome(second_error));
 	return 0;

@@ -153,7 +153,8 @@ static void test_turns(const char *options)
 	host_sleep(HOST_SECOND);
 	began = host_now_ns();
 	tap_check(host_pread(other, got, sizeof(got), 0) > 0 && !memcmp(got, new, sizeof(got)) &&
-		  ms_since(began) < 4000, "%s: another drive is read during a long search", options);
+		  ms_since(began) < 4000,
+		  "%s: another drive is read during a long search", options);
 	tap_equal(host_join(searcher), 0, "%s: which ends well", options);
 	for (unsigned int i = 0; i < F011FD_MAX_SECTORS; i++)
 		absent += entries[i].cause == F011FD_NO_ID;
@@ -166,21 +167,34 @@ static void test_turns(const char *options)
 	host_free_disk(disks[1]);
 }
 
-static void test_blank_disk(void)
+/* Open the drive, read a block, and close it. */
+static bool reads_first_block(void)
 {
-	struct disk *blank = host_blank_disk(), *disk = host_make_disk(pc720, old);
+	uint8_t block[MFM_BLOCK_BYTES];
+	int fd = host_open(0, O_RDONLY);
+	bool right = host_pread(fd, block, sizeof(block), 0) > 0 &&
+		     !memcmp(block, old, sizeof(block));
+
+	host_close(fd);
+	return right;
+}
+
+/* A disk that does not turn looks blank. */
+static void test_blank_disk(const char *options, bool slow)
+{
+	struct disk *disk = host_make_disk(pc720, old);
 	int64_t began;
 
-	host_boot("--chip rom");
-	host_insert(0, blank, false);
+	host_boot("%s", options);
+	host_insert(0, disk, false);
+	host_rig("fault stop drive=0");
 	host_close(host_open(0, O_RDONLY));
 	began = host_now_ns();
-	host_close(host_open(0, O_RDONLY));
-	tap_check(ms_since(began) < 100, "a blank disk opens at once the second time");
-	host_insert(0, disk, false);
-	host_open(0, O_RDONLY);
-	tap_same_text(host_get(0, "format_source"), "detected", "and the next disk is detected");
-	host_free_disk(blank);
+	tap_check(!reads_first_block() && (!slow || !reads_first_block()) && ms_since(began) < 100,
+		  "%s: a blank disk is opened again and refused at once", options);
+	host_rig("fault clear");
+	host_sleep(slow ? 61 * HOST_SECOND : 0);
+	tap_check(reads_first_block(), "%s: but if it had only stopped, it recovers", options);
 	host_free_disk(disk);
 }
 
@@ -235,7 +249,8 @@ int main(void)
 	tap_equal(c900_read_backs("eprom"), 0, "c900: unless the firmware does");
 	test_lasting_failure("no room", "st880", NULL);
 	test_lasting_failure("writes that do not take", "pc720", "no-write");
-	test_blank_disk();
+	test_blank_disk("--chip c65", false);
+	test_blank_disk("--chip rom", true);
 	test_quiet_drive("--chip c65 --drive 0=empty,pc");
 	test_quiet_drive("--controller mcs3201");
 	free(old);
