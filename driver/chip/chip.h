@@ -164,6 +164,7 @@ struct chip_due {
  * @layout: its lead-in, gaps and fill byte; NULL if there is a @stream
  * @stream: every byte and clock, if the user gave them, which the drive's caps
  *	must allow. @sectors is then what a read should find in it.
+ * @old_id: optional; one that the old track has, by which to see that erasing it worked
  */
 struct chip_track {
 	const struct mfm_sector *sectors;
@@ -171,6 +172,7 @@ struct chip_track {
 	u32 rate_kbps;
 	const struct f011fd_format *layout;
 	const struct mfm_stream *stream;
+	const struct f011fd_id *old_id;
 };
 
 /**

@@ -518,6 +518,13 @@ static enum f011fd_cause check_sizes(struct f011 *chip, const struct chip_track 
 	return cause;
 }
 
+static enum f011fd_cause check_wiped(struct f011 *chip, const struct f011fd_id *old_id)
+{
+	enum f011fd_cause cause = old_id ? f011_find(chip, *old_id, false) : F011FD_NO_ID;
+
+	return cause == F011FD_NO_ID ? F011FD_OK : cause ?: F011FD_MISMATCH;
+}
+
 enum f011fd_cause f011_write_track(const struct f011fd_drive *drive, const struct chip_track *track,
 				   ktime_t *started)
 {
@@ -543,7 +550,7 @@ enum f011fd_cause f011_write_track(const struct f011fd_drive *drive, const struc
 	 * and so between them they cover the track.
 	 */
 	if (!cause && !chip->has_index)
-		cause = wipe(&write);
+		cause = wipe(&write) ?: check_wiped(chip, track->old_id);
 	if (cause)
 		return cause;
 

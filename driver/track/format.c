@@ -81,13 +81,16 @@ static void keep_key_id(struct f011fd_drive *drive, const struct track_write *wr
 		ktime_add_us(started, chip_bytes_us(write->key_offset, key->rate_kbps));
 }
 
-static enum f011fd_cause write_once(struct f011fd_drive *drive, const struct chip_track *track,
-				    ktime_t *started)
+static enum f011fd_cause write_once(struct f011fd_drive *drive, struct chip_track track,
+				    bool thorough, ktime_t *started)
 {
+	struct track_key_id old = f011fd_expected_id(drive, drive->cylinder, drive->head);
 	ktime_t began = ktime_get();
 	enum f011fd_cause cause;
 
-	cause = track_chip(drive)->write_track(drive, track, started);
+	if (thorough && old.has_id)
+		track.old_id = &old.id;
+	cause = track_chip(drive)->write_track(drive, &track, started);
 	drive->rest_at = jiffies + msecs_to_jiffies(F011FD_MOTOR_IDLE_MS);
 	drive->counters.late += cause == F011FD_LATE;
 	trace_f011fd_track(drive->number, drive->cylinder, drive->head, cause,
@@ -107,11 +110,13 @@ static enum f011fd_cause write_and_check(struct f011fd_drive *drive,
 	/* A track that is written alone is read back even with the switch off. */
 	bool verify = !(write->place->flags & F011FD_WRITE_NO_VERIFY) &&
 		      (drive->switches.verify || !(write->place->flags & F011FD_WRITE_BOTH_HEADS));
+	/* With it on, so is what the write should have left alone or erased. */
+	bool thorough = verify && drive->switches.verify;
 	struct track_witness witness = { };
 	enum f011fd_cause cause;
 	unsigned int attempt;
 
-	if (verify && drive->switches.verify)
+	if (thorough)
 		witness = f011fd_track_witness(drive);
 	cause = f011fd_take_witness(drive, &witness);
 	if (cause)
@@ -120,7 +125,7 @@ static enum f011fd_cause write_and_check(struct f011fd_drive *drive,
 		ktime_t started;
 
 		drive->counters.retries += !!attempt;
-		cause = write_once(drive, &write->track, &started);
+		cause = write_once(drive, write->track, thorough, &started);
 		if (!cause)
 			keep_key_id(drive, write, started);
 		if (!cause && verify)

@@ -36,7 +36,7 @@ static void narrow_search(struct f011fd_drive *drive, struct chip_request *reque
 }
 
 /* The ID that the track at a physical place should have; of a format's, the middle one. */
-static struct track_key_id expected_id(const struct f011fd_drive *drive, int cylinder,
+struct track_key_id f011fd_expected_id(const struct f011fd_drive *drive, int cylinder,
 				       unsigned int head)
 {
 	const struct track_evidence *evidence = &track_drive_of(drive)->evidence;
@@ -60,9 +60,9 @@ static struct track_key_id expected_id(const struct f011fd_drive *drive, int cyl
 static int head_with_id(struct f011fd_drive *drive, int cylinder, unsigned int head)
 {
 	const struct track_evidence *evidence = &track_drive_of(drive)->evidence;
-	bool has_own = expected_id(drive, cylinder, head).has_id;
+	bool has_own = f011fd_expected_id(drive, cylinder, head).has_id;
 
-	if (expected_id(drive, cylinder, head ^ 1).has_id &&
+	if (f011fd_expected_id(drive, cylinder, head ^ 1).has_id &&
 	    (evidence->latest == &evidence->key_ids[cylinder][head ^ 1] || !has_own))
 		return head ^ 1;
 	return has_own ? head : -1;
@@ -88,7 +88,7 @@ static enum f011fd_cause look_for_next_sector(struct f011fd_drive *drive, u32 ra
 static enum f011fd_cause look_for(struct f011fd_drive *drive, int cylinder, unsigned int head)
 {
 	struct chip_request request = f011fd_request_for(drive, CHIP_FIND);
-	struct track_key_id key = expected_id(drive, cylinder, head);
+	struct track_key_id key = f011fd_expected_id(drive, cylinder, head);
 	const struct track_drive *track = track_drive_of(drive);
 	enum f011fd_cause cause;
 
@@ -146,7 +146,7 @@ static enum f011fd_cause find_neighbour(struct f011fd_drive *drive, int cylinder
  */
 static enum f011fd_cause let_chip_seek(struct f011fd_drive *drive, int cylinder, unsigned int head)
 {
-	struct track_key_id key = expected_id(drive, cylinder, head);
+	struct track_key_id key = f011fd_expected_id(drive, cylinder, head);
 	struct f011fd_id id = key.has_id ? key.id : (struct f011fd_id){ cylinder, head, 1, 2 };
 	enum f011fd_cause cause = f011fd_find_id(drive, id);
 
@@ -208,8 +208,8 @@ static enum f011fd_cause head_reads(struct f011fd_drive *drive, int cylinder, un
 
 static bool sides_differ(const struct f011fd_drive *drive, int cylinder)
 {
-	struct track_key_id first = expected_id(drive, cylinder, 0);
-	struct track_key_id second = expected_id(drive, cylinder, 1);
+	struct track_key_id first = f011fd_expected_id(drive, cylinder, 0);
+	struct track_key_id second = f011fd_expected_id(drive, cylinder, 1);
 
 	return cylinder < (int)drive->caps.cylinders && !chip_of(drive)->ignores_side &&
 	       (!first.has_id || !second.has_id || first.id.side != second.id.side);
@@ -236,7 +236,7 @@ enum f011fd_cause f011fd_check_side_line(struct f011fd_drive *drive, int cylinde
 	for (i = 0; i < ARRAY_SIZE(neighbours); i++) {
 		int near = cylinder + neighbours[i];
 
-		if (!expected_id(drive, near, head).has_id || !sides_differ(drive, near))
+		if (!f011fd_expected_id(drive, near, head).has_id || !sides_differ(drive, near))
 			continue;
 		cause = head_reads(drive, near, head, head);
 		return cause == F011FD_NO_ID ? F011FD_SIDE_STUCK : cause;
@@ -285,7 +285,7 @@ enum f011fd_cause f011fd_seek_verified(struct f011fd_drive *drive, unsigned int 
 struct track_witness f011fd_track_witness(const struct f011fd_drive *drive)
 {
 	const struct f011fd_format *format = &track_drive_of(drive)->evidence.format;
-	struct track_key_id key = expected_id(drive, drive->cylinder, drive->head ^ 1);
+	struct track_key_id key = f011fd_expected_id(drive, drive->cylinder, drive->head ^ 1);
 
 	if (!key.has_id || sides_differ(drive, drive->cylinder))
 		return (struct track_witness){ };
@@ -328,21 +328,57 @@ enum f011fd_cause f011fd_take_witness(struct f011fd_drive *drive, struct track_w
 				F011FD_OK;
 }
 
-/* After the write. A line that was found stuck counts so until the heads read differently. */
+/* Sets drive->side_stuck to whether the other head, which gave @other, reads as this one. */
+static enum f011fd_cause compare_heads(struct f011fd_drive *drive,
+				       const struct track_witness *witness, u32 other)
+{
+	u32 own;
+	enum f011fd_cause cause = sum_witness(drive, drive->head, witness, &own);
+
+	if (!cause)
+		drive->side_stuck = own && own == other;
+	return cause;
+}
+
+/* Sides that hold the same data here may differ nearby, and so show that the line works again. */
+static enum f011fd_cause compare_heads_nearby(struct f011fd_drive *drive)
+{
+	int cylinder = drive->cylinder;
+	enum f011fd_cause cause = F011FD_OK;
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(neighbours) && drive->side_stuck && !cause; i++) {
+		int near = cylinder + neighbours[i];
+		struct track_witness witness;
+
+		if (near < 0 || near >= drive->caps.cylinders)
+			continue;
+		cause = f011fd_seek(drive, near, drive->head);
+		witness = f011fd_track_witness(drive);
+		cause = cause ?: f011fd_take_witness(drive, &witness);
+		if (!cause && witness.sum)
+			cause = compare_heads(drive, &witness, witness.sum);
+	}
+	return cause;
+}
+
+/*
+ * After the write. A line that was found stuck counts so until the heads read
+ * differently. The head may be left anywhere.
+ */
 enum f011fd_cause f011fd_check_witness(struct f011fd_drive *drive,
 				       const struct track_witness *witness)
 {
 	enum f011fd_cause cause;
-	u32 other, own;
+	u32 other;
 
 	if (!witness->count)
 		return F011FD_OK;
 	cause = sum_witness(drive, drive->head ^ 1, witness, &other);
 	if (cause || (other == witness->sum && !drive->side_stuck))
 		return cause;
-	cause = sum_witness(drive, drive->head, witness, &own);
-	if (cause)
-		return cause;
-	drive->side_stuck = own && own == other;
-	return drive->side_stuck ? F011FD_SIDE_STUCK : F011FD_OK;
+	cause = compare_heads(drive, witness, other);
+	if (!cause && other == witness->sum)
+		cause = compare_heads_nearby(drive);
+	return cause ?: drive->side_stuck ? F011FD_SIDE_STUCK : F011FD_OK;
 }

@@ -213,6 +213,8 @@ enum f011fd_cause f011fd_time_spindle(struct f011fd_drive *drive, struct chip_re
 				      struct f011fd_id id, u32 ended_us);
 
 /* position.c */
+struct track_key_id f011fd_expected_id(const struct f011fd_drive *drive, int cylinder,
+				       unsigned int head);
 enum f011fd_cause f011fd_check_side_line(struct f011fd_drive *drive, int cylinder,
 					 unsigned int head);
 enum f011fd_cause f011fd_seek_verified(struct f011fd_drive *drive, unsigned int cylinder,
