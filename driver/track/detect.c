@@ -44,6 +44,8 @@ static const u8 places[DETECT_MAX_SAMPLES] = { 2, 20, 0, 40, 38, 60, 76, 50, 30,
 static const u8 first_indexes[] = { 1, 3, 2, 4 };
 /* From this place on, a disk that has shown nothing is read through another separator. */
 #define ALT_PLACE	2
+/* Lost steps look like double stepping, but not over so many cylinders. */
+#define DOUBLE_STEP_CYLINDERS	6
 /* File systems keep their own records on the first cylinders, so those differ soonest. */
 static const u8 compared_cylinders[] = { 0, 1, 2, 9, 20, 39 };
 
@@ -177,7 +179,10 @@ static bool confirm_by_other_head(struct detection *detection)
 	struct detect_side other = detect_other_side(detection->side, false);
 	unsigned int cylinder = detection->samples[0].cylinder;
 
-	cylinder += cylinder && !other.double_step ? 2 : 1;
+	if (other.double_step)
+		cylinder += DOUBLE_STEP_CYLINDERS;
+	else
+		cylinder += cylinder ? 2 : 1;
 	if (!f011fd_detect_survey(detection, other, cylinder,
 				  f011fd_detect_nth_index(detection, 0)) ||
 	    !f011fd_detect_merge(detection))

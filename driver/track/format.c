@@ -132,8 +132,8 @@ static enum f011fd_cause write_and_check(struct f011fd_drive *drive,
 			cause = read_back(drive, &write->track);
 		if (!worth_rewriting(cause))
 			break;
-		f011fd_count_loss(drive, cause == F011FD_LATE ? F011FD_LOSS_CPU : F011FD_LOSS_ERRORS,
-				  1);
+		f011fd_count_loss(drive, cause == F011FD_LATE ? F011FD_LOSS_CPU :
+								F011FD_LOSS_ERRORS, 1);
 	}
 	return cause ?: f011fd_check_witness(drive, &witness);
 }
