@@ -9,7 +9,7 @@
 /* A late wake-up is remembered for one or two periods of this length. */
 #define MEMORY_MS		1000
 /* Waking early by more than this for every sector would take too much of the CPU. */
-#define MOST_LATENESS_US	3000
+#define MOST_LATENESS_US	11000
 
 unsigned int f011fd_next_sector(const struct chip_request *request, u64 pending, ktime_t from)
 {

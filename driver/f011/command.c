@@ -185,7 +185,7 @@ void f011_wake_by(struct f011 *chip, ktime_t when)
 	ktime_t until = ktime_sub_us(when, chip_lateness_us(&chip->base.lateness));
 
 	if (ktime_after(until, chip_from_now(SHORTEST_SLEEP_US)))
-		f011_sleep(chip, until);
+		f011_sleep(chip, min(until, chip_from_now(F011_LONGEST_SLEEP_US)));
 }
 
 /*

@@ -23,6 +23,8 @@
 #define F011_LONGEST_BYTE_NS	33000
 /* The least time in which the disk fills or empties the buffer. */
 #define F011_BUFFER_PASSES_NS	(F011_BUFFER_BYTES * F011_SHORTEST_BYTE_NS)
+/* During a command. The buffer does not pass in this, even if waking takes 10 ms. */
+#define F011_LONGEST_SLEEP_US	5000
 /* To format, a byte can take two looks at DRQ, and the writes to CLOCK and DATA. */
 #define F011_FORMAT_ACCESS_NS	7000
 /* A slower bus could miss BUSY, which may be up for only 56 us. */

@@ -12,8 +12,6 @@
  */
 #include "f011.h"
 
-/* The longest sleep. The buffer does not fill up in it, even if waking takes 10 ms. */
-#define LONGEST_SLEEP_BYTES	160
 /* How often RUN is looked at. Half of the time that another ID takes would do. */
 #define RUN_POLL_US		250
 /* RUN is watched from this long before an ID is due, and as closely as this near it. */
@@ -95,7 +93,7 @@ static void sleep_in_search(struct f011_read *read, bool found, ktime_t give_up)
 	u32 bytes = expected_bytes(read);
 	ktime_t id_due = f011_after_bytes(read->due.end, -(s32)(bytes + MFM_MARK_TO_END_BYTES));
 	s64 to_id_us = ktime_us_delta(id_due, ktime_get());
-	u32 sleep_us = min(bytes * 3 / 4, (u32)LONGEST_SLEEP_BYTES) * F011_BYTE_US;
+	u32 sleep_us = min_t(u32, bytes * 3 / 4 * F011_BYTE_US, F011_LONGEST_SLEEP_US);
 	struct f011 *chip = read->chip;
 	bool watch_run = read->request->goal == CHIP_READ && !f011_lacks(chip, F011FD_FEATURE_RUN);
 
@@ -114,7 +112,7 @@ static void sleep_in_search(struct f011_read *read, bool found, ktime_t give_up)
 		f011_sleep(chip, chip_from_now(RUN_POLL_US));
 	} else {
 		to_id_us -= WATCH_EARLY_US + read->due.error_us;
-		f011_wake_by(chip, chip_from_now(clamp_t(s64, to_id_us, RUN_POLL_US, sleep_us)));
+		f011_wake_by(chip, chip_from_now(max_t(s64, to_id_us, RUN_POLL_US)));
 	}
 }
 
@@ -223,7 +221,6 @@ static void sleep_in_data(struct f011_read *read)
 	else if (chip->armed)
 		resume = ktime_add_us(resume, END_SLACK_US);
 	resume = ktime_add_us(resume, min_t(u32, chip_lateness_us(&chip->base.lateness), GAP_US));
-	resume = min(resume, f011_after_bytes(ktime_get(), LONGEST_SLEEP_BYTES));
 	f011_wake_by(chip, max(resume, chip_from_now(END_POLL_US)));
 }
 

@@ -21,9 +21,7 @@
 #define EARLIEST_DATA_US	600
 /* The longest that filling masks interrupts. By then the buffer is far ahead of the disk. */
 #define MASKED_US		3300
-/* A write is watched this often for a change of disk, and for room in the buffer. */
-#define SEARCH_POLL_US		4000
-/* Its end is watched for this often: from just before it is due, or if that time is wrong. */
+/* The end is looked for this often: from just before it is due, and if that time is wrong. */
 #define END_POLL_US		150
 #define OFF_TIME_POLL_US	500
 #define END_SLACK_US		200
@@ -246,11 +244,11 @@ static void sleep_in_write(const struct f011_write *write)
 	u32 sleep_us = OFF_TIME_POLL_US;
 
 	if (write->fed < write->bytes) {
-		f011_sleep(write->chip, chip_from_now(SEARCH_POLL_US));
+		f011_sleep(write->chip, chip_from_now(F011_LONGEST_SLEEP_US));
 		return;
 	}
 	if (write->due.end && to_end_us > -slack_us)
-		sleep_us = clamp_t(s64, to_end_us - slack_us, END_POLL_US, SEARCH_POLL_US);
+		sleep_us = max_t(s64, to_end_us - slack_us, END_POLL_US);
 	f011_wake_by(write->chip, chip_from_now(sleep_us));
 }
 
