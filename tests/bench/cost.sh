@@ -5,7 +5,7 @@
 
 . "$(dirname "$0")/lib.bash"
 
-disks cbm1581
+disks cbm1581 adfs800
 
 # With full preemption a real-time task is late only while interrupts or
 # preemption are off, so its worst lateness bounds the time masked.
@@ -35,6 +35,14 @@ set_switch unbuffered 0
 masked_row formatting format 210000
 set_switch buffered_format 1
 masked_row 'formatting, buffered' format 6000
+END
+
+# Against a thread that is due during nearly every sector, the driver keeps the CPU for a retry.
+measure --kernel rt --hog 18ms/40ms --drive 0=adfs800.hfe <<'END'
+get_ready
+FIGURE=$(worst-latency dd if=$DEVICE of=$DEVICE bs=20k count=1 iflag=direct oflag=direct \
+	status=none) || miss 'large sectors failed on a busy board'
+row 'Preemption off: retrying a sector on a busy board' ms "$FIGURE" 62000
 END
 
 # Bytes allocated by the module, itself or through devm, while it binds.

@@ -45,6 +45,32 @@ worst_row() {
 	[[ $4 == - ]] || row "$1, $2: CPU" % "$worst_cpu" "$4"
 }
 
+# gain_row NAME 'VALUE...' ARGUMENT...: the worst time of any job with accelerate on, against off.
+gain_row() {
+	local arguments=("${@:3}") value job on result seconds=() ratio worst=0 worst_at=''
+
+	for value in $2; do
+		for job in read:verify=1 write:verify=0 write:verify=1; do
+			for on in 0 1; do
+				result=$("$time_disk" "${job%:*}" cbm1581 "${job#*:}" cylinders=10 \
+					accelerate=$on "${arguments[@]/@/$value}" 2>&1) ||
+					miss "$job, $1, at $value: $result"
+				result=${result#*seconds=} result=${result%% *}
+				seconds[on]=$((10#${result/./}))
+			done
+			ratio=$((seconds[1] * 1000 / seconds[0]))
+			((ratio <= worst)) || worst=$ratio worst_at="${job/:/ with } at $value"
+		done
+	done
+	row "Accelerated, $1: worst is $worst_at" 'x plain' "$worst" 1150
+}
+
+for chip in datasheet c65; do
+	gain_row "waking in up to 10 ms ($chip)" "$(seq -f %gms 10) 0-5ms 0-10ms" --chip $chip \
+		--wake-latency @
+	gain_row "another thread ($chip)" '1ms/2ms 2ms/5ms 4ms/10ms 5ms/11ms 8ms/15-25ms 10ms/40ms' \
+		--chip $chip --hog @
+done
 for job in Read Write; do
 	worst_row $job '1 ms in 4000 to 6000 us' 1150 35000 "$(periods 4000 6000)" --hog 1ms/@us
 	worst_row $job '0.5 ms in 4000 to 6000 us' 1150 35000 "$(periods 4000 6000)" --hog 500us/@us

@@ -29,9 +29,9 @@ END
 
 # Each fault, and what the self-test is to say.
 cat >faults <<'END'
-pin-stuck pin=out7 value=1|D7 is stuck at 1: check pin 22
+pin-stuck pin=out7 value=1|D7 is stuck at 1: check pin 22 of the chip; data-out 7 is GPIO 7, through U4; data-in 7
 pin-swap pin=in2 other=in5|D2 and D5 are swapped: check pins 17 and 20
-pin-stuck pin=a1 value=1|A1 is stuck: check pin 10
+pin-stuck pin=a1 value=1|A1 is stuck: check pin 10 of the chip.*; address 1 is GPIO 1, through U3
 pin-stuck pin=a2 value=0|A2 is stuck: check pin 11
 pin-swap pin=a0 other=a2|A0 and A2 are swapped: check pins 9 and 11
 pin-swap pin=a1 other=a3|A1 and A3 are swapped

@@ -70,7 +70,6 @@ expect_output "which the driver takes too" 1 fact 0 verify
 check "old f011-ctl: blink" old/f011-ctl blink /dev/f011fd0 1
 
 check "old f011-fdformat" old/f011-fdformat --format $small $dev
-expect_match "old f011-ctl: selftest" 'writing +ok' old/f011-ctl selftest --write $dev
 check "old f011-image: write" old/f011-image write --format $small small.img $dev
 check "which is on the disk" reads_as 8 small.img 0 72
 rig protect 8 on

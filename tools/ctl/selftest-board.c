@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The stages that need no disk. Pin numbers are the datasheet's. */
+#include <endian.h>
 #include <stdlib.h>
 
 #include "selftest.h"
@@ -8,6 +9,9 @@
 #define A0_PIN			9
 #define RD0_PIN			45	/* and down from there */
 #define DATA_LINES		8
+#define ADDRESS_LINES		4
+/* A line of a GPIO property is its controller, its number there and its flags. */
+#define GPIO_CELLS		3
 #define REGISTERS		11
 #define BUSY_LINE		7
 /* The driver writes each bit alone, then these. */
@@ -23,6 +27,44 @@ static unsigned int highest_line(unsigned int lines)
 	return 31 - __builtin_clz(lines);
 }
 
+/* Add the way of one line of the property "@name-gpios" to the detail, if the node has that. */
+static void name_gpio(struct selftest *test, const char *name, unsigned int lines,
+		      unsigned int line, const char *buffer)
+{
+	size_t length = strlen(test->detail);
+	u32 cells[DATA_LINES * GPIO_CELLS + 1];
+	char path[128];
+	FILE *file;
+
+	snprintf(path, sizeof(path), "/sys/block/f011fd%u/device/of_node/%s-gpios", test->number,
+		 name);
+	file = fopen(path, "r");
+	if (!file)
+		return;
+	if (fread(cells, sizeof(*cells), ARRAY_SIZE(cells), file) == lines * GPIO_CELLS)
+		snprintf(test->detail + length, sizeof(test->detail) - length,
+			 "; %s %u is GPIO %u, through %s", name, line,
+			 be32toh(cells[line * GPIO_CELLS + 1]), buffer);
+	fclose(file);
+}
+
+/* The buffers are named as in the manual's schematic. */
+static enum verdict name_data_gpios(struct selftest *test, unsigned int lines)
+{
+	for (; lines; lines &= lines - 1) {
+		name_gpio(test, "data-out", DATA_LINES, __builtin_ctz(lines), "U4");
+		name_gpio(test, "data-in", DATA_LINES, __builtin_ctz(lines), "U5");
+	}
+	return FAILED;
+}
+
+static enum verdict name_address_gpios(struct selftest *test, unsigned int lines)
+{
+	for (; lines; lines &= lines - 1)
+		name_gpio(test, "address", ADDRESS_LINES, __builtin_ctz(lines), "U3");
+	return FAILED;
+}
+
 static unsigned int wrong_bits(const struct selftest *test, const char *echo)
 {
 	unsigned int wrong = measured(test, echo, ECHO_OF_ZEROS) |
@@ -35,8 +77,9 @@ static unsigned int wrong_bits(const struct selftest *test, const char *echo)
 
 static enum verdict name_swap(struct selftest *test, unsigned int low, unsigned int high)
 {
-	return conclude(test, FAILED, "data lines D%u and D%u are swapped: check pins %u and %u",
-			low, high, D0_PIN + low, D0_PIN + high);
+	conclude(test, FAILED, "data lines D%u and D%u are swapped: check pins %u and %u of the chip",
+		 low, high, D0_PIN + low, D0_PIN + high);
+	return name_data_gpios(test, BIT(low) | BIT(high));
 }
 
 enum verdict test_data_lines(struct selftest *test)
@@ -64,10 +107,13 @@ enum verdict test_data_lines(struct selftest *test)
 	at_zero = measured(test, "track-echo", ECHO_OF_ZEROS) & BIT(line);
 	at_one = measured(test, "track-echo", ECHO_OF_ONES) & BIT(line);
 	if (at_zero == at_one)
-		return conclude(test, FAILED, "data line D%u is stuck at %d: check pin %u", line,
-				at_one, D0_PIN + line);
-	return conclude(test, FAILED, "data line D%u follows another: check pin %u for a short",
-			line, D0_PIN + line);
+		conclude(test, FAILED, "data line D%u is stuck at %d: check pin %u of the chip", line,
+			 at_one, D0_PIN + line);
+	else
+		conclude(test, FAILED,
+			 "data line D%u follows another: check pin %u of the chip for a short", line,
+			 D0_PIN + line);
+	return name_data_gpios(test, BIT(line));
 }
 
 /* Two registers that are one differ, as addresses, in the line that is stuck. */
@@ -76,19 +122,23 @@ enum verdict test_address_lines(struct selftest *test)
 	long swapped = measured(test, "swapped-address", 0);
 	unsigned int differing = 0;
 
-	if (swapped > 0)
-		return conclude(test, FAILED,
-				"address lines A%d and A%u are swapped: check pins %d and %u",
-				__builtin_ctz(swapped), highest_line(swapped),
-				A0_PIN + __builtin_ctz(swapped), A0_PIN + highest_line(swapped));
+	if (swapped > 0) {
+		conclude(test, FAILED,
+			 "address lines A%d and A%u are swapped: check pins %d and %u of the chip",
+			 __builtin_ctz(swapped), highest_line(swapped),
+			 A0_PIN + __builtin_ctz(swapped), A0_PIN + highest_line(swapped));
+		return name_address_gpios(test, swapped);
+	}
 	for (unsigned int reg = 0; reg < REGISTERS; reg++)
 		for (unsigned int other = 0; other < REGISTERS; other++)
 			if (measured(test, "aliases", reg) & BIT(other))
 				differing |= reg ^ other;
-	if (__builtin_popcount(differing) == 1)
-		return conclude(test, FAILED,
-				"address line A%u is stuck: check pin %u, and \"reg-shift\"",
-				highest_line(differing), A0_PIN + highest_line(differing));
+	if (__builtin_popcount(differing) == 1) {
+		conclude(test, FAILED,
+			 "address line A%u is stuck: check pin %u of the chip, and any \"reg-shift\"",
+			 highest_line(differing), A0_PIN + highest_line(differing));
+		return name_address_gpios(test, differing);
+	}
 	if (differing)
 		return conclude(test, FAILED,
 				"a write to one register shows in others: check RW (pin 7), PH0 (58), and A0 to A3 (9 to 12) for a short");

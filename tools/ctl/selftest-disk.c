@@ -8,6 +8,7 @@
 
 #define SPINDLE_TOLERANCE	0.02
 #define NO_DISK			"no disk; if there is one, check DSKIN (pin 59) and \"no-disk-in\""
+#define READ_SUSPECTS		"RD (pin 1), its pull-up and \"settle-time-us\""
 #define NOT_FORMATTED		"the disk is blank, or RD (pin 1) is not connected"
 
 /* A head settles more slowly after some steps than after others. */
@@ -31,9 +32,49 @@ static bool is_unbuffered_in_vain(const struct device *device)
 	       switch_read(device, "unbuffered", &on) && on;
 }
 
+/* The driver checks the track 0 line after each seek. */
+enum verdict test_seeking(struct selftest *test)
+{
+	struct f011fd_read_sectors out = { .cylinder = test->device.caps.cylinders - 1,
+					   .flags = F011FD_READ_RECALIBRATE };
+	struct f011fd_read_sectors back = { };
+	u64 recalibrations;
+
+	if (!has_disk(test))
+		return conclude(test, SKIPPED, "no disk");
+	if (device_read_sectors(&test->device, &out) || device_refresh(&test->device))
+		return conclude(test, FAILED, "%s", status_take_message());
+	recalibrations = test->device.status.counters.recalibrations;
+	if (device_read_sectors(&test->device, &back) || device_refresh(&test->device))
+		return conclude(test, FAILED, "%s", status_take_message());
+	if (test->device.status.counters.recalibrations != recalibrations)
+		return conclude(test, FAILED, "the head lost steps on its way to cylinder %u and back",
+				out.cylinder);
+	return conclude(test, PASSED, "%u steps in, and back to track 0", out.cylinder);
+}
+
+static enum verdict judge_speed(struct selftest *test, const char *how, u32 period_ns)
+{
+	u32 nominal = test->device.caps.rpm;
+
+	if (rpm(period_ns) < nominal * (1 - SPINDLE_TOLERANCE) ||
+	    rpm(period_ns) > nominal * (1 + SPINDLE_TOLERANCE))
+		return conclude(test, FAILED, "the spindle turns at %.1f rpm, not %u",
+				rpm(period_ns), nominal);
+	return conclude(test, PASSED, "%s; the spindle turns at %.1f rpm", how, rpm(period_ns));
+}
+
+/* For a controller that does not show the index. Detection has timed a sector. */
+enum verdict test_spindle(struct selftest *test)
+{
+	if (!has_disk(test) || !test->device.status.revolution_ns)
+		return conclude(test, SKIPPED, "it takes a formatted disk to time the spindle");
+	return judge_speed(test, "timed by a sector", test->device.status.revolution_ns);
+}
+
 enum verdict test_index(struct selftest *test)
 {
-	u32 period_ns, nominal = test->device.caps.rpm;
+	u32 period_ns;
 	struct track_times times;
 
 	if (test->simulator_ns && device_has_index(&test->device))
@@ -57,18 +98,14 @@ enum verdict test_index(struct selftest *test)
 	if (test->simulator_ns)
 		record(test, "index-error", "%.0f",
 		       (1.0 * test->simulator_ns / period_ns - 1) * 1e6);
-	if (rpm(period_ns) < nominal * (1 - SPINDLE_TOLERANCE) ||
-	    rpm(period_ns) > nominal * (1 + SPINDLE_TOLERANCE))
-		return conclude(test, FAILED, "the spindle turns at %.1f rpm, not %u",
-				rpm(period_ns), nominal);
-	return conclude(test, PASSED, "%s; the spindle turns at %.1f rpm",
-			test->simulator_ns ? "simulated" : "from the drive", rpm(period_ns));
+	return judge_speed(test, test->simulator_ns ? "simulated" : "from the drive", period_ns);
 }
 
 enum verdict name_stuck_side(struct selftest *test)
 {
 	return conclude(test, FAILED,
-			"the side line is stuck, or the drive has one head: check SIDE (pin 3)");
+			"the side line is stuck, or the drive has one head: check %s",
+			is_f011(test) ? "SIDE (pin 3)" : "the cable");
 }
 
 enum verdict test_side_line(struct selftest *test)
@@ -111,15 +148,6 @@ unsigned int read_test_track(struct selftest *test, struct test_track *track, un
 	return good;
 }
 
-static void measure_read_flags(struct selftest *test, const struct test_track *track)
-{
-	if (!ask_about_track(test, "read-flags", track))
-		return;
-	record_measured(test, "lost-flag");
-	record_measured(test, "run-flag");
-	record_measured(test, "drq-flag");
-}
-
 /* Read Track works if an ID that is known to be there turns up in its bytes. */
 static bool read_track_works(struct selftest *test, const struct test_track *track)
 {
@@ -137,6 +165,17 @@ static bool read_track_works(struct selftest *test, const struct test_track *tra
 	       memmem(bytes, sizeof(bytes), id, sizeof(id));
 }
 
+static void measure_reading(struct selftest *test, const struct test_track *track)
+{
+	record_switch(test, "read-track", read_track_works(test, track));
+	record(test, "pcode", "%u", track->sectors[0].protect_code);
+	if (!ask_about_track(test, "read-flags", track))
+		return;
+	record_measured(test, "lost-flag");
+	record_measured(test, "run-flag");
+	record_measured(test, "drq-flag");
+}
+
 enum verdict test_reading(struct selftest *test)
 {
 	const struct f011fd_format *format = &test->device.status.format;
@@ -148,7 +187,8 @@ enum verdict test_reading(struct selftest *test)
 	if (!has_disk(test))
 		return conclude(test, SKIPPED, "no disk");
 	if (!device_is_formatted(&test->device))
-		return conclude(test, SKIPPED, NOT_FORMATTED);
+		return conclude(test, SKIPPED, "%s",
+				is_f011(test) ? NOT_FORMATTED : "the disk is blank");
 	for (unsigned int third = 0; third <= 2; third++) {
 		track.cylinder = last * (2 - third) / 2;
 		track.side = third % format->heads;
@@ -158,11 +198,10 @@ enum verdict test_reading(struct selftest *test)
 	/* An old disk may have a bad sector or two; a bad board spoils most. */
 	if (good * 4 < tried * 3)
 		return conclude(test, FAILED,
-				"only %u of %u sectors read: try another disk, then check RD (pin 1), its pull-up and \"settle-time-us\"",
-				good, tried);
-	record_switch(test, "read-track", read_track_works(test, &track));
-	record(test, "pcode", "%u", track.sectors[0].protect_code);
-	measure_read_flags(test, &track);
+				"only %u of %u sectors read: try another disk, then check %s",
+				good, tried, is_f011(test) ? READ_SUSPECTS : "the cable");
+	if (is_f011(test))
+		measure_reading(test, &track);
 	return conclude(test, PASSED, "%u of %u sectors of %s", good, tried, format->name);
 }
 

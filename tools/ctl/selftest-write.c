@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The stage that writes to a scratch disk. Pin numbers are the datasheet's. */
 #include <errno.h>
+#include <stdlib.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "lib/base/system.h"
 #include "lib/cli/tool.h"
+#include "lib/drive/cylinder.h"
 #include "lib/drive/room.h"
 #include "selftest.h"
 
@@ -13,6 +16,8 @@
 #define MARK			0xa1
 #define MARKLESS_SECTOR		2
 #define DELETED_SECTOR		5
+
+#define WRITTEN			"both sides of cylinder %u were formatted and read back"
 
 /* The longest that a drive's node can ask for. */
 #define SLOWEST_SETTLING_US	200000
@@ -183,6 +188,41 @@ enum verdict test_writing(struct selftest *test)
 		return FAILED;
 
 	measure_chip(test, &track);
-	return conclude(test, PASSED, "both sides of cylinder %u were formatted and read back",
-			track.cylinder);
+	return conclude(test, PASSED, WRITTEN, track.cylinder);
+}
+
+/* For a controller that lays tracks out by itself. Head 0 goes first, so head 1 would spoil it. */
+enum verdict test_writing_by_ids(struct selftest *test)
+{
+	const struct f011fd_format *format = f011fd_format_named("pc720");
+	struct cylinder *cylinder;
+	enum verdict verdict;
+
+	if (!test->may_write)
+		return conclude(test, SKIPPED, "give --write, with a scratch disk");
+	if (!reopen(test, DEVICE_WRITE))
+		return FAILED;
+	cylinder = xzalloc(sizeof(*cylinder));
+	cylinder->device = &test->device;
+	cylinder->rate_kbps = device_rate_kbps(&test->device, format);
+	cylinder->number = min(test->device.caps.cylinders, format->cylinders) - 1;
+	cylinder->track_count = 2;
+	for (unsigned int head = 0; head < 2; head++) {
+		struct track *track = &cylinder->tracks[head];
+
+		track->head = head;
+		track->plan.layout = *format;
+		track->plan.count = format->sectors;
+		f011fd_lay_out(format, cylinder->number, head, track->plan.sectors);
+	}
+
+	if (cylinder_write(cylinder, true))
+		verdict = conclude(test, FAILED, "%s", status_take_message());
+	else if (cylinder->tracks[0].fault.cause || cylinder->tracks[1].fault.cause)
+		verdict = conclude(test, FAILED,
+				   "a track does not read back: try another disk, then check the cable");
+	else
+		verdict = conclude(test, PASSED, WRITTEN, cylinder->number);
+	free(cylinder);
+	return verdict;
 }

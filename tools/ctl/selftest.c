@@ -8,7 +8,9 @@
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
+#include "lib/base/text.h"
 #include "lib/cli/tool.h"
+#include "lib/cli/versions.h"
 #include "selftest.h"
 
 #define DEBUGFS		"/sys/kernel/debug"
@@ -16,24 +18,26 @@
 #define BUSY_TRIES	30
 #define BUSY_PAUSE_US	100000
 
+/* A controller other than an F011 makes no measurements, and has only the second kind. */
 static const struct stage {
 	const char *name;
-	enum verdict (*run)(struct selftest *test);
+	enum verdict (*on_f011)(struct selftest *test);
+	enum verdict (*on_others)(struct selftest *test);
 } stages[] = {
-	{ "data-lines", test_data_lines },
-	{ "address-lines", test_address_lines },
-	{ "bus-speed", test_bus_speed },
-	{ "bit-order", test_bit_order },
-	{ "ram", test_ram },
-	{ "crystal", test_crystal },
-	{ "interrupt", test_interrupt },
-	{ "stepping", test_stepping },
-	{ "disk-line", test_disk_line },
-	{ "index", test_index },
-	{ "side-line", test_side_line },
-	{ "reading", test_reading },
-	{ "settling", test_settling },
-	{ "writing", test_writing },
+	{ "data-lines", test_data_lines, NULL },
+	{ "address-lines", test_address_lines, NULL },
+	{ "bus-speed", test_bus_speed, NULL },
+	{ "bit-order", test_bit_order, NULL },
+	{ "ram", test_ram, NULL },
+	{ "crystal", test_crystal, NULL },
+	{ "interrupt", test_interrupt, NULL },
+	{ "stepping", test_stepping, test_seeking },
+	{ "disk-line", test_disk_line, NULL },
+	{ "index", test_index, test_spindle },
+	{ "side-line", test_side_line, test_side_line },
+	{ "reading", test_reading, test_reading },
+	{ "settling", test_settling, NULL },
+	{ "writing", test_writing, test_writing_by_ids },
 };
 
 static const char *const verdict_names[] = {
@@ -76,35 +80,37 @@ void record_measured(struct selftest *test, const char *name)
 }
 
 /* By way of sysfs, as the path may be a link or a node with any name. */
-static void find_measure_file(struct selftest *test)
+static int find_measure_file(struct selftest *test)
 {
 	char link[64], target[PATH_MAX];
 	unsigned int number;
 	struct stat node;
 
 	if (fstat(test->device.fd, &node))
-		return;
+		return device_fail(&test->device, errno, "examining the device");
 	snprintf(link, sizeof(link), "/sys/dev/block/%u:%u", major(node.st_rdev),
 		 minor(node.st_rdev));
-	if (realpath(link, target) && sscanf(strrchr(target, '/'), "/f011fd%u", &number) == 1)
-		snprintf(test->measure_file, sizeof(test->measure_file),
-			 DEBUGFS "/f011fd-measure%u", number / UNITS);
+	if (!realpath(link, target) || sscanf(strrchr(target, '/'), "/f011fd%u", &number) != 1)
+		return status_fail(TOOL_FAILED, "%s: not found in /sys", test->path);
+	test->number = number;
+	snprintf(test->measure_file, sizeof(test->measure_file), DEBUGFS "/f011fd-measure%u",
+		 number / UNITS);
+	if (!access(test->measure_file, W_OK))
+		return TOOL_OK;
+	if (errno == EACCES)
+		return status_fail(TOOL_FAILED, "nothing was tested: the self-test needs root");
+	return status_fail(TOOL_FAILED,
+			   "nothing was tested: the self-test needs CONFIG_F011FD_DEBUGFS, and debugfs mounted on "
+			   DEBUGFS);
 }
 
 static const char *way_out(int error)
 {
-	switch (error) {
-	case ENOENT:
-		return "; it needs an F011, CONFIG_F011FD_DEBUGFS, and debugfs mounted on " DEBUGFS;
-	case EACCES:
-		return "; run this as root";
-	case EBUSY:
+	if (error == EBUSY)
 		return "; close and unmount every drive on this controller";
-	case EIO:
+	if (error == EIO)
 		return "; if the wiring was mended after the module was loaded, load it again";
-	default:
-		return "";
-	}
+	return "";
 }
 
 /* Returns 0 or an errno. */
@@ -207,9 +213,14 @@ static bool run_stages(struct selftest *test, struct json *json)
 	bool passed = true;
 
 	for (size_t i = 0; i < ARRAY_SIZE(stages) && verdict != FAILED; i++) {
+		typeof(stages[i].on_f011) run = is_f011(test) ? stages[i].on_f011 :
+								stages[i].on_others;
+
 		if (stop_requested())
 			return false;
-		verdict = stages[i].run(test);
+		if (!run)
+			continue;
+		verdict = run(test);
 		report_stage(json, test, stages[i].name, verdict);
 		passed &= verdict == PASSED || verdict == SKIPPED;
 	}
@@ -230,6 +241,18 @@ static bool run_with_text(struct selftest *test)
 	return passed;
 }
 
+/* From the device tree, or from a PC's firmware. */
+static void add_board(struct json *json)
+{
+	FILE *file = fopen("/sys/firmware/devicetree/base/model", "r") ?:
+		     fopen("/sys/class/dmi/id/product_name", "r");
+	char name[SELFTEST_TEXT_BYTES];
+
+	json_string(json, "board", file && fgets(name, sizeof(name), file) ? text_trim(name) : NULL);
+	if (file)
+		fclose(file);
+}
+
 static bool run_with_json(struct selftest *test)
 {
 	struct json json = { .out = stdout, .indent = true };
@@ -238,6 +261,9 @@ static bool run_with_json(struct selftest *test)
 	json_begin_object(&json, NULL);
 	json_string(&json, "device", test->path);
 	json_string(&json, "controller", test->device.caps.controller);
+	add_board(&json);
+	json_time(&json, time(NULL));
+	json_versions(&json);
 	json_begin_array(&json, "stages");
 	passed = run_stages(test, &json);
 	json_end_array(&json);
@@ -256,14 +282,19 @@ int ctl_selftest(const struct invocation *call)
 	int status = device_open(&test.device, test.path, 0);
 	bool passed;
 
-	if (status)
+	if (!status && is_f011(&test))
+		status = find_measure_file(&test);
+	if (!status && !(test.device.caps.flags & F011FD_CAP_READ_SECTORS))
+		status = status_fail(TOOL_FAILED, "%s: this controller has no self-test", test.path);
+	if (status) {
+		device_close(&test.device);
 		return status;
+	}
 	if (test.may_write && !tool_confirm("Overwrite the last cylinder of the disk in %s?",
 					    test.path)) {
 		device_close(&test.device);
 		return tool_fail(TOOL_USAGE, "nothing was tested; leave out --write to only read");
 	}
-	find_measure_file(&test);
 	/* A signal takes effect between stages, so that the report stays whole. */
 	tool_catch_signals();
 	passed = call->options & OPTION_JSON ? run_with_json(&test) : run_with_text(&test);

@@ -5,7 +5,7 @@
 
 #include "ctl.h"
 
-#define SELFTEST_TEXT_BYTES	240
+#define SELFTEST_TEXT_BYTES	400
 #define SELFTEST_MAX_FINDINGS	48
 
 enum verdict {
@@ -25,6 +25,7 @@ struct selftest {
 	struct device device;
 	const char *path;
 	unsigned int how;		/* the device was last opened; DEVICE_* */
+	unsigned int number;		/* of its /dev/f011fdN */
 	char measure_file[64];		/* the controller's, in debugfs */
 	bool may_write;
 	long simulator_ns;		/* the period of index pulses with the motor off, or 0 */
@@ -44,6 +45,11 @@ struct test_track {
 	struct f011fd_sector sectors[F011FD_MAX_SECTORS];
 	u8 data[F011FD_MAX_SECTORS][F011FD_MAX_SECTOR_BYTES];
 };
+
+static inline bool is_f011(const struct selftest *test)
+{
+	return test->device.caps.formatting == F011FD_FORMATS_BY_STREAM;
+}
 
 /* Say what the stage saw, and return @verdict. */
 __printf(3, 4) enum verdict conclude(struct selftest *test, enum verdict verdict,
@@ -85,6 +91,8 @@ enum verdict name_stuck_side(struct selftest *test);
 /* Time the head by the first sector of @track. */
 enum verdict time_settling(struct selftest *test, struct test_track *track);
 
+enum verdict test_seeking(struct selftest *test);
+enum verdict test_spindle(struct selftest *test);
 enum verdict test_index(struct selftest *test);
 enum verdict test_side_line(struct selftest *test);
 enum verdict test_reading(struct selftest *test);
@@ -92,5 +100,6 @@ enum verdict test_settling(struct selftest *test);
 
 /* selftest-write.c */
 enum verdict test_writing(struct selftest *test);
+enum verdict test_writing_by_ids(struct selftest *test);
 
 #endif

@@ -1,17 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <stdlib.h>
 #include <sys/stat.h>
-#include <sys/utsname.h>
-#include <time.h>
 
 #include "entry.h"
 #include "lib/base/text.h"
 #include "lib/cli/files.h"
+#include "lib/cli/versions.h"
 #include "lib/image/file.h"
 #include "report.h"
 
-#define DRIVER_VERSION_FILE	"/sys/module/f011fd/version"
-#define LONGEST_VERSION_BYTES	64
 /* A disk of 2,880 bad sectors, each in a file with a long path, takes about half of this. */
 #define LONGEST_RECORD_BYTES	(4U << 20)
 #define WHITE_SPACE		" \t\r\n"
@@ -83,31 +80,6 @@ void entry_load(struct entry *entry, const char *path)
 		entry->file = basename(entry->file);
 }
 
-static void add_time(struct json *json, time_t when)
-{
-	char date[32] = "";
-	struct tm utc;
-
-	if (gmtime_r(&when, &utc))
-		strftime(date, sizeof(date), "%FT%TZ", &utc);
-	json_string(json, "time", date);
-}
-
-static void add_versions(struct json *json)
-{
-	struct utsname system;
-	char *driver;
-
-	if (file_load_text(DRIVER_VERSION_FILE, LONGEST_VERSION_BYTES, &driver))
-		status_take_message();
-	json_begin_object(json, "versions");
-	json_string(json, "tool", F011_VERSION);
-	json_string(json, "driver", driver ? text_trim(driver) : NULL);
-	json_string(json, "kernel", uname(&system) ? NULL : system.release);
-	json_end_object(json);
-	free(driver);
-}
-
 /* The driver names an F011 with its revision's letter, as in "f011c". */
 static void add_hardware(const struct drive *drive, struct json *json)
 {
@@ -173,10 +145,10 @@ int entry_save_job(const char *path, unsigned int number, const char *label,
 		json_int(&json, "status", result);
 		json_string(&json, "device", job->options->device);
 		json_null(&json, "file");
-		add_time(&json, time(NULL));
+		json_time(&json, time(NULL));
 		json_string(&json, "error", error);
 	}
-	add_versions(&json);
+	json_versions(&json);
 	add_hardware(&job->reader->drive, &json);
 	add_options(job->options, &json);
 	return end_record(&draft, &json, path);
@@ -195,7 +167,7 @@ int entry_save_image(const char *path, const char *image, const struct image_sou
 	json_string(&json, "kind", source->kind->suffix);
 	json_string(&json, "sha256", sha256);
 	if (!stat(image, &facts))
-		add_time(&json, facts.st_mtime);
+		json_time(&json, facts.st_mtime);
 	report_disk_json(disk, &json);
 	report_sectors_json(disk, &json);
 	files_directory_json(usage, &json);

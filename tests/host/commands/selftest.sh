@@ -63,12 +63,43 @@ rig eject 0
 expect_match 'it works with no disk' 'stepping +ok' selftest
 END
 
+# A chip on which only real commands raise BUSY has its faults named too.
+guest --bus gpio --chip rom --chip-option control-busy=off --no-irq \
+	--drive 0=disk.hfe,cylinders=6 <<'END'
+expect_match 'a chip whose CONTROL raises no BUSY passes' 'reading +ok' f011-ctl selftest /dev/f011fd0
+while IFS='|' read -r fault message; do
+	rmmod f011fd
+	rig fault $fault
+	modprobe f011fd
+	expect_error "on it, $fault is named" 5 "$message" f011-ctl selftest /dev/f011fd0
+	rig fault clear
+done < <(for low in 0 1 2 3; do
+	echo "pin-stuck pin=a$low value=0|A$low is stuck"
+	for ((high = low + 1; high < 4; high++)); do
+		echo "pin-swap pin=a$low other=a$high|A$low and A$high are swapped"
+	done
+done
+echo 'data-swap line=6 other=7|D6 and D7 are swapped'
+echo 'data-swap line=2 other=7|D2 and D7 are swapped')
+expect_output 'and none opens the write gate' 0 rig stats gate.openings
+END
+
+disks pc720
+guest --controller mcs3201 --drive 0=pc720.hfe <<'END'
+expect_match 'another controller has the stages that apply' 'writing +ok' \
+	f011-ctl selftest /dev/f011fd0 --write
+END
+
 # Both boards have the same device tree but for the index, which is a pin.
 for chip in datasheet c65; do
 	cp disk.hfe scratch.hfe
 	vm --chip $chip --drive 0=scratch.hfe,cylinders=6 -- \
 		'f011-ctl selftest /dev/f011fd0 --write --json' >$chip.json
 	sed -n '/"findings"/,$ s/^ *"\(.*\)": "\(.*\)",\?$/\1=\2/p' $chip.json >$chip.txt
+done
+
+for member in time tool driver kernel board; do
+	check "the report has the member $member" grep -q "\"$member\": " c65.json
 done
 
 # finding NAME DATASHEET C65

@@ -54,7 +54,8 @@ static struct {
 	unsigned int preempt_count;
 	s64 not_busy_ns;
 	s64 longest_masked_ns;
-	pid_t last_pid;
+	ktime_t unpreemptible_at;
+	s64 longest_unpreemptible_ns;
 } cpu;
 
 static struct context first_context;
@@ -62,6 +63,7 @@ static struct task_struct first_task;
 
 struct task_struct *current = &first_task;
 int64_t kernel_now_ns;
+int64_t host_clock_step_ns;
 
 static s64 draw(const struct time_range *range)
 {
@@ -71,8 +73,8 @@ static s64 draw(const struct time_range *range)
 
 void sched_start(const struct board_load *load)
 {
-	cpu = (typeof(cpu)){ .load = *load, .timer_at = KTIME_MAX, .last_pid = 1 };
-	first_task = (struct task_struct){ .context = &first_context, .tgid = 1 };
+	cpu = (typeof(cpu)){ .load = *load, .timer_at = KTIME_MAX };
+	first_task = (struct task_struct){ .context = &first_context };
 	kernel_now_ns = 0;
 	cpu.hog_at = load->hog_period.most_ns ? draw(&load->hog_period) : KTIME_MAX;
 }
@@ -216,17 +218,22 @@ __no_sanitize void kernel_spend(int64_t ns)
 __no_sanitize ktime_t ktime_get(void)
 {
 	kernel_spend(CLOCK_READ_NS);
-	return kernel_now_ns;
+	return kernel_now_ns - (host_clock_step_ns ? kernel_now_ns % host_clock_step_ns : 0);
 }
 
 void preempt_disable(void)
 {
-	cpu.preempt_count++;
+	if (!cpu.preempt_count++)
+		cpu.unpreemptible_at = kernel_now_ns;
 }
 
 void preempt_enable(void)
 {
-	if (!--cpu.preempt_count && !cpu.masked)
+	if (--cpu.preempt_count)
+		return;
+	cpu.longest_unpreemptible_ns = max(cpu.longest_unpreemptible_ns,
+					   kernel_now_ns - cpu.unpreemptible_at);
+	if (!cpu.masked)
 		attend();
 }
 
@@ -416,7 +423,6 @@ struct task_struct *kthread_start(int (*function)(void *data), void *data)
 	*task = (struct task_struct){
 		.function = function,
 		.data = data,
-		.tgid = ++cpu.last_pid,
 		.context = context,
 		.next = first_task.next,
 	};
@@ -432,11 +438,6 @@ struct task_struct *kthread_start(int (*function)(void *data), void *data)
 struct task_struct *host_spawn(int (*function)(void *data), void *data)
 {
 	return kthread_start(function, data);
-}
-
-void host_set_process(pid_t pid)
-{
-	current->tgid = pid;
 }
 
 void host_kill(struct task_struct *task)
@@ -510,5 +511,13 @@ int64_t host_take_masked_ns(void)
 	s64 longest_ns = cpu.longest_masked_ns;
 
 	cpu.longest_masked_ns = 0;
+	return longest_ns;
+}
+
+int64_t host_take_unpreemptible_ns(void)
+{
+	s64 longest_ns = cpu.longest_unpreemptible_ns;
+
+	cpu.longest_unpreemptible_ns = 0;
 	return longest_ns;
 }

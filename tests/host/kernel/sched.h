@@ -54,7 +54,6 @@ enum { HRTIMER_MODE_ABS, HRTIMER_MODE_REL };
 
 struct task_struct {
 	int state;
-	pid_t tgid;
 	bool real_time;
 	bool killed;
 	bool should_stop;

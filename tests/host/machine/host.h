@@ -67,6 +67,10 @@ int64_t host_now_ns(void);
 int64_t host_busy_ns(void);
 /* The longest that interrupts were masked since the last call. */
 int64_t host_take_masked_ns(void);
+/* Likewise for preemption. */
+int64_t host_take_unpreemptible_ns(void);
+/* The driver's clock moves in steps of this length, unless it is 0. */
+extern int64_t host_clock_step_ns;
 void host_sleep(int64_t ns);
 
 /* Devices. There is no page cache: as with O_DIRECT, sizes and offsets are multiples of 512. */
@@ -95,8 +99,6 @@ int host_file_mode(const char *path);
 struct task_struct *host_spawn(int (*function)(void *data), void *data);
 void host_kill(struct task_struct *task);
 int host_join(struct task_struct *task);
-/* The caller's next calls are this process's, which decides whose its open files are. */
-void host_set_process(pid_t pid);
 
 /* How ioctls reach their caller's memory; false for a fault. */
 extern bool (*host_copy_user)(void *to, const void *from, size_t bytes, bool to_user);

@@ -105,7 +105,6 @@ static int64_t perform(const struct call *call, pid_t pid)
 {
 	if (is_device_call(call) && ++device_calls == trap.at_call && spring_trap(pid))
 		return -EINTR;
-	host_set_process(pid);
 	switch (call->kind) {
 	case CALL_OPEN:
 		return open_file(call, caller);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <errno.h>
 #include <fcntl.h>
+#include <grp.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -33,6 +34,15 @@ static int fail_hardware(const struct device *device, const char *doing)
 			   doing, error->cylinder, error->head, f011fd_cause_text(error->cause));
 }
 
+static int fail_denied(const char *path)
+{
+	struct stat node;
+	const struct group *group = stat(path, &node) ? NULL : getgrgid(node.st_gid);
+
+	return status_fail(TOOL_FAILED, "%s: permission denied; it takes root, or the group %s",
+			   path, group ? group->gr_name : "that owns it");
+}
+
 int device_fail(struct device *device, int error, const char *doing)
 {
 	const char *path = device->path;
@@ -55,8 +65,7 @@ int device_fail(struct device *device, int error, const char *doing)
 		return status_fail(TOOL_FAILED, "%s is busy: mounted, or open in another program",
 				   path);
 	case EACCES:
-		return status_fail(TOOL_FAILED, "%s: permission denied; are you in its group?",
-				   path);
+		return fail_denied(path);
 	case EOPNOTSUPP:
 		return status_fail(TOOL_FAILED,
 				   "%s: %s is not possible on this chip or bus; see dmesg",

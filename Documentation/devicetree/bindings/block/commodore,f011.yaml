@@ -31,6 +31,11 @@ properties:
           - const: commodore,f011
       - description: A chip that follows the datasheet, which is for revision C.
         const: commodore,f011
+      - description:
+          The MEGA65's design for an FPGA, with up to two PC drives on one
+          cable. It steps by itself during a search and writes only sectors of
+          512 bytes, so it must not be driven as Commodore's chip.
+        const: mega65,f011
 
   reg:
     maxItems: 1
@@ -78,7 +83,7 @@ properties:
     maxItems: 1
 
   clocks:
-    description: The 8 MHz source on XTAL1, if that is not a crystal.
+    description: The 8 MHz source on XTAL1, if that is not a crystal; or the FPGA's clock.
     maxItems: 1
 
   reset-gpios:
@@ -98,7 +103,7 @@ properties:
     description: The least time between two accesses to the DATA register.
     minimum: 3300
     maximum: 16000
-    default: 4000
+    default: 6000
 
   "#address-cells":
     const: 1
@@ -137,6 +142,17 @@ dependencies:
   data-in-gpios: [ph0-gpios]
 
 allOf:
+  - if:
+      properties:
+        compatible:
+          contains:
+            const: mega65,f011
+    then:
+      properties:
+        interrupts: false
+        commodore,no-index: false
+      patternProperties:
+        "^drive@[2-7]$": false
   - if:
       required:
         - reg
@@ -226,6 +242,21 @@ examples:
                          <&gpio 12 0>, <&gpio 13 0>, <&gpio 16 0>, <&gpio 17 0>;
         data-in-gpios = <&gpio 20 0>, <&gpio 21 0>, <&gpio 22 0>, <&gpio 23 0>,
                         <&gpio 24 0>, <&gpio 25 0>, <&gpio 26 0>, <&gpio 27 0>;
+        #address-cells = <1>;
+        #size-cells = <0>;
+
+        drive@0 {
+            reg = <0>;
+        };
+    };
+
+  - |
+    /* The MEGA65's design, in an FPGA beside the CPU. */
+    floppy-controller@43c00000 {
+        compatible = "mega65,f011";
+        reg = <0x43c00000 0x40>;
+        reg-shift = <2>;
+        reg-io-width = <4>;
         #address-cells = <1>;
         #size-cells = <0>;
 
