@@ -286,6 +286,7 @@ struct f011fd_drive {
 	unsigned long turn_credit;	/* jiffies by which another drive overran its turn */
 	unsigned long blink_until;	/* jiffies; if @blinking */
 	u64 watch_until;		/* ns; polls may step the head until then */
+	unsigned int false_starts;	/* of a detection, which may last many turns */
 	unsigned long format_since;	/* jiffies */
 	bool format_missed;		/* a request has failed for want of one since then */
 	struct f011fd_format fixed_format;	/* FDDEFPRM's; no cylinders if there is none */

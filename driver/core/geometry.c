@@ -8,7 +8,7 @@
 #include "internal.h"
 
 /* How often detection is tried, if the disk is changed or the controller fails during it. */
-#define DETECT_ATTEMPTS		3
+#define DETECT_ATTEMPTS		4
 /* The number of open files when the caller has the drive to itself. */
 #define ALONE			1
 
@@ -91,7 +91,7 @@ static void accept_format(struct f011fd_drive *drive, const struct f011fd_format
 			   format->flags & F011FD_FORMAT_DOUBLE_STEP ? ", double-stepped" : "");
 }
 
-static int detect_format(struct f011fd_drive *drive)
+static int detect_once(struct f011fd_drive *drive)
 {
 	struct f011fd_format format = drive->fixed_format;
 	enum f011fd_source source = F011FD_SOURCE_USER;
@@ -99,11 +99,11 @@ static int detect_format(struct f011fd_drive *drive)
 	int err;
 
 	if (!format.cylinders) {
-		enum f011fd_cause cause = F011FD_CONTROLLER;
-		unsigned int i;
+		enum f011fd_cause cause;
 
-		for (i = 0; i < DETECT_ATTEMPTS && cause == F011FD_CONTROLLER; i++)
+		do {
 			cause = drive->host->ops->identify(drive, &format);
+		} while (cause == F011FD_CONTROLLER && ++drive->false_starts < DETECT_ATTEMPTS);
 		if (cause && cause != F011FD_NO_ID)
 			return f011fd_drive_result(drive, cause);
 		source = cause ? F011FD_SOURCE_DEFAULT : F011FD_SOURCE_DETECTED;
@@ -114,18 +114,26 @@ static int detect_format(struct f011fd_drive *drive)
 	return err;
 }
 
+static int detect_format(struct f011fd_drive *drive)
+{
+	int err;
+
+	do {
+		err = detect_once(drive);
+	} while (err == -ESTALE && ++drive->false_starts < DETECT_ATTEMPTS);
+	if (err != -EAGAIN)
+		drive->false_starts = 0;
+	return err;
+}
+
 /* Make sure that there is a disk, and that it has a format. Runs on the thread. */
 int f011fd_accept_disk(struct f011fd_drive *drive, enum f011fd_sensing why)
 {
-	unsigned int attempt;
-	int err = -ESTALE;
+	int err = f011fd_find_disk(drive, why);
 
-	for (attempt = 0; attempt < DETECT_ATTEMPTS && err == -ESTALE; attempt++) {
-		err = f011fd_find_disk(drive, why);
-		if (!err && (drive->source == F011FD_SOURCE_NONE ||
-			     (drive->rewritten && drive->source != F011FD_SOURCE_USER)))
-			err = detect_format(drive);
-	}
+	if (!err && (drive->source == F011FD_SOURCE_NONE ||
+		     (drive->rewritten && drive->source != F011FD_SOURCE_USER)))
+		err = detect_format(drive);
 	return err;
 }
 

@@ -198,6 +198,32 @@ static void test_blank_disk(const char *options, bool slow)
 	host_free_disk(disk);
 }
 
+static int open_drive(void *unused)
+{
+	return host_open(0, O_RDONLY);
+}
+
+/* Each detection gets some turns before it is spoiled, so the attempts must add up across them. */
+static void test_spoiled_detection(const char *fault, int error)
+{
+	struct disk *blank = host_blank_disk();
+	struct task_struct *opener;
+
+	host_boot("--chip c65");
+	host_insert(0, blank, false);
+	opener = host_spawn(open_drive, NULL);
+	for (int i = 0; i < 10; i++) {
+		host_sleep(3 * HOST_SECOND);
+		if (fault)
+			host_rig("fault %s", fault);
+		else
+			host_insert(0, blank, false);
+	}
+	tap_equal(host_join(opener), error, "an open gives up if %s keeps spoiling detection",
+		  fault ?: "a change of disk");
+	host_free_disk(blank);
+}
+
 /* As udev has the block layer do. Returns how many changes were reported. */
 static int poll_for(int seconds)
 {
@@ -251,6 +277,8 @@ int main(void)
 	test_lasting_failure("writes that do not take", "pc720", "no-write");
 	test_blank_disk("--chip c65", false);
 	test_blank_disk("--chip rom", true);
+	test_spoiled_detection(NULL, -ESTALE);
+	test_spoiled_detection("stuck-busy on=step", -EIO);
 	test_quiet_drive("--chip c65 --drive 0=empty,pc");
 	test_quiet_drive("--controller mcs3201");
 	free(old);

@@ -196,8 +196,6 @@ static inline int no_page_cache(const void *unused)
 #define sync_blockdev			no_page_cache
 #define invalidate_bdev			no_page_cache
 #define invalidate_inode_pages2		no_page_cache
-#define filemap_invalidate_lock		no_page_cache
-#define filemap_invalidate_unlock	no_page_cache
 
 /* For the stand-in's own files. */
 void close_all_files(void);
