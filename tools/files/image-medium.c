@@ -13,7 +13,7 @@
 #include "files.h"
 #include "lib/disk/named.h"
 #include "lib/image/file.h"
-#include "lib/rescue/mapped.h"
+#include "lib/image/image.h"
 
 static bool is_unchanged(const struct image_medium *medium)
 {
@@ -135,17 +135,6 @@ int image_medium_save(struct medium *base)
 	return TOOL_FAILED;
 }
 
-static bool may_have_map(const char *path)
-{
-	char *after = xasprintf("%s.map", path);
-	char *instead = xasprintf("%.*smap", (int)(suffix_of(path) - path), path);
-	bool found = file_exists(after) || file_exists(instead);
-
-	free(after);
-	free(instead);
-	return found;
-}
-
 /* A plain D81 is the medium's own bytes, and decoding it would take longer than all the rest. */
 static int load(struct image_medium *medium, const char *path, struct image_source *source)
 {
@@ -157,7 +146,7 @@ static int load(struct image_medium *medium, const char *path, struct image_sour
 	free(memory->d81);
 	memory->d81 = NULL;
 	if (kind_for_suffix(suffix_of(path)) == &kind_d81 && !stat(path, &node) &&
-	    node.st_size == MEDIUM_BYTES && !may_have_map(path)) {
+	    node.st_size == MEDIUM_BYTES && !image_may_have_map(path)) {
 		err = file_load(path, &file);
 		if (err)
 			return err;
@@ -169,7 +158,7 @@ static int load(struct image_medium *medium, const char *path, struct image_sour
 	}
 	if (!memory->disk)
 		memory->disk = xzalloc(sizeof(*memory->disk));
-	err = image_read_mapped(memory->disk, path, NULL, source);
+	err = image_read(memory->disk, path, source);
 	medium->kind = source->kind;
 	if (!err && memory->disk->format.sectors &&
 	    !format_is_like(&memory->disk->format, "cbm1581"))
@@ -199,7 +188,7 @@ static int check_writable(const struct image_medium *medium, const char *path,
 		why = "its kind can only be read";
 	else if (medium->memory.disk->write_protected)
 		why = "it is marked as write-protected";
-	else if (source->has_map_beside)
+	else if (source->has_map)
 		why = "it is a rescue, and the map beside it would no longer apply";
 	else if (disk_has(medium->memory.disk, REMARK_LOST))
 		why = "saving it would lose part of what it holds";

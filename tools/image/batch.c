@@ -70,7 +70,7 @@ static int record_disk(struct read_job *job, int result, unsigned int number, co
 	if (*trouble)
 		tool_warn("%s", trouble);
 	if (output_has_image(&job->output))
-		news.disk = &job->reader->disk;
+		news.disk = job->source.disk;
 	if (!news.disk && (stop_requested() || output_has_failed(&job->output)))
 		unlink(record);
 	else
@@ -158,7 +158,7 @@ int command_batch(const struct options *options)
 int batch_update(struct read_job *job, int result)
 {
 	const struct output *output = &job->output;
-	struct news news = { .disk = &job->reader->disk };
+	struct news news = { .disk = job->source.disk };
 	int status = TOOL_OK;
 	struct entry entry;
 	unsigned int number;

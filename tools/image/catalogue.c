@@ -18,7 +18,6 @@
 #include "lib/cli/format.h"
 #include "lib/cli/tool.h"
 #include "lib/image/file.h"
-#include "lib/rescue/mapped.h"
 #include "page.h"
 
 #define MOST_DIGITS	6
@@ -233,7 +232,7 @@ static int load_image(const struct catalogue *catalogue, const struct entry *ent
 		      const char *path, struct disk *disk, struct image_source *source)
 {
 	const struct description *format = catalogue->format;
-	int status = image_read_mapped(disk, path, NULL, source);
+	int status = image_read(disk, path, source);
 	struct description recorded;
 
 	if (!status || (!format && !entry->format))
@@ -246,7 +245,7 @@ static int load_image(const struct catalogue *catalogue, const struct entry *ent
 			return status;
 	}
 	*source = (struct image_source){ .format = &format->format };
-	return image_read_mapped(disk, path, NULL, source);
+	return image_read(disk, path, source);
 }
 
 static int make_row(struct catalogue *catalogue, struct page_row *row)

@@ -9,13 +9,10 @@ int command_read(const struct options *options);
 int command_batch(const struct options *options);
 int command_catalogue(const struct options *options);
 int command_write(const struct options *options);
-int command_write_batch(const struct options *options);
 int command_copy(const struct options *options);
 int command_convert(const struct options *options);
 int command_compare(const struct options *options);
-/* The first is for a drive, and the second for a drive or an image. */
 int command_identify(const struct options *options);
-int command_identify_any(const struct options *options);
 int command_dump(const struct options *options);
 
 #endif

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* f011-image dump */
-#include "lib/drive/drive.h"
+#include "lib/drive/rawtrack.h"
 #include "lib/image/file.h"
 #include "lib/base/text.h"
 #include "lib/cli/claim.h"
@@ -8,7 +8,8 @@
 #include "commands.h"
 
 /* Two revolutions, so that every sector is there in one piece. */
-#define DUMP_BYTES	(2 * F011FD_MAX_TRACK_BYTES)
+#define DUMP_BYTES		(2 * F011FD_MAX_TRACK_BYTES)
+#define NOMINAL_TRACK_BYTES	(DOUBLE_DENSITY_KBPS * 1000 / 8 * 60 / NOMINAL_RPM)
 
 static bool parse_track(const char *text, struct visit *visit)
 {
@@ -41,7 +42,7 @@ int command_dump(const struct options *options)
 {
 	struct visit visit = { .separator = options->separator };
 	bool piped = !strcmp(options->file, "-"), replace = file_exists(options->file);
-	struct id_list found = { 0 };
+	struct track found;
 	size_t length = DUMP_BYTES;
 	u8 raw[DUMP_BYTES];
 	int status;
@@ -54,11 +55,11 @@ int command_dump(const struct options *options)
 		 file_save(options->file, (struct bytes){ raw, length }, replace);
 	if (status)
 		return status;
-	rawtrack_find_ids(&found, (struct bytes){ raw, length });
+	rawtrack_decode(&found, (struct bytes){ raw, length }, NOMINAL_TRACK_BYTES);
 	for (unsigned int i = 0; !options->quiet && i < found.count; i++)
 		fprintf(piped ? stderr : stdout, "ID cylinder %u side %u sector %u size code %u\n",
-			found.ids[i].cylinder, found.ids[i].side, found.ids[i].sector,
-			found.ids[i].size_code);
+			found.sectors[i].id.cylinder, found.sectors[i].id.side,
+			found.sectors[i].id.sector, found.sectors[i].id.size_code);
 	if (!found.count)
 		return tool_fail(TOOL_BAD_SECTORS,
 				 "the dump holds no ID: the track is blank, or Read Track delivers noise on this chip");

@@ -149,7 +149,7 @@ int entry_save_job(const char *path, unsigned int number, const char *label,
 		json_string(&json, "error", error);
 	}
 	json_versions(&json);
-	add_hardware(&job->reader->drive, &json);
+	add_hardware(&job->source.reader->drive, &json);
 	add_options(job->options, &json);
 	return end_record(&draft, &json, path);
 }

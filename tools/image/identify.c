@@ -1,59 +1,74 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* f011-image identify, for a drive */
+/* f011-image identify */
 #include <stdlib.h>
 
 #include "commands.h"
 #include "lib/base/text.h"
 #include "lib/cli/files.h"
 #include "lib/cli/tool.h"
-#include "lib/rescue/extract.h"
+#include "lib/fs/volume.h"
+#include "lib/image/output.h"
 #include "report.h"
+#include "source.h"
 
 #define MOST_REASONS	3
 
 struct findings {
-	struct reader *reader;
-	bool sampled;			/* not every track was read */
-	struct disk *disk;		/* what 'read' would put in its image */
+	struct source source;
+	struct output output;		/* for a drive, what 'read' would save */
+	struct disk *disk;
+	const struct kind *kind;
 	struct usage *usage;
 	const struct track *example;	/* in physical order, or NULL */
-	char why[MOST_REASONS][TEXT_BYTES];
-	unsigned int why_count;
-	char geometry[DESCRIPTION_BYTES];	/* empty if the driver cannot express it */
+	char why[MOST_REASONS][TEXT_BYTES];	/* any may be empty */
+	char geometry[DESCRIPTION_BYTES];	/* empty if there is none, or none for the driver */
+	double rpm;				/* 0 if it is not known */
 };
 
-/* The first track that was read whole, in the order of an image. */
-static const struct track *find_example(struct reader *reader)
+/* The first track whose order is known. */
+static const struct track *find_example(const struct source *source)
 {
-	struct disk *disk = &reader->disk;
+	for (struct walk at = { 0 }; disk_next(source->disk, &at);) {
+		const struct track *track = &source->disk->tracks[at.cylinder][at.head];
 
-	for (struct walk at = { 0 }; disk_next(disk, &at);) {
-		const struct track *track = &disk->tracks[at.cylinder][at.head];
-
-		if (reader->records[at.cylinder][at.head].gaps.known &&
-		    track_count(track, SECTOR_BAD_CRC) == track->count)
+		if (source->reader ? track->gaps.known && !track_has_below(track, SECTOR_BAD_CRC) :
+				     source->image.kind->has_ids)
 			return track;
 	}
 	return NULL;
 }
 
-static void explain_ids(const struct reader *reader, char why[TEXT_BYTES])
+static const char *explain_image(const struct kind *kind)
+{
+	if (kind->has_ids)
+		return "the image records the IDs of each track";
+	if (kind->load || kind->load_raw)
+		return "the image's kind gives it";
+	return "the image holds only the sectors' bytes, so the format was inferred";
+}
+
+static void explain(const struct options *options, struct findings *findings)
 {
 	static const char *const sides[] = {
 		[F011FD_SIDES_NORMAL] = "each head has its own ID side",
 		[F011FD_SIDES_SWAPPED] = "head 0 has ID side 1, as only on Commodore disks",
 		[F011FD_SIDES_ZERO] = "both heads have ID side 0",
 	};
-	const struct f011fd_format *seen = &reader->disk.format;
-	const char *steps = reader->drive.double_step ? ", two steps apart" : "";
+	const struct reader *reader = findings->source.reader;
+	const struct disk *disk = findings->source.disk;
+	const struct f011fd_format *seen = &disk->format, *claimed = &disk->volume.format;
+	const char *steps = reader && reader->drive.double_step ? ", two steps apart" : "";
+	char *why = findings->why[0];
 
-	if (reader->options->format)
+	if (options->format)
 		snprintf(why, TEXT_BYTES, "--format says so");
+	else if (!reader)
+		snprintf(why, TEXT_BYTES, "%s", explain_image(findings->kind));
 	else if (drive_format_is_users(&reader->drive))
 		snprintf(why, TEXT_BYTES, "the drive was set to %s", reader->detected.name);
 	else if (!seen->sectors)
 		snprintf(why, TEXT_BYTES, "the IDs on %u cylinders%s suit no format",
-			 reader->disk.cylinders, steps);
+			 disk->cylinders, steps);
 	else
 		snprintf(why, TEXT_BYTES,
 			 "the IDs give sectors %u to %u of %u bytes on %u cylinders%s; %s",
@@ -62,78 +77,48 @@ static void explain_ids(const struct reader *reader, char why[TEXT_BYTES])
 			 seen->heads == 1 ? "one head has none like them" :
 			 seen->flags & FORMAT_NUMBERED_ON ? "head 1 numbers on from there" :
 							    sides[seen->sides]);
-}
-
-static void explain(struct findings *findings)
-{
-	const struct volume *volume = &findings->reader->volume;
-
-	explain_ids(findings->reader, findings->why[findings->why_count++]);
-	if (volume->evidence)
-		snprintf(findings->why[findings->why_count++], TEXT_BYTES, "%s gives %ux%ux%ux%u",
-			 volume->evidence, volume->format.cylinders, volume->format.heads,
-			 volume->format.sectors, volume->format.sector_bytes);
-	if (findings->sampled && !findings->reader->options->format)
-		snprintf(findings->why[findings->why_count++], TEXT_BYTES,
+	if (disk->volume.evidence)
+		snprintf(findings->why[1], TEXT_BYTES, "%s gives %ux%ux%ux%u", disk->volume.evidence,
+			 claimed->cylinders, claimed->heads, claimed->sectors, claimed->sector_bytes);
+	if (reader && reader->sampled && !options->format)
+		snprintf(findings->why[2], TEXT_BYTES,
 			 "samples from the start, middle and end agree; --thorough reads every track");
-}
-
-/* Take the part of the disk that 'read' would save as a raw image, if there is such a part. */
-static void conclude(struct findings *findings)
-{
-	struct reader *reader = findings->reader;
-	struct extract extract;
-
-	findings->disk = &reader->disk;
-	if (extract_plan(&extract, reader, NULL, NULL) &&
-	    !disk_matches(&reader->disk, &extract.format)) {
-		struct disk *part = xzalloc(sizeof(*part));
-
-		extract_copy(&extract, part, &reader->disk);
-		if (kind_for_disk(part)->has_ids) {
-			free(part);
-		} else {
-			extract_note(&extract, reader);
-			extract_copy_notes(part, &reader->disk);
-			findings->disk = part;
-		}
-	}
-	findings->usage = contents_read(findings->disk);
-	findings->example = find_example(reader);
-	if (disk_is_regular(findings->disk) && format_is_for_driver(&findings->disk->format))
-		description_text(&findings->disk->format, findings->geometry);
-	explain(findings);
-}
-
-static double rpm(const struct reader *reader)
-{
-	return 60.0 * NSEC_PER_SEC / reader->drive.revolution_ns;
 }
 
 static void print_lines(struct findings *findings)
 {
-	struct reader *reader = findings->reader;
 	char layout[DESCRIPTION_BYTES], name[VOLUME_NAME_BYTES];
+	bool of_drive = findings->source.reader;
 	struct disk *disk = findings->disk;
+	unsigned int counts[SECTOR_STATES], total = disk_count(disk, counts);
+	const char *comment = text_trim(disk->comment);
 
-	printf("Format:   %s\n",
-	       disk_is_regular(disk) ? report_layout(disk, layout) : "none: the tracks differ");
-	for (unsigned int i = 0; i < findings->why_count; i++)
-		printf("Why:      %s\n", findings->why[i]);
-	printf("Order:   %s", findings->example ? "" : " unknown");
+	if (!of_drive)
+		printf("Kind:     %s\n", findings->kind->name);
+	printf("Format:   %s\n", of_drive && !disk_is_regular(disk) ? "none: the tracks differ" :
+								      report_layout(disk, layout));
+	for (unsigned int i = 0; i < MOST_REASONS; i++)
+		if (findings->why[i][0])
+			printf("Why:      %s\n", findings->why[i]);
+	printf("Order:   %s", findings->example ? "" : of_drive ? " unknown" : " not recorded");
 	for (unsigned int i = 0; findings->example && i < findings->example->count; i++)
 		printf(" %u", findings->example->sectors[i].id.sector);
-	if (reader->drive.revolution_ns)
-		printf("\nSpindle:  %.1f rpm\n", rpm(reader));
+	if (!of_drive)
+		printf("\nSectors:  %u of %u good\n", counts[SECTOR_GOOD], total);
 	else
-		printf("\nSpindle:  unknown\n");
+		printf(findings->rpm ? "\nSpindle:  %.1f rpm\n" : "\nSpindle:  unknown\n", findings->rpm);
 	volume_name_of_disk(name, disk);
 	printf("Volume:   %s\n", name[0] ? text_quote(name) : "(no name)");
+	if (*comment)
+		printf("Comment:  %s\n", text_quote(comment));
 	files_print_directory(findings->usage, "Files:    ", stdout);
-	printf("Image:    .%s\n", kind_for_disk(disk)->suffix);
-	if (findings->geometry[0]) {
+	if (of_drive)
+		printf("Image:    .%s\n", findings->kind->suffix);
+	else if (counts[SECTOR_GOOD] < total)
+		report_sectors(disk, stdout);
+	if (of_drive && findings->geometry[0]) {
 		printf("Set with: f011-ctl geometry ");
-		report_word(reader->options->device, " ", stdout);
+		report_word(findings->source.path, " ", stdout);
 		puts(findings->geometry);
 	}
 	report_notes(disk, stdout);
@@ -141,62 +126,75 @@ static void print_lines(struct findings *findings)
 
 static void print_json(struct findings *findings)
 {
-	struct reader *reader = findings->reader;
+	const struct reader *reader = findings->source.reader;
+	struct disk *disk = findings->disk;
 	struct json json = { .out = stdout };
 
 	json_begin_object(&json, NULL);
-	json_string(&json, "device", reader->options->device);
-	report_disk_json(findings->disk, &json);
-	report_caveats_json(&reader->caveats, &json);
-	json_bool(&json, "sampled", findings->sampled);
+	json_string(&json, reader ? "device" : "file", findings->source.path);
+	json_string(&json, "kind", findings->kind->suffix);
+	report_disk_json(disk, &json);
 	json_begin_array(&json, "why");
-	for (unsigned int i = 0; i < findings->why_count; i++)
-		json_string(&json, NULL, findings->why[i]);
+	for (unsigned int i = 0; i < MOST_REASONS; i++)
+		if (findings->why[i][0])
+			json_string(&json, NULL, findings->why[i]);
 	json_end_array(&json);
 	json_begin_array(&json, "order");
 	for (unsigned int i = 0; findings->example && i < findings->example->count; i++)
 		json_int(&json, NULL, findings->example->sectors[i].id.sector);
 	json_end_array(&json);
-	if (reader->drive.revolution_ns)
-		json_real(&json, "rpm", rpm(reader), 1);
-	else
-		json_null(&json, "rpm");
-	json_string(&json, "kind", kind_for_disk(findings->disk)->suffix);
 	json_string(&json, "geometry", findings->geometry[0] ? findings->geometry : NULL);
+	if (reader) {
+		json_bool(&json, "sampled", reader->sampled);
+		json_real(&json, "rpm", findings->rpm ?: __builtin_nan(""), 1);
+	} else {
+		json_string(&json, "comment", disk->comment[0] ? disk->comment : NULL);
+		report_sectors_json(disk, &json);
+	}
 	files_directory_json(findings->usage, &json);
 	json_end_object(&json);
 }
 
-static int examine(struct findings *findings)
+static void conclude(const struct options *options, struct findings *findings)
 {
-	struct reader *reader = findings->reader;
-	int status = drive_open(&reader->drive, reader->options->device, DEVICE_DISK);
+	const struct reader *reader = findings->source.reader;
 
-	if (status)
-		return status;
-	status = rescue_start(reader);
-	if (!status)
-		status = rescue_identify(reader, &findings->sampled);
-	drive_close(&reader->drive);
-	return status;
+	findings->disk = findings->source.disk;
+	findings->kind = findings->source.image.kind;
+	if (reader) {
+		output_preview(&findings->output, findings->disk);
+		findings->disk = findings->output.disk;
+		findings->kind = findings->output.kind;
+		if (reader->drive.revolution_ns)
+			findings->rpm = 60.0 * NSEC_PER_SEC / reader->drive.revolution_ns;
+	}
+	findings->usage = contents_read(findings->disk);
+	findings->example = find_example(&findings->source);
+	if (disk_is_regular(findings->disk) &&
+	    (!reader || format_is_for_driver(&findings->disk->format)))
+		description_text(&findings->disk->format, findings->geometry);
+	explain(options, findings);
+	if (options->json)
+		print_json(findings);
+	else
+		print_lines(findings);
+	usage_free(findings->usage);
 }
 
 int command_identify(const struct options *options)
 {
-	struct rescue_options rescue = options_for_rescue(options, options->device);
-	struct findings findings = { .reader = reader_new(&rescue) };
-	int status = examine(&findings);
+	struct findings *findings;
+	int status;
 
-	if (!status) {
-		conclude(&findings);
-		if (options->json)
-			print_json(&findings);
-		else
-			print_lines(&findings);
-		usage_free(findings.usage);
-		if (findings.disk != &findings.reader->disk)
-			free(findings.disk);
-	}
-	free(findings.reader);
+	if (options->kind && is_drive(options->device))
+		return tool_usage_error("--kind is for an image, and not for a drive");
+	findings = xzalloc(sizeof(*findings));
+	status = source_open(&findings->source, options, options->device) ?:
+		 source_read(&findings->source, rescue_identify);
+	if (!status)
+		conclude(options, findings);
+	output_release(&findings->output);
+	source_release(&findings->source);
+	free(findings);
 	return status;
 }

@@ -212,23 +212,3 @@ void options_print_help(void)
 		printf("  -%c, --%-*s %s\n", row->letter, HELP_NAME_COLUMNS, name, row->help);
 	}
 }
-
-struct rescue_options options_for_rescue(const struct options *options, const char *device)
-{
-	return (struct rescue_options){
-		.device = device,
-		.format = options->format,
-		.cylinders = options->cylinders,
-		.retries = options->retries,
-		.thorough = options->thorough,
-		.quiet = options->quiet,
-	};
-}
-
-struct image_source options_for_image(const struct options *options)
-{
-	return (struct image_source){
-		.suffix = options->kind,
-		.format = options->format ? &options->format->format : NULL,
-	};
-}

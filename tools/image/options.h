@@ -44,9 +44,4 @@ int options_parse(struct options *options, int argc, char **argv);
 const char *options_outside(const struct options *options, const char *letters);
 void options_print_help(void);
 
-/* What the options say about reading the disk in @device. */
-struct rescue_options options_for_rescue(const struct options *options, const char *device);
-/* What --kind and --format say about an image. */
-struct image_source options_for_image(const struct options *options);
-
 #endif

@@ -7,6 +7,7 @@
 #include "lib/base/system.h"
 #include "lib/base/text.h"
 #include "lib/fs/contents.h"
+#include "lib/fs/volume.h"
 #include "lib/image/file.h"
 #include "page.h"
 #include "report.h"

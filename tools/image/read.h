@@ -4,13 +4,12 @@
 #define IMAGE_READ_H
 
 #include "lib/cli/json.h"
-#include "lib/rescue/output.h"
-#include "options.h"
+#include "lib/image/output.h"
+#include "source.h"
 
 struct read_job {
 	const struct options *options;
-	struct rescue_options rescue;
-	struct reader *reader;	/* never NULL; its drive is closed when the job is over */
+	struct source source;	/* its drive is closed when the job is over */
 	struct output output;
 	u64 start_ns, checkpoint_ns, end_ns;
 };

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <ctype.h>
-#include <stdlib.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "lib/base/text.h"
 #include "lib/cli/files.h"
+#include "lib/fs/volume.h"
 #include "report.h"
 
 #define CHART_LABEL_COLUMNS	7
@@ -30,6 +30,23 @@ char *report_layout(struct disk *disk, char out[DESCRIPTION_BYTES])
 	snprintf(out, DESCRIPTION_BYTES, "%ux%u tracks that differ, %zu KiB", disk->cylinders,
 		 disk_heads(disk), disk_bytes(disk) / 1024);
 	return out;
+}
+
+void report_summary(struct disk *disk, unsigned int recovered, const char *end, FILE *to)
+{
+	unsigned int counts[SECTOR_STATES], total = disk_count(disk, counts);
+	unsigned int bad = total - counts[SECTOR_GOOD] - counts[SECTOR_UNTRIED];
+	char layout[DESCRIPTION_BYTES];
+
+	fprintf(to, "%s; %u of %u sectors good", report_layout(disk, layout), counts[SECTOR_GOOD],
+		total);
+	if (recovered)
+		fprintf(to, " (%u on a retry)", recovered);
+	if (bad)
+		fprintf(to, ", %u bad", bad);
+	if (counts[SECTOR_UNTRIED])
+		fprintf(to, ", %u not read", counts[SECTOR_UNTRIED]);
+	fputs(end, to);
 }
 
 /* A row is the n-th lowest sector of each track on one head. */
@@ -130,7 +147,8 @@ void report_word(const char *word, const char *end, FILE *to)
 void report_notes(const struct disk *disk, FILE *to)
 {
 	for (unsigned int i = 0; i < disk->remarks.count; i++)
-		fprintf(to, "note: %s\n", disk->remarks.list[i].text);
+		fprintf(to, "%s: %s\n", disk->remarks.list[i].kind == REMARK_LOST ? "lost" : "note",
+			disk->remarks.list[i].text);
 }
 
 void report_disk_json(struct disk *disk, struct json *json)
@@ -147,13 +165,32 @@ void report_disk_json(struct disk *disk, struct json *json)
 	for (unsigned int i = 0; i < disk->remarks.count; i++)
 		json_string(json, NULL, disk->remarks.list[i].text);
 	json_end_array(json);
+	json_begin_array(json, "lost");
+	for (unsigned int i = 0; i < disk->remarks.count; i++)
+		if (disk->remarks.list[i].kind == REMARK_LOST)
+			json_string(json, NULL, disk->remarks.list[i].text);
+	json_end_array(json);
+	json_bool(json, "left_out", disk_has(disk, REMARK_LEFT_OUT));
+	json_bool(json, "search_incomplete", disk_has(disk, REMARK_UNSEARCHED));
+	json_bool(json, "end_unreached", disk_has(disk, REMARK_UNREACHED));
 }
 
-void report_caveats_json(const struct caveats *caveats, struct json *json)
+void report_files_json(const struct output *output, struct json *json)
 {
-	json_bool(json, "left_out", caveats->left_out);
-	json_bool(json, "search_incomplete", caveats->search_incomplete);
-	json_bool(json, "end_unreached", caveats->end_unreached);
+	json_string(json, "file", output->saved->image.path);
+	json_string(json, "kind", output->kind->suffix);
+	json_string(json, "map", output_map(output));
+	json_string(json, "companion", output->companion);
+	json_string(json, "companion_sha256", output->companion ? output->companion_sha256 : NULL);
+}
+
+void report_sector_json(const struct usage *usage, const struct walk *at, struct json *json)
+{
+	json_begin_object(json, NULL);
+	json_int(json, "cylinder", at->cylinder);
+	json_int(json, "head", at->head);
+	json_int(json, "sector", at->sector->id.sector);
+	files_sector_json(usage, at, json);
 }
 
 void report_sectors_json(struct disk *disk, struct json *json)
@@ -170,13 +207,9 @@ void report_sectors_json(struct disk *disk, struct json *json)
 	for (struct walk at = { 0 }; disk_next(disk, &at);) {
 		if (!is_bad(at.sector))
 			continue;
-		json_begin_object(json, NULL);
-		json_int(json, "cylinder", at.cylinder);
-		json_int(json, "head", at.head);
-		json_int(json, "sector", at.sector->id.sector);
+		report_sector_json(usage, &at, json);
 		json_int(json, "offset", at.offset);
 		json_string(json, "state", states[at.sector->state].key);
-		files_sector_json(usage, &at, json);
 		json_end_object(json);
 	}
 	json_end_array(json);

@@ -21,28 +21,26 @@ poke bad.d81 819202 '\2\2\4\4\5\5'
 dd if=/dev/zero of=bad.d81 seek=1 count=2 conv=notrunc status=none
 
 for kind in imd dsk hfe; do
-	expect_match "a damaged D81 becomes $kind, with status 0" '1597 of 1600' \
+	expect_error "a damaged D81 becomes $kind, with status 1" 1 '1597 of 1600' \
 		f011-image convert bad.d81 bad.$kind
-	check "and comes back the same" eval "f011-image convert bad.$kind - --kind d81 | cmp - bad.d81"
+	check "and comes back the same" cmp bad.d81 <(f011-image convert bad.$kind - --kind d81 2>/dev/null)
 done
 expect_error "a raw image gets a map, and status 1" 1 'keep the map bad.img.map' \
 	f011-image convert bad.imd bad.img
 check "which has the bad sectors" grep -q '^0x00000200 *0x00000600 *-' bad.img.map
-expect_match "and is found again, with the format" 'took the bad sectors from the map' \
+expect_error "and is found again, with the format" 1 'took the bad sectors from the map' \
 	f011-image convert bad.img again.imd
-expect_match "so that they stay bad" 'match: 1597 sectors equal; unreadable in both: 3' \
+expect_error "so that they stay bad" 1 'in full: 1597 sectors equal; unreadable in both: 3' \
 	f011-image compare again.imd bad.d81
-sed "1a # Image: img sha256 $(sha256sum <bad.img | cut -c-64)" bad.img.map >named
-mv named bad.img.map
 expect_match "a map with the image's digest applies" '1597 of 1600' f011-image identify bad.img
 cp good.d81 other.d81 && cp bad.img.map other.map
-expect_match "but not to a file that has replaced it" '1600 of 1600.*ignored.*other.map' \
+expect_match "but not to a file that has replaced it" '1600 of 1600.*other.map.*has changed' \
 	eval 'f011-image identify other.d81 | paste -s'
 sed '/^# Image/d; s/sides [0-9]/sides 0/' bad.img.map >other.map
 expect_match "nor does the map of another format" 'cbm1581.*1600 of 1600.*ignored' \
 	eval 'f011-image identify other.d81 | paste -s'
 mv bad.img.map named
-expect_match "--map names one" '1597 of 1600' f011-image convert --map named bad.img m.dsk
+expect_error "--map names one" 1 '1597 of 1600' f011-image convert --map named bad.img m.dsk
 expect_error "one that is not there is no licence" 5 'no map absent' \
 	f011-image convert -F cbm1581 --map absent bad.img x.dsk
 expect_error "a D81 without error bytes gets a map too" 1 'plain.d81.map' \
@@ -61,12 +59,13 @@ for name in x/ null; do
 	expect_error "$name is no name for the output" 2 'no name for' f011-image convert good.d81 $name
 done
 expect_output "none of which leaves a file" '' find . -name 'x.*' -o -name 'null.*' -o -name '.?*'
-expect_match "a name without a suffix gets one" '^chosen.d81' f011-image convert bad.hfe chosen
-expect_match "--format takes its sectors from a larger disk" 'left out: 1580' \
+expect_error "a name without a suffix gets one" 1 '^chosen.d81' \
+	f011-image convert bad.hfe chosen
+expect_error "--format takes its sectors from a larger disk" 1 'left out: 1580' \
 	f011-image convert -F cbm1581,cylinders=1 bad.dsk part.imd
-expect_match "the result comes as JSON" '"kind": ?"imd".*"no_id": ?1' \
+expect_error "the result comes as JSON" 1 '"kind": ?"imd".*"no_id": ?1' \
 	f011-image convert --json bad.d81 json.imd
-expect_match "write --dry-run needs no drive" 'IMD image; cbm1581' f011-image write -n bad.imd
+expect_error "write --dry-run needs no drive" 1 'IMD image; cbm1581' f011-image write -n bad.imd
 expect_match "nor does identify" '"name": ?"cbm1581"' f011-image identify --json bad.imd
 
 expect_error "compare lists what is unreadable" 1 'cylinder 0 head 1 sector 4: unreadable in bad.hfe' \
@@ -80,7 +79,7 @@ seq 2000 | mcopy -i fat.img - ::LETTER.TXT
 cp fat.img changed.img && poke changed.img 8000 X
 expect_error "a difference is traced to its file" 1 \
 	'cylinder 0 head 1 sector 7: different data \(.*LETTER.TXT' f011-image compare fat.img changed.img
-expect_error "in JSON too" 1 'data_differs.*LETTER.TXT' f011-image compare --json fat.img changed.img
+expect_error "in JSON too" 1 'LETTER.TXT.*outcome.: .data_differs' f011-image compare --json fat.img changed.img
 expect_match "identify lists the files" '^Files: +LETTER.TXT' f011-image identify fat.img
 for kind in imd:imd dsk:edsk; do
 	f011-image convert -q changed.img "fat.${kind%:*}" >/dev/null

@@ -30,7 +30,7 @@ rig protect 1 on
 expect_error "a protected target is refused before any reading" 4 protected f011-image copy $A $B
 rig protect 1 off
 expect_error "a damaged disk is copied, with status 1" 1 "$B: wrote.*verified" f011-image copy -r 1 $A $B
-expect_match "the copy matches, bad sectors included" '97 sectors equal; unreadable in both: 3' \
+expect_error "the copy is the same, bad sectors included" 1 '97 sectors equal; unreadable in both: 3' \
 	f011-image compare $A $B
 gates=$(rig stats gate.openings)
 expect_error "on a terminal, copy asks before it erases" 5 'Erase it and make it a copy' \

@@ -14,14 +14,14 @@ seq 99999 | head -c 36864 >side
 odd-disk one-side double data=fat.img 0-39/0/1-9/512
 odd-disk fewer double data=fat.img 0-35/0-1/1-9/512
 odd-disk fat double data=fat.img 0-39/0-1/1-9/512
-odd-disk eight-sectors double data=fat.img 0-7/0/1-8/512
+odd-disk eight-sectors double data=fat.img 0-34/0/1-8/512
 odd-disk twins double data=side 0-7/0/1-9/512 data=side 0-7/1/1-9/512/side=0
 odd-disk plain double 0-7/0/1-9/512
 odd-disk forty double 0-39/0/1-9/512
 odd-disk stray double 0-7/0/1-8/512 3/0/77/512
 odd-disk repeated double 0-7/0/1-8/512 3/0/5/512
 odd-disk late double 0-4/0/1-9/512 5-7/0/1-5/1024
-odd-disk past double 0-7/0/1-9/512 8/0/1-3/512
+odd-disk past double 0-34/0/1-9/512 35/0/1-3/512
 # Flag that sector as having no data mark, in the last entry of the fourth track's header.
 printf '\1\1' | dd of=stray.dsk bs=1 seek=$((256 + 3 * 4352 + 24 + 8 * 8 + 4)) conv=notrunc status=none
 f011-image convert -q stray.dsk bare.hfe >/dev/null
@@ -49,7 +49,7 @@ reading "a side that the boot sector gives and the disk lacks is missing" 1 \
 change_disk 0 fewer.hfe ro
 reading "and so are cylinders" 1 '.sectors.no_id == 72' $D x.img
 change_disk 0 eight-sectors.hfe ro
-reading "a boot sector of another format is ignored" 0 '.sectors.good == 64 and note("ignored")' $D x.img
+reading "a boot sector of another format is ignored" 0 '.sectors.good == 280 and note("ignored")' $D x.img
 
 rig insert 1 fat.hfe ro
 reading "cylinders that the drive cannot reach are not read" 1 \
@@ -75,7 +75,7 @@ expect_error "the same IDs and data under both heads point at the side line" 5 '
 	f011-image read $D twins.imd
 expect_output "and the second side is not called good" 72 eval 'list-sectors twins.imd | wc -l'
 
-reading "an older format between the tracks is named" 0 \
+reading "an older format between the tracks is named" 1 \
 	'.sectors.good == 360 and .left_out and note("older format")' /dev/f011fd2 x.img
 
 change_disk 3 bare.hfe ro
@@ -90,9 +90,9 @@ reading "a track that showed no ID at first is tried again" 0 '.recovered > 0' \
 	--format pc180,cylinders=8 --retries 3 $D x.img
 rig fault clear
 
-change_disk 3 past.hfe ro && rig damage 3 data cylinder=8 head=0 sector=3
+change_disk 0 past.hfe ro && rig damage 0 data cylinder=35 head=0 sector=3
 reading "a bad sector that only the second file has gives status 1" 1 \
-	'.companion != null and note("1 are bad")' $D both.img
+	'.companion != null and note("1 are bad")' /dev/f011fd0 both.img
 
 change_disk 3 late.hfe ro
 echo old >late.dsk

@@ -43,7 +43,7 @@ expect_error "with no track header" 2 'has no header' spoilt 256 X
 expect_error "with 200 sectors on a track" 2 'is damaged' spoilt 277 '\310'
 expect_error "with an FM track" 2 'FM' spoilt 275 '\1'
 expect_error "with a sector longer than its track" 2 'shorter than its sectors' spoilt 287 '\100'
-expect_match "a sector that is stored short is bad" 'marks as bad: 1' spoilt 351 '\1'
+expect_error "a sector that is stored short is bad" 1 'marks as bad: 1' spoilt 351 '\1'
 
 guest --drive 0=a.hfe,ro,cylinders=4 --drive 1=other.hfe,ro,cylinders=4 --drive 2=new.hfe,cylinders=4 <<'END'
 A=/dev/f011fd0 OTHER=/dev/f011fd1 NEW=/dev/f011fd2 small=pc720,cylinders=4

@@ -89,7 +89,7 @@ expect_error "although the device refuses them" 1 'Input/output' \
 expect_status "as IMD" 1 f011-image read -r 0 $A out8.imd
 expect_status "as EDSK" 1 f011-image read -r 0 $A out8.dsk
 
-expect_match "an image's bad sectors are written as bad" 'marks as bad: 3' f011-image write out8.dsk $B
+expect_error "an image's bad sectors are written as bad" 1 'marks as bad: 3' f011-image write out8.dsk $B
 expect_error "and read so" 1 '77 of 80' f011-image read -r 0 $B out9.img
 check "unless the user wants them good" eval 'f011-image write -i out8.imd $B && cat $B >/dev/null'
 END

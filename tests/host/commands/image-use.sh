@@ -29,7 +29,7 @@ imd_track() {
 
 # odd_disk NUMBER...: the sectors of cylinder 3.
 odd_disk() {
-	printf 'IMD 1.18\r\n\033[2Jodd\032'
+	printf 'IMD 1.18\r\n\033[2Jodd\nCylinders in this file: 5\032'
 	imd_track 0 2 1 2 3 4 5 6 7 8 9
 	imd_track 1 2 1 6 2 7 3 8 4 9 5 10
 	imd_track 2 3 1 2 3 4 5
@@ -39,7 +39,7 @@ odd_disk() {
 
 # As the Ensoniq Mirage has it, in IMD's table of sizes.
 {
-	printf 'IMD 1.18\r\n\032'
+	printf 'IMD 1.18\r\n\nCylinders in this file: 5\032'
 	for cylinder in 0 1 2 3 4; do
 		byte 5 $cylinder 0 6 255 0 1 2 3 4 5 0 4 0 4 0 4 0 4 0 4 0 2 2 1 2 2 2 3 2 4 2 5 2 6
 	done
@@ -92,7 +92,7 @@ check "--force replaces a file" eval 'f011-image read --force $A kept.img && cmp
 
 expect_match "an image's comment is escaped" 'comment: \\x1b\[2Jodd' f011-image write odd.imd $ODD
 expect_match "tracks that differ are found" 'tracks that differ.* 37 of 37' f011-image read $ODD odd2.imd
-check "with their IDs, sizes and order" cmp <(sed 1,2d odd2.imd | tail -c +2) <(tail -c +19 odd.imd)
+check "with their IDs, sizes and order" cmp <(sed 1,3d odd2.imd | tail -c +2) <(tail -c +45 odd.imd)
 expect_error "a raw file cannot hold them" 2 'saving the disk as odd.img.dsk' f011-image read $ODD odd.img
 expect_match "a raw track is dumped" 'sector 200 size code 1' f011-image dump $ODD 3.0 track.bin
 check "with its marks" eval 'od -An -v -tx1 track.bin | tr -d "\n" | grep "a1 a1 fe 03 00 c8 01"'
@@ -107,7 +107,7 @@ END
 LABEL=c65 guest --chip c65 --drive 0=guess.hfe,cylinders=5 <<'END'
 f011-image write -q guessable.imd /dev/f011fd0 >/dev/null
 check "likely IDs are found without Read Track" f011-image read /dev/f011fd0 guessed.imd
-check "all of them" cmp <(sed 1,2d guessed.imd | tail -c +2) <(tail -c +19 guessable.imd)
+check "all of them" cmp <(sed 1,3d guessed.imd | tail -c +2) <(tail -c +45 guessable.imd)
 END
 
 for format in pc720 c65 trdos; do
@@ -127,7 +127,7 @@ dd if=boot.img of=/dev/f011fd0 count=9 conv=fsync status=none
 f011-image identify /dev/f011fd0 >said
 expect_match "the volume's name is escaped" '^Volume: +OLD\\x1bISK' cat said
 expect_match "a stale side is mentioned" 'second side is stale' cat said
-expect_match "and stale tracks" 'last 40 are stale' cat said
+expect_match "and stale tracks" 'leaves out 1080 sectors' cat said
 check "read leaves both out" f011-image read /dev/f011fd0 one.img
 check "the command that identify prints works" eval "$(sed -n 's/^Set with: //p' said)"
 check "and gives the same 180K" cmp /dev/f011fd0 one.img

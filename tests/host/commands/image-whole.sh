@@ -26,7 +26,8 @@ forty numbered-on 0-39/0/0-9/512 0-39/1/10-19/512/side=0
 forty repeated 0-39/0/1-8/512 7/0/5/512
 forty hidden 0-39/0/1-8/512 7/0/77/512
 forty renumbered 0-1/0/1-9/512 2-41/0/17-25/512/offset=100
-forty early 0-36/0/1-9/512
+forty early 0-38/0/1-9/512
+forty dead-end 0-36/0/1-9/512
 forty claimed data=fat360.img 0-36/0-1/1-9/512
 forty stale data=fat180.img 0-39/0/1-9/512 0-39/1/1-9/512
 
@@ -74,14 +75,15 @@ result "a note says that the boot sector has fewer" 'any(.notes[]; test("gives 4
 
 reading past 0 named.img
 result "a raw kind leaves out what the file system has no use for, and says so" \
-	'.left_out and .companion == null and any(.notes[]; test("3 sectors on cylinder 41"))'
+	'.left_out and any(.notes[]; test("3 sectors on cylinder 41"))'
+holds named.img.dsk past
 check "the rest is in it" cmp named.img fat180.img
 reading past 0 unnamed
 result "with no suffix, an EDSK goes beside the raw file" \
 	'.file == "unnamed.img" and .companion == "unnamed.dsk"'
 holds unnamed.dsk past
 reading filler 0 padded
-result "but not for filler" '.left_out and .companion == null'
+holds padded.dsk filler
 reading anonymous 0 anonymous.img
 holds anonymous.img.dsk anonymous
 expect_error "standard output has no such place" 2 'cannot hold all' \
@@ -91,18 +93,25 @@ holds box/0001.dsk anonymous
 
 reading stale 0 stale.img
 result "a stale side is left out of a raw file, which is said" '.left_out and (.notes | length > 0)'
+holds stale.img.dsk stale
 reading stale 0 stale.imd
 holds stale.imd stale
 
 reading claimed 1 claimed.img
 result "blank cylinders that a file system claims are damage" '.sectors.no_id == 54'
 reading early 1 early.img --format pc180
-result "and so are those of a named format" '.sectors.no_id == 27'
+result "and so are those of a named format" '.sectors.no_id == 9'
+reading dead-end 1 dead-end.img
+result "and those after a length that no sound disk has" '.sectors.no_id == 27'
+reading plain 0 part.img --format pc180,cylinders=2
+result "what --format leaves out is reported" .left_out
 
 reading plain 0 plain.img
 result "the end of a disk is seen in a drive that goes past it" '.end_unreached | not'
 D=/dev/f011fd1
 reading longer 0 short-drive.img
+result "where a file system gives the length, the drive's end needs no note" '.notes == []'
+reading plain 0 short-drive.img
 result "a drive that ends where the disk may not is named" \
 	'.end_unreached and any(.notes[]; test("cannot reach past cylinder 39"))'
 END

@@ -64,10 +64,10 @@ for disk in double single; do
 done
 expect_match "an HFE file's own stepping is kept" '"double_step": ?false' \
 	vm --drive 0=empty,cylinders=84 -- 'f011-image write --json -n single.hfe /dev/f011fd0'
-check "the eleven sectors are there" f011-image compare eleven.hfe eleven.msa
+check "the eleven sectors are there" f011-image compare -F st880,cylinders=2 eleven.hfe eleven.msa
 for disk in kaypro mirage; do
 	expect_match "the $disk disk is known by its IDs" "^Format: +$disk" f011-image identify $disk.hfe
-	check "and holds its image" f011-image compare $disk.hfe $disk.img
+	check "and holds its image" f011-image compare -F "${disk/kaypro/kaypro400},cylinders=2" $disk.hfe $disk.img
 done
 
 # A sector with no ID, one with no data and one with a bad CRC.
@@ -80,7 +80,7 @@ cp dense.hfe dense.before
 
 guest --drive 0=bad.hfe,cylinders=2 --drive 1=dense.hfe,cylinders=2 --drive 2=piped.hfe,cylinders=2 \
 	--drive 3=kaypro.hfe,cylinders=2 <<'END'
-expect_match "a disk that is shown to be blank is written unasked" verified \
+expect_error "a disk that is shown to be blank is written unasked" 1 verified \
 	on-terminal n f011-image write bad.imd /dev/f011fd0
 expect_error "a high-density disk is asked about" 5 'may hold data that this drive cannot read' \
 	on-terminal n f011-image write bad.imd /dev/f011fd1
@@ -91,11 +91,12 @@ expect_error "and so is one of a format that the driver lacks" 5 'Erase it and w
 f011-image read -q -r 0 /dev/f011fd0 - 2>/dev/null | f011-image write -q -F cbm1581,cylinders=2 - /dev/f011fd2 >said
 expect_match "a raw pipe says that it makes bad sectors good" 'unreadable are recorded as good' cat said
 f011-image read -q -r 0 --kind imd /dev/f011fd0 - 2>/dev/null | f011-image write -q - /dev/f011fd2 >said
-expect_match "and an IMD pipe keeps them bad" 'unreadable in both: 3' f011-image compare /dev/f011fd2 bad.imd
+expect_error "and an IMD pipe keeps them bad" 1 'unreadable in both: 3' \
+	f011-image compare /dev/f011fd2 bad.imd
 END
 check "the disk that was asked about is unchanged" cmp dense.hfe dense.before
 expect_output "each kind of bad sector is recorded as it was" 'no ID,no data,bad data CRC' \
-	eval "f011-image identify bad.hfe | sed -n 's/^cylinder [^:]*: //p' | paste -sd,"
+	eval "f011-image identify -F cbm1581,cylinders=2 bad.hfe | sed -n 's/^cylinder [^:]*: //p' | paste -sd,"
 
 # written_as IMAGE REGEX: a whole disk takes a while, so by default the image is only checked.
 written_as() {
@@ -113,7 +114,7 @@ written_as disk.mgt 'MGT image; mgt, 80x2x10x512'
 written_as disk.d1m 'D1M image; fd2000, 81x2x10x512'
 written_as short.st '79x1x9x512.*gives 80 cylinders and the image has 79'
 written_as padded.img 'pc160.*last 128 bytes of the file for padding'
-written_as one-more.imd '41x2 tracks.*cylinder 40 has a track on head 0 only'
+written_as one-more.imd '41x2 tracks.*cylinder 40 is only partly used'
 expect_error "an SCL file is refused by name" 2 'is an SCL archive' f011-image write -n files.scl
 
 finish

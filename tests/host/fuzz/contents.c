@@ -19,11 +19,10 @@ static void read_volume(struct bytes image)
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
-	struct id_list list = { 0 };
+	static struct track track;
 	u8 *disk;
 
-	rawtrack_find_ids(&list, (struct bytes){ data, size });
-	assert(list.count <= F011FD_MAX_SECTORS);
+	assert(rawtrack_decode(&track, (struct bytes){ data, size }, 6250) > 5900);
 	read_volume((struct bytes){ data, size });
 	if (!size || data[0] != 0x28)
 		return 0;

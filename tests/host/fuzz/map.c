@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Map files. One that is applied to a disk, saved and applied again must say the same. */
 #include "fuzz.h"
-#include "lib/rescue/map.h"
+#include "lib/image/map.h"
 
 static struct disk disk;
 static struct map map;
@@ -27,7 +27,8 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	if (!f011fd_format_check(&map.format))
 		f011fd_format_recognise(&map.format);
 	apply_to_good_disk(first);
-	text = saved_by(map_save, &disk);
+	map_describe(&map, &disk, &disk);
+	text = map_text(&map);
 	assert(!map_parse(&map, text));
 	apply_to_good_disk(second);
 	assert(!memcmp(first, second, sizeof(first)));

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "image-support.h"
-#include "lib/disk/recognise.h"
+#include "lib/disk/shape.h"
 #include "lib/image/cells.h"
 #include "lib/image/unpack.h"
 
@@ -203,7 +203,8 @@ static void test_cells(void)
 static const char *name_found(void)
 {
 	disk.format = (struct f011fd_format){ 0 };
-	disk_find_format(&disk);
+	disk.listed_cylinders = disk.cylinders;
+	disk_shape(&disk, &(struct claims){ .source = SOURCE_LISTING });
 	return disk_is_regular(&disk) ? disk.format.name : "irregular";
 }
 

@@ -112,7 +112,7 @@ static const struct example {
 	{ "txt", 1000, .says = "not an image" },
 	{ "imd", 1000, .says = "not an image" },
 	{ "imd", 13, .says = "FM", START("IMD \x1a\2\0\0\1\0\1\2\0") },
-	{ "imd", 524, .says = "boot sector gives 40", START("IMD \x1a\5\0\0\1\2\1\1" BPB_360K) },
+	{ "imd", 524, "custom", "may be cut short", START("IMD \x1a\5\0\0\1\2\1\1" BPB_360K) },
 	{ "td0", 13, .says = "wrong checksum", START("td") },
 	{ "td0", 11, .says = "cut short", START("TD") },
 };
@@ -236,7 +236,7 @@ static void test_kinds(void)
 	track_add(&disk.tracks[3][0], (struct f011fd_id){ 3, 0, 11, 0 });
 	tap_check(!kind_holds(kind_for_suffix("imd"), &disk), "IMD holds no track of two sizes");
 	load(LITERAL("IMD \x1a\5\0\0\2\0\1\1\2\0\2\0"), "", NULL);
-	tap_check(disk.tracks[0][0].count == 2 && !disk_has(&disk, REMARK_LOST), "a repeated ID is kept");
+	tap_equal(track_count(&disk.tracks[0][0], SECTOR_GOOD), 2, "a repeated ID is kept");
 }
 
 static void test_volumes(void)

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The pure parts of reading a disk: maps, raw tracks and angles. */
 #include "image-support.h"
-#include "lib/rescue/angle.h"
-#include "lib/rescue/map.h"
 #include "lib/drive/rawtrack.h"
+#include "lib/rescue/reader.h"
 
 static struct disk disk;
 static struct map map;
@@ -49,7 +48,8 @@ static void test_maps(void)
 
 	make_disk(&disk, "cbm1581");
 	sector_at(&disk, 0x61800)->state = SECTOR_BAD_CRC;
-	text = image_encode(map_save, &disk);
+	map_describe(&map, &disk, &disk);
+	text = map_text(&map);
 	tap_check(strstr((const char *)text.start, "+\n0x00061800  0x00000200  -\n0x00061A00"),
 		  "a map gives the offsets of the raw image");
 	tap_check(!map_parse(&map, text) && same_blocks(&map.format, &disk.format),
@@ -59,10 +59,12 @@ static void test_maps(void)
 
 static void test_raw_track(void)
 {
-	struct id_list list = { 0 };
+	struct track *track = &disk.tracks[0][0];
 
-	rawtrack_find_ids(&list, LITERAL("\xa1\xa1\xfe\0\0\2\2\xca\x6f\xa1\xfe\0\0\1\2\xca\x6f"));
-	tap_check(list.count == 1 && list.ids[0].sector == 1, "only an ID with a good CRC counts");
+	rawtrack_decode(track, LITERAL("\xa1\xa1\xfe\0\0\2\2\xca\x6f\xa1\xfe\0\0\1\2\xca\x6f"),
+			6250);
+	tap_check(track->count == 1 && track->sectors[0].id.sector == 1,
+		  "only an ID with a good CRC counts");
 }
 
 static void test_angles(void)
@@ -76,8 +78,8 @@ static void test_angles(void)
 	for (size_t i = 0; i < ARRAY_SIZE(order); i++)
 		track->sectors[order[i] - 1].end_ns = (i % 3 + 1) * revolution_ns +
 						      (3000 + 658 * i) * byte_ns;
-	tap_equal(angle_order(track, revolution_ns, 6250).widest, 6250 - 8 * 658 - 574,
-		  "the widest gap");
+	track_measure(track, revolution_ns, 6250);
+	tap_equal(track->gaps.widest, 6250 - 8 * 658 - 574, "the widest gap");
 	for (size_t i = 0; i < ARRAY_SIZE(order); i++)
 		same &= track->sectors[i].id.sector == order[i];
 	tap_check(same, "the order follows from times in different revolutions");

@@ -20,7 +20,7 @@ static enum outcome outcome_of(const struct sector *a, const struct sector *b, b
 		return a ? OUTCOME_ONLY_IN_A : OUTCOME_ONLY_IN_B;
 	if (!is_good(a) || !is_good(b))
 		return is_good(a) ? OUTCOME_BAD_IN_B : OUTCOME_BAD_IN_A;
-	if (a->id.size_code != b->id.size_code || memcmp(a->data, b->data, sector_bytes(a)))
+	if (!same_data(a, b))
 		return OUTCOME_DATA_DIFFERS;
 	return with_marks && a->deleted != b->deleted ? OUTCOME_MARK_DIFFERS : OUTCOME_SAME;
 }

@@ -5,14 +5,15 @@
 #include "disk.h"
 #include "lib/base/status.h"
 
+#define MOST_RANGES	5	/* which fit in TRACK_SET_TEXT_BYTES */
+
 void disk_clear(struct disk *disk)
 {
 	memset(disk, 0, offsetof(struct disk, comment));
 	disk->comment[0] = '\0';
 	disk->rate_kbps = DOUBLE_DENSITY_KBPS;
-	for (unsigned int cylinder = 0; cylinder < F011FD_MAX_CYLINDERS; cylinder++)
-		for (unsigned int head = 0; head < DISK_HEADS; head++)
-			track_clear(&disk->tracks[cylinder][head]);
+	for_each_track(cylinder, head, F011FD_MAX_CYLINDERS)
+		track_clear(&disk->tracks[cylinder][head]);
 }
 
 void disk_remark(struct disk *disk, enum remark_kind kind, const char *text, ...)
@@ -41,75 +42,101 @@ int disk_verdict(struct disk *disk)
 	return disk_missing(disk) || disk_has(disk, REMARK_LOST) ? TOOL_BAD_SECTORS : TOOL_OK;
 }
 
-static void lay_out_track(struct track *track, const struct f011fd_format *format,
-			  unsigned int cylinder, unsigned int side)
+char *track_set_text(const struct track_set *set, char out[TRACK_SET_TEXT_BYTES])
 {
-	struct f011fd_id ids[F011FD_MAX_SECTORS];
-	unsigned int kept = 0;
+	static const char *const heads[] = { "", " head 0", " head 1", "" };
+	unsigned int ranges = 0;
+	char *end = out;
 
-	format_track_ids(format, cylinder, side, ids);
-	for (unsigned int i = 0; i < format->sectors; i++) {
-		struct sector *old = track_find(track, ids[i]);
+	*end = '\0';
+	for (unsigned int first = 0, last; first < F011FD_MAX_CYLINDERS; first = last + 1) {
+		u8 mask = set->heads[first];
 
-		if (old && old->id.size_code != ids[i].size_code)
-			track_remove(track, old);
-		else if (old)
-			kept++;
+		for (last = first; last + 1 < F011FD_MAX_CYLINDERS && set->heads[last + 1] == mask;)
+			last++;
+		if (!mask)
+			continue;
+		if (ranges == MOST_RANGES) {
+			strcpy(end, " and others");
+			break;
+		}
+		if (ranges++)
+			end = stpcpy(end, ", ");
+		if (first == last)
+			end += sprintf(end, "cylinder %u%s", first, heads[mask]);
+		else
+			end += sprintf(end, "cylinders %u to %u%s", first, last, heads[mask]);
 	}
-	track_reorder(track, ids, format->sectors);
-	while (track->count > kept)
-		track_remove(track, &track->sectors[track->count - 1]);
-	for (unsigned int i = 0; i < format->sectors; i++)
-		track_add(track, ids[i]);
-	track_reorder(track, ids, format->sectors);
+	return out;
+}
+
+void disk_copy(struct disk *to, const struct disk *from)
+{
+	memcpy(to, from, offsetof(struct disk, comment) + strlen(from->comment) + 1);
+	for_each_track(cylinder, head, F011FD_MAX_CYLINDERS)
+		track_copy(&to->tracks[cylinder][head], &from->tracks[cylinder][head]);
+}
+
+/* Sectors that are added get @state. Returns how many are dropped, of those that were tried. */
+static unsigned int lay_out(struct disk *disk, const struct f011fd_format *format,
+			    enum sector_state state)
+{
+	unsigned int dropped = 0;
+
+	disk->format = *format;
+	disk->rate_kbps = format->rate_kbps;
+	disk->cylinders = format->cylinders;
+	for_each_track(cylinder, head, F011FD_MAX_CYLINDERS) {
+		struct track *track = &disk->tracks[cylinder][head];
+		struct f011fd_id ids[F011FD_MAX_SECTORS];
+		unsigned int count = format_track_ids(format, cylinder, head, ids);
+
+		for (unsigned int i = track->count; i--;) {
+			struct sector *sector = &track->sectors[i];
+
+			if (format_has(format, cylinder, head, sector->id) &&
+			    track_find(track, sector->id) == sector)
+				continue;
+			dropped += sector->state != SECTOR_UNTRIED;
+			track_remove(track, sector);
+		}
+		for (unsigned int i = 0; i < count; i++)
+			if (!track_find(track, ids[i]))
+				track_append(track, ids[i])->state = state;
+		track_reorder(track, ids, count);
+	}
+	return dropped;
 }
 
 void disk_lay_out(struct disk *disk, const struct f011fd_format *format)
 {
-	disk->format = *format;
-	disk->rate_kbps = format->rate_kbps;
-	disk->cylinders = format->cylinders;
-	for (unsigned int cylinder = 0; cylinder < F011FD_MAX_CYLINDERS; cylinder++) {
-		struct f011fd_format zone = *format;
-
-		zone.sectors = f011fd_track_sectors(format, cylinder);
-		for (unsigned int side = 0; side < DISK_HEADS; side++) {
-			unsigned int head = f011fd_physical_head(format, side);
-			struct track *track = &disk->tracks[cylinder][head];
-
-			if (cylinder < format->cylinders && side < format->heads)
-				lay_out_track(track, &zone, cylinder, side);
-			else
-				track_clear(track);
-		}
-	}
+	lay_out(disk, format, SECTOR_UNTRIED);
 }
 
-static bool track_matches(struct track *track, const struct f011fd_format *format,
-			  unsigned int cylinder, unsigned int side)
+unsigned int disk_take(struct disk *disk, const struct f011fd_format *format)
 {
-	if (track->count != (side < format->heads ? f011fd_track_sectors(format, cylinder) : 0))
-		return false;
-	for (unsigned int i = 0; i < track->count; i++) {
-		struct f011fd_id id = format_sector_id(format, cylinder, side, i);
-		const struct sector *sector = track_find(track, id);
+	return lay_out(disk, format, SECTOR_NO_ID);
+}
 
-		if (!sector || sector->id.size_code != id.size_code)
-			return false;
-	}
-	return true;
+unsigned int disk_track_bytes(const struct disk *disk)
+{
+	return disk->rate_kbps * 1000 / 8 * 60 / (disk->format.rpm ?: NOMINAL_RPM);
 }
 
 bool disk_matches(struct disk *disk, const struct f011fd_format *format)
 {
 	if (!format->sectors || format->cylinders != disk->cylinders)
 		return false;
-	for (unsigned int cylinder = 0; cylinder < disk->cylinders; cylinder++)
-		for (unsigned int side = 0; side < DISK_HEADS; side++)
-			if (!track_matches(&disk->tracks[cylinder]
-							[f011fd_physical_head(format, side)],
-					   format, cylinder, side))
+	for_each_track(cylinder, head, disk->cylinders) {
+		struct track *track = &disk->tracks[cylinder][head];
+
+		if (track->count != format_track_sectors(format, cylinder, head))
+			return false;
+		for_each_on_track(sector, track)
+			if (!format_has(format, cylinder, head, sector->id) ||
+			    track_find(track, sector->id) != sector)
 				return false;
+	}
 	return true;
 }
 
@@ -124,6 +151,15 @@ unsigned int disk_heads(const struct disk *disk)
 		if (disk->tracks[cylinder][1].count)
 			return 2;
 	return 1;
+}
+
+unsigned int disk_seen(const struct disk *disk, unsigned int head)
+{
+	unsigned int seen = 0;
+
+	for (unsigned int cylinder = 0; cylinder < disk->cylinders; cylinder++)
+		seen += track_seen(&disk->tracks[cylinder][head]);
+	return seen;
 }
 
 bool disk_next(struct disk *disk, struct walk *at)

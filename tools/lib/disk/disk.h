@@ -35,6 +35,12 @@ struct remarks {
 	} list[MAX_REMARKS];
 };
 
+/* What a file system says of its disk. */
+struct volume {
+	const char *evidence;	/* such as "the FAT boot sector"; NULL if there is none */
+	struct f011fd_format format;
+};
+
 struct disk {
 	struct f011fd_format format;	/* of most tracks; no sectors if there is none */
 	unsigned int rate_kbps;
@@ -42,6 +48,8 @@ struct disk {
 	/* How many its image has a place for, blank ones included; 0 if that does not say. */
 	unsigned int listed_cylinders;
 	enum stepping stepping;		/* as its image or its drive shows it */
+	struct volume volume;		/* set by disk_shape() */
+	bool format_only;		/* no sectors but its format's were looked for */
 	bool write_protected;		/* by a flag in its image */
 	bool has_error_bytes;		/* its D81 had them, even if all were clean */
 	struct remarks remarks;
@@ -49,6 +57,20 @@ struct disk {
 	/* By cylinder before any double stepping, and by physical head. */
 	struct track tracks[F011FD_MAX_CYLINDERS][DISK_HEADS];
 };
+
+#define for_each_track(cylinder, head, cylinders) \
+	for (unsigned int cylinder = 0, head = 0; cylinder < (cylinders); \
+	     cylinder += head, head ^= 1)
+
+/* A bit for each head. Starts zeroed. */
+struct track_set {
+	u8 heads[F011FD_MAX_CYLINDERS];
+};
+
+#define TRACK_SET_TEXT_BYTES	160
+
+/* Such as "cylinder 7 head 0, cylinders 80 to 81"; empty for an empty set. Returns @out. */
+char *track_set_text(const struct track_set *set, char out[TRACK_SET_TEXT_BYTES]);
 
 /* Visits sectors in image order: by cylinder, side and number. Start with it zeroed. */
 struct walk {
@@ -76,12 +98,19 @@ static inline bool disk_has(const struct disk *disk, enum remark_kind kind)
 /* TOOL_BAD_SECTORS if any sector is not good or anything is lost, and else TOOL_OK. */
 int disk_verdict(struct disk *disk);
 
+void disk_copy(struct disk *to, const struct disk *from);
 /* Make the tracks those of @format. Sectors that it shares with them are kept. */
 void disk_lay_out(struct disk *disk, const struct f011fd_format *format);
+/* The same, and sectors that the disk lacks have no ID. Returns how many it has dropped. */
+unsigned int disk_take(struct disk *disk, const struct f011fd_format *format);
+/* Of one revolution. */
+unsigned int disk_track_bytes(const struct disk *disk);
 /* Whether every track has just the sectors that @format gives it. */
 bool disk_matches(struct disk *disk, const struct f011fd_format *format);
 bool disk_is_regular(struct disk *disk);
 unsigned int disk_heads(const struct disk *disk);
+/* How many sectors have been seen under a head. */
+unsigned int disk_seen(const struct disk *disk, unsigned int head);
 
 /* Move @at to the next sector. False after the last. */
 bool disk_next(struct disk *disk, struct walk *at);

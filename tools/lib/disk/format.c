@@ -43,15 +43,59 @@ struct f011fd_id format_sector_id(const struct f011fd_format *format, unsigned i
 	return id;
 }
 
-void format_track_ids(const struct f011fd_format *format, unsigned int cylinder, unsigned int side,
-		      struct f011fd_id *ids)
+unsigned int format_track_sectors(const struct f011fd_format *format, unsigned int cylinder,
+				  unsigned int head)
 {
-	struct mfm_sector plan[F011FD_MAX_SECTORS];
+	if (cylinder >= format->cylinders || f011fd_physical_head(format, head) >= format->heads)
+		return 0;
+	return f011fd_track_sectors(format, cylinder);
+}
 
-	f011fd_lay_out(format, cylinder, side, plan);
-	for (unsigned int slot = 0; slot < format->sectors; slot++)
-		ids[slot] = format_sector_id(format, cylinder, side,
-					     plan[slot].id.sector - format->first_sector);
+unsigned int format_track_ids(const struct f011fd_format *format, unsigned int cylinder,
+			      unsigned int head, struct f011fd_id *ids)
+{
+	unsigned int side = f011fd_physical_head(format, head);
+	struct mfm_sector plan[F011FD_MAX_SECTORS];
+	struct f011fd_format zone = *format;
+
+	zone.sectors = format_track_sectors(format, cylinder, head);
+	if (zone.sectors)
+		f011fd_lay_out(&zone, cylinder, side, plan);
+	for (unsigned int slot = 0; slot < zone.sectors; slot++)
+		ids[slot] = format_sector_id(&zone, cylinder, side,
+					     plan[slot].id.sector - zone.first_sector);
+	return zone.sectors;
+}
+
+bool format_has(const struct f011fd_format *format, unsigned int cylinder, unsigned int head,
+		struct f011fd_id id)
+{
+	unsigned int side = f011fd_physical_head(format, head);
+	unsigned int index = id.sector - format_sector_id(format, cylinder, side, 0).sector;
+	struct f011fd_id own = format_sector_id(format, cylinder, side, index);
+
+	return index < format_track_sectors(format, cylinder, head) &&
+	       !memcmp(&own, &id, sizeof(id));
+}
+
+struct f011fd_format format_resized(const struct f011fd_format *format, unsigned int cylinders,
+				    unsigned int heads)
+{
+	struct f011fd_format resized = *format;
+
+	resized.cylinders = cylinders;
+	resized.heads = heads;
+	if (heads == 1 && resized.sides == F011FD_SIDES_ZERO)
+		resized.sides = F011FD_SIDES_NORMAL;
+	if (!same_blocks(&resized, format) && format_is_for_driver(format))
+		f011fd_format_recognise(&resized);
+	return resized;
+}
+
+bool length_is_sound(unsigned int cylinders)
+{
+	return cylinders == WIDE_TRACK_LEAST || (cylinders >= 39 && cylinders <= WIDE_TRACK_MOST) ||
+	       cylinders == 2 * WIDE_TRACK_LEAST || cylinders == 77 || cylinders >= 80;
 }
 
 bool same_track_ids(const struct f011fd_format *a, const struct f011fd_format *b)

@@ -13,6 +13,7 @@
 /* Drives of 48 tracks an inch have 35 to 42 cylinders, and those of 96 or 135 twice that. */
 #define WIDE_TRACK_LEAST	35
 #define WIDE_TRACK_MOST		42
+#define WIDE_DRIVE_MOST		44	/* the farthest that any such drive steps */
 
 /* Bits of f011fd_format.flags that only the tools know. The driver refuses them. */
 #define FORMAT_NUMBERED_ON	(1U << 30)	/* side 1's numbers follow those of side 0 */
@@ -27,9 +28,26 @@ size_t format_bytes(const struct f011fd_format *format);
 /* The ID of a track's @index'th sector in image order. */
 struct f011fd_id format_sector_id(const struct f011fd_format *format, unsigned int cylinder,
 				  unsigned int side, unsigned int index);
-/* All the IDs of a track, in physical order. */
-void format_track_ids(const struct f011fd_format *format, unsigned int cylinder, unsigned int side,
-		      struct f011fd_id *ids);
+/* These three take a physical head, and find no sectors on a track that @format lacks. */
+unsigned int format_track_sectors(const struct f011fd_format *format, unsigned int cylinder,
+				  unsigned int head);
+/* The track's IDs, in physical order. Returns their number. */
+unsigned int format_track_ids(const struct f011fd_format *format, unsigned int cylinder,
+			      unsigned int head, struct f011fd_id *ids);
+bool format_has(const struct f011fd_format *format, unsigned int cylinder, unsigned int head,
+		struct f011fd_id id);
+
+/* @format with another extent, and the name that suits that. */
+struct f011fd_format format_resized(const struct f011fd_format *format, unsigned int cylinders,
+				    unsigned int heads);
+static inline void format_set_double_step(struct f011fd_format *format, bool on)
+{
+	format->flags &= ~F011FD_FORMAT_DOUBLE_STEP;
+	format->flags |= on ? F011FD_FORMAT_DOUBLE_STEP : 0;
+}
+
+/* Whether undamaged disks come with so many cylinders. */
+bool length_is_sound(unsigned int cylinders);
 
 /* Whether the tracks of both carry the same IDs, in whatever order. */
 bool same_track_ids(const struct f011fd_format *a, const struct f011fd_format *b);

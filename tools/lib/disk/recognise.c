@@ -5,36 +5,14 @@
 #include "named.h"
 #include "recognise.h"
 
-/* How a track compares with the one that a format has in its place. */
-struct overlap {
-	unsigned int shared;	/* sectors that both have */
-	unsigned int foreign;	/* sectors that only the disk has, and whose IDs were read */
-};
-
-static struct track *track_at(struct disk *disk, const struct f011fd_format *format,
-			      unsigned int cylinder, unsigned int side)
+struct overlap track_overlap(struct disk *disk, const struct f011fd_format *format,
+			     unsigned int cylinder, unsigned int head)
 {
-	return &disk->tracks[cylinder][f011fd_physical_head(format, side)];
-}
-
-static bool format_has(const struct f011fd_format *format, unsigned int cylinder,
-		       unsigned int side, struct f011fd_id id)
-{
-	unsigned int index = id.sector - format_sector_id(format, cylinder, side, 0).sector;
-	struct f011fd_id own = format_sector_id(format, cylinder, side, index);
-
-	return index < format->sectors && !memcmp(&own, &id, sizeof(id));
-}
-
-static struct overlap compare_track(struct disk *disk, const struct f011fd_format *format,
-				    unsigned int cylinder, unsigned int side)
-{
-	struct track *track = track_at(disk, format, cylinder, side);
+	struct track *track = &disk->tracks[cylinder][head];
 	struct overlap overlap = { 0 };
 
-	for (struct sector *sector = track->sectors; sector < track->sectors + track->count;
-	     sector++) {
-		if (format_has(format, cylinder, side, sector->id) &&
+	for_each_on_track(sector, track) {
+		if (format_has(format, cylinder, head, sector->id) &&
 		    track_find(track, sector->id) == sector)
 			overlap.shared++;
 		else if (sector->state > SECTOR_NO_ID)
@@ -51,14 +29,15 @@ static unsigned int measure(struct disk *disk, struct f011fd_format *format)
 {
 	unsigned int exact[DISK_HEADS] = { 0 }, cylinders[DISK_HEADS] = { 0 };
 
-	for (unsigned int cylinder = 0; cylinder < disk->cylinders; cylinder++) {
-		for (unsigned int side = 0; side < DISK_HEADS; side++) {
-			struct overlap overlap = compare_track(disk, format, cylinder, side);
+	format->cylinders = disk->cylinders;
+	format->heads = DISK_HEADS;
+	for_each_track(cylinder, side, disk->cylinders) {
+		struct overlap overlap =
+			track_overlap(disk, format, cylinder, f011fd_physical_head(format, side));
 
-			exact[side] += overlap.shared == format->sectors && !overlap.foreign;
-			if (2 * overlap.shared > format->sectors)
-				cylinders[side] = cylinder + 1;
-		}
+		exact[side] += overlap.shared == format->sectors && !overlap.foreign;
+		if (2 * overlap.shared > format->sectors)
+			cylinders[side] = cylinder + 1;
 	}
 	format->heads = 2 * exact[1] > exact[0] ? 2 : 1;
 	if (format->heads == 1)
@@ -140,10 +119,8 @@ void disk_find_format(struct disk *disk)
 	}
 	if (best_score)
 		f011fd_format_recognise(&best);
-	if (!try_tools_formats(disk, &best, best_score))
-		return;
-	disk->format = best;
-	disk_name_format(disk);
+	if (try_tools_formats(disk, &best, best_score))
+		disk->format = best;
 }
 
 static bool has_signature(struct disk *disk, const struct tools_format *row)
@@ -189,60 +166,9 @@ static bool deserves_name(struct disk *disk, const struct tools_format *row)
 void disk_name_format(struct disk *disk)
 {
 	const struct tools_format *row;
-	struct f011fd_format format;
 
-	if (!disk_is_regular(disk) && try_tools_formats(disk, &format, 0) &&
-	    disk_matches(disk, &format)) {
-		format.flags |= disk->format.flags & F011FD_FORMAT_DOUBLE_STEP;
-		disk->format = format;
-	}
 	/* Where two rows have the same IDs, the one that needs more evidence comes later. */
 	for (unsigned int i = 0; (row = tools_format_at(i)); i++)
 		if (deserves_name(disk, row))
 			memcpy(disk->format.name, row->format.name, F011FD_NAME_BYTES);
-}
-
-/* Move the track's last sector to just after the sector @before, if that is there. */
-static void move_last_after(struct track *track, struct f011fd_id before)
-{
-	struct sector *last = &track->sectors[track->count - 1], moved = *last;
-	struct sector *place = track_find(track, before);
-
-	if (!place || place == last)
-		return;
-	place++;
-	memmove(place + 1, place, (last - place) * sizeof(*place));
-	*place = moved;
-}
-
-static void fill_track(struct disk *disk, unsigned int cylinder, unsigned int side)
-{
-	const struct f011fd_format *format = &disk->format;
-	struct track *track = track_at(disk, format, cylinder, side);
-	struct f011fd_id ids[F011FD_MAX_SECTORS];
-	struct overlap overlap = compare_track(disk, format, cylinder, side);
-
-	if (overlap.foreign || overlap.shared == format->sectors)
-		return;
-	/* An ID that failed its CRC and suits no sector is a garbled copy of a missing one. */
-	for (unsigned int i = track->count; i--;)
-		if (!format_has(format, cylinder, side, track->sectors[i].id) ||
-		    track_find(track, track->sectors[i].id) != &track->sectors[i])
-			track_remove(track, &track->sectors[i]);
-	format_track_ids(format, cylinder, side, ids);
-	for (unsigned int i = 0; i < format->sectors; i++) {
-		struct sector *added = track_add(track, ids[i]);
-
-		if (!added)
-			continue;
-		added->state = SECTOR_NO_ID;
-		move_last_after(track, ids[(i + format->sectors - 1) % format->sectors]);
-	}
-}
-
-void disk_fill_holes(struct disk *disk)
-{
-	for (unsigned int cylinder = 0; cylinder < disk->format.cylinders; cylinder++)
-		for (unsigned int side = 0; side < disk->format.heads; side++)
-			fill_track(disk, cylinder, side);
 }

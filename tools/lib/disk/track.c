@@ -11,6 +11,11 @@ bool all_alike(const u8 *bytes, size_t count)
 	return count < 2 || !memcmp(bytes, bytes + 1, count - 1);
 }
 
+bool same_data(const struct sector *a, const struct sector *b)
+{
+	return a->id.size_code == b->id.size_code && !memcmp(a->data, b->data, sector_bytes(a));
+}
+
 struct sector *track_find(struct track *track, struct f011fd_id id)
 {
 	for (unsigned int i = 0; i < track->count; i++)
@@ -55,12 +60,13 @@ void track_clear(struct track *track)
 {
 	track->count = 0;
 	track->pool_used = 0;
+	track->search = TRACK_UNVISITED;
+	track->gaps.known = false;
 }
 
 void track_copy(struct track *to, const struct track *from)
 {
-	to->count = from->count;
-	to->pool_used = from->pool_used;
+	memcpy(to, from, offsetof(struct track, sectors));
 	memcpy(to->pool, from->pool, from->pool_used);
 	for (unsigned int i = 0; i < from->count; i++) {
 		to->sectors[i] = from->sectors[i];
@@ -74,6 +80,25 @@ unsigned int track_count(const struct track *track, enum sector_state at_least)
 
 	for (unsigned int i = 0; i < track->count; i++)
 		count += track->sectors[i].state >= at_least;
+	return count;
+}
+
+unsigned int track_needs(const struct track *track, enum sector_state at_least)
+{
+	unsigned int bytes = 0;
+
+	for_each_on_track(sector, track)
+		if (sector->state >= at_least)
+			bytes += sector_bytes(sector) + SECTOR_OVERHEAD_BYTES;
+	return bytes;
+}
+
+unsigned int track_copies(const struct track *track, struct f011fd_id id)
+{
+	unsigned int count = 0;
+
+	for_each_on_track(sector, track)
+		count += same_address(sector->id, id);
 	return count;
 }
 

@@ -7,6 +7,7 @@
 
 /* As much as a DSK file can have. Pages that are never filled cost no memory. */
 #define TRACK_DATA_BYTES	65536
+#define SECTOR_OVERHEAD_BYTES	62	/* sync, marks, ID, CRCs and the gap after the ID */
 #define MAX_SIZE_CODE		7	/* 16 KiB */
 #define MAX_DRIVE_SIZE_CODE	3	/* F011FD_MAX_SECTOR_BYTES */
 
@@ -29,12 +30,33 @@ struct sector {
 	u8 *data;		/* in its track's pool; zeros until something is read */
 };
 
+/* The spaces between the sectors that a drive has seen on a track, in bytes. */
+struct gaps {
+	bool known;	/* false if one of those sectors was not timed */
+	int widest;
+	int median;
+};
+
+/* How far a drive has looked for a track's sectors. */
+enum track_search {
+	TRACK_UNVISITED,
+	TRACK_INHERITED,	/* searched by an earlier run, and not yet visited by this one */
+	TRACK_GUESSED,		/* it has room for sectors whose IDs we could not guess */
+	TRACK_SEARCHED,
+};
+
 struct track {
 	unsigned int count;
 	unsigned int pool_used;
+	enum track_search search;
+	struct gaps gaps;
 	struct sector sectors[F011FD_MAX_SECTORS];	/* in physical order */
 	u8 pool[TRACK_DATA_BYTES];
 };
+
+#define for_each_on_track(each, track) \
+	for (typeof(&(track)->sectors[0]) each = (track)->sectors; \
+	     each < (track)->sectors + (track)->count; each++)
 
 static inline unsigned int sector_bytes(const struct sector *sector)
 {
@@ -49,6 +71,9 @@ static inline bool sector_is_zeros(const struct sector *sector)
 	return !sector->data[0] && all_alike(sector->data, sector_bytes(sector));
 }
 
+/* Whether both have the same size and bytes. */
+bool same_data(const struct sector *a, const struct sector *b);
+
 struct sector *track_find(struct track *track, struct f011fd_id id);
 /* Add an untried sector at the end. NULL if the track is full or the size is too large. */
 struct sector *track_append(struct track *track, struct f011fd_id id);
@@ -58,6 +83,23 @@ void track_remove(struct track *track, struct sector *sector);
 void track_clear(struct track *track);
 void track_copy(struct track *to, const struct track *from);
 unsigned int track_count(const struct track *track, enum sector_state at_least);
+/* Bytes that the sectors of at least this state need, without gaps between them. */
+unsigned int track_needs(const struct track *track, enum sector_state at_least);
+/* How many sectors have the address of @id. */
+unsigned int track_copies(const struct track *track, struct f011fd_id id);
+
+/* A sector has been seen if its ID was found, whatever its data was like. */
+static inline unsigned int track_seen(const struct track *track)
+{
+	return track_count(track, SECTOR_NO_DATA);
+}
+
+/* Whether any sector's state is worse than @state. */
+static inline bool track_has_below(const struct track *track, enum sector_state state)
+{
+	return track_count(track, state) < track->count;
+}
+
 /* Put the sectors that @ids names first, in that order. */
 void track_reorder(struct track *track, const struct f011fd_id *ids, unsigned int count);
 /* Fill @slots with the sectors' positions, in the order of their numbers. */

@@ -8,9 +8,21 @@
 
 #define POLL_US			250000
 #define LATE_TRIES		4
-/* Drives of 48 tracks an inch have 35 to this many cylinders. */
-#define MOST_WIDE_CYLINDERS	44
 #define NOMINAL_REVOLUTION_NS	(60ULL * NSEC_PER_SEC / NOMINAL_RPM)
+
+bool id_list_has(const struct id_list *list, struct f011fd_id id)
+{
+	for (unsigned int i = 0; i < list->count; i++)
+		if (same_address(list->ids[i], id))
+			return true;
+	return false;
+}
+
+void id_list_add(struct id_list *list, struct f011fd_id id)
+{
+	if (list->count < F011FD_MAX_SECTORS && !id_list_has(list, id))
+		list->ids[list->count++] = id;
+}
 
 int drive_open(struct drive *drive, const char *path, unsigned int how)
 {
@@ -73,7 +85,7 @@ bool drive_side_is_stuck(const struct drive *drive)
 
 bool drive_has_wide_tracks(const struct drive *drive)
 {
-	return drive->device.caps.cylinders <= MOST_WIDE_CYLINDERS;
+	return drive->device.caps.cylinders <= WIDE_DRIVE_MOST;
 }
 
 enum stepping drive_stepping(const struct drive *drive)
@@ -114,13 +126,11 @@ int drive_adopt(struct drive *drive, struct description *description)
 
 	if (format->flags & F011FD_FORMAT_ZONED || !fit_is_recordable(&drive->device, format))
 		return fit_drive(&drive->device, description);
-	if (!present) {
-		status = drive_fit(drive, description);
-	} else if (!description->stepping_given) {
-		format->flags &= ~F011FD_FORMAT_DOUBLE_STEP;
-		if (format->cylinders <= F011FD_MAX_CYLINDERS / 2)
-			format->flags |= present->flags & F011FD_FORMAT_DOUBLE_STEP;
-	}
+	if (!present)
+		status = fit_drive(&drive->device, description);
+	else if (!description->stepping_given)
+		format_set_double_step(format, format->cylinders <= WIDE_TRACK_MOST &&
+				       present->flags & F011FD_FORMAT_DOUBLE_STEP);
 	drive->double_step = format->flags & F011FD_FORMAT_DOUBLE_STEP;
 	drive_use_rate(drive, format);
 	return status;
@@ -157,20 +167,13 @@ static int approach(struct drive *drive, struct visit visit)
 static bool driver_knows(const struct drive *drive, struct visit visit, const struct id_list *list)
 {
 	const struct f011fd_format *format = drive_format(drive);
-	unsigned int side = format ? f011fd_physical_head(format, visit.head) : 0;
 
-	if (!format || drive->rate_kbps || visit.cylinder >= format->cylinders ||
-	    side >= format->heads ||
-	    f011fd_physical_cylinder(format, visit.cylinder) != visit.cylinder
-									<< drive->double_step)
+	if (!format || drive->rate_kbps ||
+	    !!(format->flags & F011FD_FORMAT_DOUBLE_STEP) != drive->double_step)
 		return false;
-	for (unsigned int i = 0; i < list->count; i++) {
-		unsigned int index = list->ids[i].sector - format->first_sector;
-		struct f011fd_id own = f011fd_sector_id(format, visit.cylinder, side, index);
-
-		if (index >= format->sectors || memcmp(&own, &list->ids[i], sizeof(own)))
+	for (unsigned int i = 0; i < list->count; i++)
+		if (!format_has(format, visit.cylinder, visit.head, list->ids[i]))
 			return false;
-	}
 	return true;
 }
 
@@ -278,14 +281,4 @@ int drive_time_spindle(struct drive *drive, struct visit visit, struct f011fd_id
 	    elapsed_ns < NOMINAL_REVOLUTION_NS * 5 / 4)
 		drive->revolution_ns = elapsed_ns;
 	return status;
-}
-
-int drive_fit(struct drive *drive, struct description *description)
-{
-	if (description->format.rate_kbps == HIGH_DENSITY_KBPS &&
-	    !(drive->device.caps.rates & F011FD_RATE_500))
-		return status_fail(TOOL_USAGE,
-				   "this is a high-density format, which the %s cannot record or read; use a PC or USB drive",
-				   drive->device.caps.controller);
-	return fit_drive(&drive->device, description);
 }

@@ -5,7 +5,7 @@
 
 #include "fit.h"
 #include "writer.h"
-#include "rawtrack.h"
+#include "lib/disk/disk.h"
 
 struct drive {
 	struct device device;
@@ -28,6 +28,15 @@ struct visit {
 	enum f011fd_separator separator;
 	enum approach approach;
 };
+
+struct id_list {
+	unsigned int count;
+	struct f011fd_id ids[F011FD_MAX_SECTORS];
+};
+
+/* Does nothing if the list is full or has that address. */
+void id_list_add(struct id_list *list, struct f011fd_id id);
+bool id_list_has(const struct id_list *list, struct f011fd_id id);
 
 /* One try at each ID of a list. Where no cause fits, a sector stays untried. */
 struct attempt {
@@ -63,8 +72,5 @@ int drive_read(struct drive *drive, struct visit visit, const struct id_list *li
 int drive_read_raw(struct drive *drive, struct visit visit, u8 *bytes, size_t *length);
 /* Set drive->revolution_ns, by timing the sector @id if the driver has not. */
 int drive_time_spindle(struct drive *drive, struct visit visit, struct f011fd_id id);
-
-/* Choose the stepping for @description, or refuse it. Touches no disk. */
-int drive_fit(struct drive *drive, struct description *description);
 
 #endif

@@ -36,11 +36,13 @@ int fit_drive(const struct device *device, struct description *description)
 			format->cylinders = device->status.format.cylinders;
 		return TOOL_OK;
 	}
-	if (!description->stepping_given) {
-		format->flags &= ~F011FD_FORMAT_DOUBLE_STEP;
-		if (fit_is_wide_track(format) && device->caps.cylinders >= 2 * WIDE_TRACK_LEAST)
-			format->flags |= F011FD_FORMAT_DOUBLE_STEP;
-	}
+	if (format->rate_kbps == HIGH_DENSITY_KBPS && !(device->caps.rates & F011FD_RATE_500))
+		return status_fail(TOOL_USAGE,
+				   "%s is a high-density format, which needs 500 kbit/s; the %s cannot record or read it, so use a PC or USB drive",
+				   format->name, device->caps.controller);
+	if (!description->stepping_given)
+		format_set_double_step(format, fit_is_wide_track(format) &&
+				       device->caps.cylinders >= 2 * WIDE_TRACK_LEAST);
 	last = f011fd_physical_cylinder(format, format->cylinders - 1);
 	if (last >= device->caps.cylinders)
 		return status_fail(TOOL_USAGE, "%s needs a drive of %u cylinders, and %s has %u",

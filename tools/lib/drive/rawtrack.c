@@ -14,21 +14,13 @@
 /* Half of the least that a sector takes. IDs closer together than this are one and the same. */
 #define SAME_PLACE_BYTES	95
 /* More than F011FD_MAX_RAW_BYTES can hold of the smallest sectors. */
-#define MOST_RAW_SECTORS	128
+#define MOST_SIGHTINGS		128
 
-bool id_list_has(const struct id_list *list, struct f011fd_id id)
-{
-	for (unsigned int i = 0; i < list->count; i++)
-		if (same_address(list->ids[i], id))
-			return true;
-	return false;
-}
-
-void id_list_add(struct id_list *list, struct f011fd_id id)
-{
-	if (list->count < F011FD_MAX_SECTORS && !id_list_has(list, id))
-		list->ids[list->count++] = id;
-}
+/* One passing of a sector under the head. */
+struct sighting {
+	struct sector sector;	/* its data lies in the raw track, or is NULL */
+	long start, end;	/* of its ID, and of as much as was found */
+};
 
 /* Whether the mark at @offset is followed by @count bytes and their right CRC. */
 static bool field_is_good(struct bytes raw, size_t offset, size_t count)
@@ -41,119 +33,100 @@ static bool field_is_good(struct bytes raw, size_t offset, size_t count)
 			   raw.start + offset, count);
 }
 
-static bool id_at(struct bytes raw, size_t offset, struct f011fd_id *id)
+static void find_data(struct sighting *seen, struct bytes raw)
 {
-	if (!has_text(raw, offset, ID_MARK) || !field_is_good(raw, offset, sizeof(*id)))
-		return false;
-	memcpy(id, raw.start + offset + MARK_BYTES, sizeof(*id));
-	return true;
-}
+	struct sector *sector = &seen->sector;
+	size_t at = seen->end, count = sector_bytes(sector), latest = at + DATA_MARK_WITHIN_BYTES;
 
-void rawtrack_find_ids(struct id_list *list, struct bytes raw)
-{
-	struct f011fd_id id;
-
-	for (size_t offset = 0; offset < raw.count; offset++)
-		if (id_at(raw, offset, &id))
-			id_list_add(list, id);
-}
-
-/* Find the data field of @sector. Returns the offset at which the search for IDs goes on. */
-static size_t decode_data(struct raw_sector *sector, struct bytes raw)
-{
-	size_t id_end = sector->offset + MARK_BYTES + sizeof(sector->id) + CRC_BYTES;
-	size_t count = f011fd_sector_bytes(sector->id.size_code);
-
+	while (at < latest && !has_text(raw, at, DATA_MARK) && !has_text(raw, at, DELETED_MARK))
+		at++;
+	if (at + MARK_BYTES + (at < latest ? count + CRC_BYTES : 0) > raw.count)
+		return;
 	sector->state = SECTOR_NO_DATA;
-	for (size_t at = id_end; at < id_end + DATA_MARK_WITHIN_BYTES; at++) {
-		bool deleted = has_text(raw, at, DELETED_MARK);
-
-		if ((!deleted && !has_text(raw, at, DATA_MARK)) ||
-		    at + MARK_BYTES + count > raw.count)
-			continue;
-		sector->deleted = deleted;
-		sector->data = raw.start + at + MARK_BYTES;
-		sector->state = field_is_good(raw, at, count) ? SECTOR_GOOD : SECTOR_BAD_CRC;
-		/* What looks like an ID inside good data is data. */
-		return sector->state == SECTOR_GOOD ? at + count : id_end;
-	}
-	return id_end;
+	if (at == latest)
+		return;
+	sector->deleted = has_text(raw, at, DELETED_MARK);
+	sector->data = (u8 *)raw.start + at + MARK_BYTES;
+	sector->state = field_is_good(raw, at, count) ? SECTOR_GOOD : SECTOR_BAD_CRC;
+	/* What looks like an ID inside good data is data. */
+	if (sector->state == SECTOR_GOOD)
+		seen->end = at + count;
 }
 
-static unsigned int decode_all(struct raw_sector *sectors, struct bytes raw)
+static unsigned int find_sightings(struct sighting *all, struct bytes raw)
 {
 	unsigned int count = 0;
 
-	for (size_t offset = 0; offset < raw.count && count < MOST_RAW_SECTORS;) {
-		struct raw_sector sector = { .offset = offset };
+	for (size_t offset = 0; offset < raw.count && count < MOST_SIGHTINGS; offset++) {
+		struct sighting seen = { .start = offset };
+		struct f011fd_id *id = &seen.sector.id;
 
-		offset++;
-		if (!id_at(raw, sector.offset, &sector.id) || sector.id.size_code > MAX_DRIVE_SIZE_CODE)
+		if (!has_text(raw, offset, ID_MARK) || !field_is_good(raw, offset, sizeof(*id)))
 			continue;
-		offset = decode_data(&sector, raw);
-		sectors[count++] = sector;
+		memcpy(id, raw.start + offset + MARK_BYTES, sizeof(*id));
+		/* No larger sector would fit a track either. */
+		id->size_code = min_t(u8, id->size_code, MAX_SIZE_CODE);
+		seen.end = offset + MARK_BYTES + sizeof(*id) + CRC_BYTES;
+		find_data(&seen, raw);
+		all[count++] = seen;
+		offset = seen.end - 1;
 	}
 	return count;
 }
 
-void rawtrack_find_bare_ids(struct id_list *list, struct bytes raw)
+/* The distance between equal IDs that is nearest to @track_bytes, if one is within 5% of it. */
+static long find_period(const struct sighting *all, unsigned int count, long track_bytes)
 {
-	struct raw_sector sectors[MOST_RAW_SECTORS];
-	unsigned int count = decode_all(sectors, raw);
-
-	for (const struct raw_sector *sector = sectors; sector < sectors + count; sector++) {
-		size_t latest_end = sector->offset + 2 * MARK_BYTES + sizeof(sector->id) +
-				    CRC_BYTES + DATA_MARK_WITHIN_BYTES +
-				    f011fd_sector_bytes(sector->id.size_code);
-
-		/* Data may also be missing because the bytes end there. */
-		if (sector->state == SECTOR_NO_DATA && latest_end <= raw.count)
-			id_list_add(list, sector->id);
-	}
-}
-
-bool rawtrack_may_repeat(struct bytes raw, unsigned int track_bytes)
-{
-	struct raw_sector sectors[MOST_RAW_SECTORS];
-	unsigned int count = decode_all(sectors, raw);
-
-	for (unsigned int i = 0; i < count; i++)
-		for (unsigned int j = 0; j < i; j++)
-			if (same_address(sectors[i].id, sectors[j].id) &&
-			    sectors[i].offset - sectors[j].offset < track_bytes - SAME_PLACE_BYTES)
-				return true;
-	return false;
-}
-
-/* Of the distances between equal IDs, the one nearest to @track_bytes; 0 if there is none. */
-static size_t find_period(const struct raw_sector *sectors, unsigned int count, long track_bytes)
-{
-	long period = 0;
+	long period = track_bytes, least_error = track_bytes / 20;
 
 	for (unsigned int i = 0; i < count; i++) {
 		for (unsigned int j = 0; j < i; j++) {
-			long distance = sectors[i].offset - sectors[j].offset;
+			long distance = all[i].start - all[j].start;
 
-			if (same_address(sectors[i].id, sectors[j].id) &&
-			    labs(distance - track_bytes) < labs(period - track_bytes))
+			if (same_address(all[i].sector.id, all[j].sector.id) &&
+			    labs(distance - track_bytes) < least_error) {
+				least_error = labs(distance - track_bytes);
 				period = distance;
+			}
 		}
 	}
 	return period;
 }
 
-void rawtrack_decode(struct raw_revolution *revolution, struct bytes raw, unsigned int track_bytes)
+/* Whether @other is the same sector on a better or earlier pass, or shows @seen to be its data. */
+static bool supersedes(const struct sighting *other, const struct sighting *seen, long period)
 {
-	struct raw_sector sectors[MOST_RAW_SECTORS];
-	unsigned int count = decode_all(sectors, raw), first = 0;
+	long apart = labs(other->start - seen->start), inside = seen->start + period;
 
-	/* The bytes may start inside a sector, whose data was not skipped. */
-	while (first < count && sectors[first].offset < F011FD_MAX_SECTOR_BYTES)
-		first++;
-	revolution->bytes = find_period(sectors + first, count - first, track_bytes);
-	revolution->count = 0;
-	for (unsigned int i = first; i < count && revolution->count < F011FD_MAX_SECTORS; i++)
-		if (sectors[i].offset - sectors[first].offset + SAME_PLACE_BYTES <
-		    revolution->bytes)
-			revolution->sectors[revolution->count++] = sectors[i];
+	if (same_address(other->sector.id, seen->sector.id) && apart > period / 2 &&
+	    (apart + SAME_PLACE_BYTES) % period < 2 * SAME_PLACE_BYTES)
+		return other->sector.state > seen->sector.state ||
+		       (other->sector.state == seen->sector.state && other < seen);
+	/* The bytes may start inside a sector, whose data was then not skipped. */
+	return other->sector.state == SECTOR_GOOD && inside > other->start && inside < other->end;
+}
+
+size_t rawtrack_decode(struct track *track, struct bytes raw, unsigned int track_bytes)
+{
+	struct sighting all[MOST_SIGHTINGS];
+	unsigned int count = find_sightings(all, raw);
+	long period = find_period(all, count, track_bytes);
+
+	track_clear(track);
+	for (const struct sighting *seen = all; seen < all + count; seen++) {
+		const struct sighting *other = all;
+		struct sector *sector;
+
+		while (other < all + count && !supersedes(other, seen, period))
+			other++;
+		sector = other < all + count ? NULL : track_append(track, seen->sector.id);
+		if (!sector)
+			continue;
+		sector->state = seen->sector.state;
+		sector->deleted = seen->sector.deleted;
+		sector->end_ns = seen->start + sector_bytes(sector);
+		if (seen->sector.data)
+			memcpy(sector->data, seen->sector.data, sector_bytes(sector));
+	}
+	return period;
 }

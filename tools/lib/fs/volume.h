@@ -10,11 +10,6 @@
 #define VOLUME_NAME_BYTES	20
 #define COMMODORE_DIRECTORY_CYLINDER 39
 
-struct volume {
-	const char *evidence;	/* such as "the FAT boot sector"; NULL if there is none */
-	struct f011fd_format format;
-};
-
 /* @image is a raw image, or its start. @atari chooses between twin formats. */
 void volume_geometry(struct volume *volume, struct bytes image, bool atari);
 /* How much of an ADFS or TR-DOS disk comes before a tail that is known to be free; else 0. */

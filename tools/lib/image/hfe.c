@@ -6,7 +6,6 @@
 #include "cells.h"
 #include "kind.h"
 #include "lib/disk/layout.h"
-#include "lib/disk/recognise.h"
 
 #define HFE_MAGIC		"HXCPICFE"
 #define HFE_BLOCK_BYTES		512
@@ -23,8 +22,6 @@ enum {
 #define HFE_ENCODING_IBM_MFM	0
 #define HFE_INTERFACE_SHUGART	7
 
-/* A file with more cylinders than this is of a drive that has 80. */
-#define MOST_WIDE_CYLINDERS	44
 #define NARROW_CYLINDERS	80
 /* Disks were recorded up to this much fast, to make a track hold more. */
 #define LONGEST_PERCENT		105
@@ -124,73 +121,13 @@ static int report_extras(struct disk *disk, const struct extra *extras)
 	return TOOL_OK;
 }
 
-static bool has_copy_of(struct track *track, const struct sector *sector)
-{
-	const struct sector *copy = track_find(track, sector->id);
-
-	if (!copy || copy->id.size_code != sector->id.size_code)
-		return false;
-	if (sector->state != SECTOR_GOOD)
-		return true;
-	return copy->state == SECTOR_GOOD && !memcmp(copy->data, sector->data, sector_bytes(copy));
-}
-
-/*
- * Between two wide tracks, a narrow head finds nothing or the edge of either. And unless
- * the IDs count half as fast as the head steps, it is just a disk with blank tracks.
- */
-static bool is_double_stepped(struct disk *disk)
-{
-	bool ids_differ = false;
-
-	for (struct walk at = { 0 }; disk_next(disk, &at);) {
-		unsigned int after = min(at.cylinder + 1, F011FD_MAX_CYLINDERS - 2U);
-
-		if (at.sector->state == SECTOR_NO_ID)
-			continue;
-		if (at.cylinder % 2 == 0)
-			ids_differ |= at.cylinder && at.sector->id.cylinder != at.cylinder;
-		else if (!has_copy_of(&disk->tracks[at.cylinder - 1][at.head], at.sector) &&
-			 !has_copy_of(&disk->tracks[after][at.head], at.sector))
-			return false;
-	}
-	return ids_differ;
-}
-
-static void drop_odd_cylinders(struct disk *disk)
-{
-	for (unsigned int cylinder = 1; cylinder < disk->cylinders; cylinder++) {
-		for (unsigned int head = 0; head < DISK_HEADS; head++) {
-			struct track *track = &disk->tracks[cylinder][head];
-
-			if (2 * cylinder < disk->cylinders)
-				track_copy(track, &disk->tracks[2 * cylinder][head]);
-			else
-				track_clear(track);
-		}
-	}
-	disk->cylinders = DIV_ROUND_UP(disk->cylinders, 2U);
-}
-
 static int hfe_load(struct disk *disk, struct bytes *file)
 {
 	struct extra extras[EXTRAS] = { 0 };
-	int status;
 
 	if (file->count < HFE_BLOCK_BYTES)
 		return refuse_short();
-	status = load_tracks(disk, file, extras) ?: report_extras(disk, extras);
-	if (status)
-		return status;
-
-	if (disk->listed_cylinders > MOST_WIDE_CYLINDERS)
-		disk->stepping = is_double_stepped(disk) ? STEPPING_DOUBLE : STEPPING_SINGLE;
-	if (disk->stepping == STEPPING_DOUBLE)
-		drop_odd_cylinders(disk);
-	/* Cells, like a disk, show a lost sector only by its absence. */
-	disk_find_format(disk);
-	disk_fill_holes(disk);
-	return TOOL_OK;
+	return load_tracks(disk, file, extras) ?: report_extras(disk, extras);
 }
 
 /* The gaps for the disk's tracks, before any is narrowed. */
@@ -224,7 +161,7 @@ static struct saver saver_for(struct disk *disk)
 	struct saver saver = { disk, usual_layout(disk), disk_is_regular(disk), disk->cylinders };
 
 	/* Blank cylinders show that a short disk is not one with wide tracks. */
-	if (disk->stepping == STEPPING_SINGLE && disk->cylinders <= MOST_WIDE_CYLINDERS)
+	if (disk->stepping == STEPPING_SINGLE && disk->cylinders <= WIDE_DRIVE_MOST)
 		saver.cylinders = NARROW_CYLINDERS;
 	return saver;
 }
@@ -336,5 +273,6 @@ const struct kind kind_hfe = {
 	.file_bytes = hfe_file_bytes,
 	.cannot_hold = hfe_cannot_hold,
 	.has_ids = true,
+	.has_cells = true,
 	.marks_bad = true,
 };

@@ -1,20 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "archive.h"
 #include "file.h"
 #include "foreign.h"
 #include "guess.h"
 #include "image.h"
+#include "lib/base/system.h"
 #include "lib/base/text.h"
-#include "lib/disk/recognise.h"
-#include "lib/fs/volume.h"
+#include "lib/disk/named.h"
+#include "lib/disk/shape.h"
+#include "map.h"
 
 /* A shorter magic number can also be the start of a raw image. */
 #define STRONG_MAGIC_BYTES	5
 
-/* The cylinders that whole disks have. */
-enum { FEWEST_OF_40 = 35, MOST_OF_40 = 44, FEWEST_OF_80 = 77 };
+/* IMAGE.map and STEM.map, for the name given, its link's target and the image that is packed. */
+#define MAP_PLACES		6
 
 static bool may_be_raw(struct bytes file, const struct image_source *source)
 {
@@ -26,67 +30,10 @@ static bool may_be_raw(struct bytes file, const struct image_source *source)
 	       (source->format && file.count == format_bytes(source->format));
 }
 
-/* Images often list a few unformatted cylinders after the last. */
-static void drop_empty_cylinders(struct disk *disk)
-{
-	while (disk->cylinders && !disk->tracks[disk->cylinders - 1][0].count &&
-	       !disk->tracks[disk->cylinders - 1][1].count)
-		disk->cylinders--;
-}
-
-/* IMD and compressed TD0 can be cut between two tracks without a trace. */
-static int check_length(struct disk *disk)
-{
-	unsigned int count = disk->cylinders;
-	bool usual = count >= FEWEST_OF_80 || (count >= FEWEST_OF_40 && count <= MOST_OF_40);
-	u8 start[VOLUME_BOOT_BYTES];
-	struct volume volume;
-
-	if (usual && (disk_heads(disk) == 1 || disk->tracks[count - 1][1].count))
-		return TOOL_OK;
-	disk_flatten(disk, start, sizeof(start));
-	volume_geometry(&volume, (struct bytes){ start, sizeof(start) }, false);
-	if (volume.evidence && volume.format.cylinders > count)
-		return status_fail(TOOL_USAGE,
-				   "is cut short: it has %u cylinders, and %s gives %u; fetch it again, or confirm its geometry with --format",
-				   count, volume.evidence, volume.format.cylinders);
-	if (!usual)
-		disk_note(disk, "the image has only %u cylinders: it may be cut short", count);
-	return TOOL_OK;
-}
-
-static int select_format(struct disk *disk, const struct f011fd_format *format)
-{
-	unsigned int counts[SECTOR_STATES], before = disk_count(disk, counts), kept;
-
-	disk_lay_out(disk, format);
-	kept = disk_count(disk, counts);
-	kept -= counts[SECTOR_UNTRIED];
-	if (!kept)
-		return refuse_image("has no sector of %s; leave out --format", format->name);
-	if (kept < before)
-		disk_lose(disk, "sectors that are no part of %s, and are left out: %u",
-			  format->name, before - kept);
-	for (struct walk at = { 0 }; disk_next(disk, &at);)
-		if (at.sector->state == SECTOR_UNTRIED)
-			at.sector->state = SECTOR_NO_ID;
-	return TOOL_OK;
-}
-
-static int apply_format(struct disk *disk, const struct image_source *source)
-{
-	if (!source->select && !disk_matches(disk, source->format))
-		return status_fail(TOOL_USAGE,
-				   "gives its own geometry, which is not that of %s; leave out --format",
-				   source->format->name);
-	return select_format(disk, source->format);
-}
-
 /* For the kinds that give their own geometry. */
 static int load_described(struct disk *disk, struct bytes file, const struct image_source *source)
 {
-	const struct kind *kind = source->kind;
-	int status = kind->load(disk, &file);
+	int status = source->kind->load(disk, &file);
 
 	if (status)
 		return status;
@@ -95,14 +42,11 @@ static int load_described(struct disk *disk, struct bytes file, const struct ima
 				   "is too long: %zu bytes follow its last track; fetch it again, or confirm its geometry with --format",
 				   file.count);
 	note_padding(disk, file);
-	drop_empty_cylinders(disk);
-	if (!disk->cylinders)
-		return refuse_image("holds no sector that can be recorded");
-	if (kind->has_ids)
-		disk_find_format(disk);
-	if (source->format)
-		return apply_format(disk, source);
-	return kind->open_ended ? check_length(disk) : TOOL_OK;
+	/* Images often list a few unformatted cylinders after the last. */
+	while (disk->cylinders && !disk->tracks[disk->cylinders - 1][0].count &&
+	       !disk->tracks[disk->cylinders - 1][1].count)
+		disk->cylinders--;
+	return disk->cylinders ? TOOL_OK : refuse_image("holds no sector that can be recorded");
 }
 
 static int load_headerless(struct disk *disk, struct bytes file, struct image_source *source)
@@ -131,7 +75,7 @@ static int load_headerless(struct disk *disk, struct bytes file, struct image_so
 	return TOOL_OK;
 }
 
-int image_load(struct disk *disk, struct bytes file, struct image_source *source)
+int image_decode(struct disk *disk, struct bytes file, struct image_source *source)
 {
 	const char *foreign;
 	size_t shortest;
@@ -155,24 +99,205 @@ int image_load(struct disk *disk, struct bytes file, struct image_source *source
 	return load_headerless(disk, file, source);
 }
 
-int image_read(struct disk *disk, const char *path, struct image_source *source)
+int image_load(struct disk *disk, struct bytes file, struct image_source *source)
 {
-	const char *shown = strcmp(path, "-") ? path : "standard input";
-	struct image_source own = *source;
-	struct unpacked file;
-	int status = archive_load(path, &file);
+	struct claims claims = { .format = source->format };
+	int status = image_decode(disk, file, source);
+
+	/* A raw image has no tracks but those of the format that it was taken for. */
+	if (status || !source->kind->load)
+		return status;
+	claims.source = source->kind->has_cells ? SOURCE_CELLS : SOURCE_LISTING;
+	/* Atari formatters counted wrongly, or drives did not reach the last. */
+	claims.may_lack_one = source->kind == &kind_msa;
+	disk_shape(disk, &claims);
+	if (source->format && !disk_seen(disk, 0) && !disk_seen(disk, 1))
+		return refuse_image("has no sector of %s; leave out --format", source->format->name);
+	/* Whoever made such a file chose what belongs to the disk, so no side of it is stale. */
+	if (!source->kind->has_ids)
+		disk->volume.evidence = NULL;
+	return TOOL_OK;
+}
+
+bool image_has_marks(struct disk *disk, const struct image_source *source)
+{
+	return source->kind->has_ids || disk_missing(disk);
+}
+
+/* 'read' leaves disk.img.map beside disk.img, and a batch 0001.map beside 0001.img. To be freed. */
+static char *map_place(const char *path, unsigned int place)
+{
+	char *image = place / 2 == 1 ? realpath(path, NULL) : xasprintf("%s", path), *map = NULL;
+	struct stat facts;
+
+	if (image && place / 2 == 2 && *suffix_of(image))
+		*strrchr(image, '.') = '\0';
+	if (image && place % 2 && *suffix_of(image))
+		*strrchr(image, '.') = '\0';
+	if (image)
+		map = xasprintf("%s.map", image);
+	free(image);
+	if (map && !stat(map, &facts) && S_ISREG(facts.st_mode))
+		return map;
+	free(map);
+	return NULL;
+}
+
+bool image_may_have_map(const char *path)
+{
+	bool found = false;
+
+	for (unsigned int place = 0; place < MAP_PLACES - 2; place++) {
+		char *map = map_place(path, place);
+
+		found |= !!map;
+		free(map);
+	}
+	return found;
+}
+
+/* Nobody named this file, which may be a linker's. Returns whether it is a map of such a file. */
+static bool take_map(struct map *map, struct bytes text, const char *suffix, char **complaint)
+{
+	const char *wrong = map_parse(map, text);
+	const struct kind *kind = kind_for_suffix(suffix), *mapped = kind_for_suffix(map->suffix);
+
+	if (wrong && has_text(text, 0, "# Mapfile") && !*complaint)
+		*complaint = xasprintf("line %u: %s", map->line, wrong);
+	/* STEM.map may be that of another kind of image with the same stem. */
+	return !wrong && (!kind || !mapped || kind == mapped || (!kind->load && !mapped->load));
+}
+
+/* Returns the name of the map that it has found, to be freed; or NULL. */
+static char *find_map(struct map *map, const char *path, const struct unpacked *file,
+		      char **complaint)
+{
+	unsigned int places = !strcmp(path, "-") ? 0 : file->in_archive ? MAP_PLACES : MAP_PLACES - 2;
+
+	if (file->map.count && take_map(map, file->map, suffix_of(file->name), complaint))
+		return xasprintf("of %s", file->name);
+	for (unsigned int place = 0; place < places; place++) {
+		char *name = map_place(path, place);
+		struct bytes text = { 0 };
+		bool found;
+
+		if (name && file_load(name, &text) && !*complaint)
+			*complaint = xasprintf("%s", status_take_message());
+		found = text.count && take_map(map, text, suffix_of(file->name), complaint);
+		file_release(text);
+		if (found)
+			return name;
+		free(name);
+	}
+	return NULL;
+}
+
+static bool has_other_format(const struct map *map, const struct disk *disk)
+{
+	return map->format.sectors && !same_blocks(&map->format, &disk->format);
+}
+
+/* Where a raw image does not tell its format, or misleads, the map of its rescue does. */
+static int load_by_map(struct disk *disk, struct bytes file, const struct map *map,
+		       struct image_source *source)
+{
+	int status = image_load(disk, file, source);
+	struct f011fd_format format = map->format;
+	const struct f011fd_format *row;
+
+	/* Only a map that shows by a digest that it is this file's may overrule the file. */
+	if (!status && (source->kind->load || !map->sha256[0] || !has_other_format(map, disk)))
+		return TOOL_OK;
+	if (source->format || !format.sectors || file.count != map->size || map_is_of_other(map, file))
+		return status;
+	/* A map gives a format's IDs, but not its gaps or its order. */
+	for (unsigned int i = 0; (row = format_at(i)) && !same_blocks(row, &format); i++)
+		;
+	if (!row)
+		f011fd_format_recognise(&format);
+	status_take_message();
+	source->format = row ?: &format;
+	status = image_load(disk, file, source);
+	source->format = NULL;
+	disk_note(disk, "chose %s by the image's map", disk->format.name);
+	return status;
+}
+
+/* The image may have been replaced or edited since its map was made. Nothing tells which. */
+static void apply_map_beside(struct disk *disk, struct bytes file, const struct map *map,
+			     const char *name, struct image_source *source)
+{
+	if (!map_has(map, MAP_BAD) && !map_has(map, MAP_UNTRIED))
+		return;
+	if (map->size != disk_bytes(disk) || has_other_format(map, disk)) {
+		if (!image_has_marks(disk, source))
+			disk_note(disk, "ignored the map %s, which is of another size or format",
+				  text_quote(name));
+		return;
+	}
+	source->has_map = true;
+	if (image_has_marks(disk, source))
+		return;
+	if (map_is_of_other(map, file)) {
+		disk_lose(disk,
+			  "the map %s has bad sectors, but the image has changed since; --map applies it, or remove it if the image is whole",
+			  text_quote(name));
+		return;
+	}
+	map_apply(map, disk);
+	disk_note(disk, "took the bad sectors from the map %s", text_quote(name));
+}
+
+static int load_with_map(struct disk *disk, const char *path, const struct unpacked *file,
+			 struct map *map, struct image_source *source)
+{
+	char *complaint = NULL, *beside = source->map ? NULL : find_map(map, path, file, &complaint);
+	int status = beside || source->map ? load_by_map(disk, file->contents, map, source) :
+					     image_load(disk, file->contents, source);
 
 	if (status)
-		return status;
-	if (!own.suffix)
-		own.suffix = suffix_of(file.name);
-	status = image_load(disk, file.contents, &own);
+		status = status_fail(status, "%s %s",
+				     strcmp(path, "-") ? text_quote(path) : "standard input",
+				     status_take_message());
+	else if (source->map && (map->size > disk_bytes(disk) || has_other_format(map, disk)))
+		status = status_fail(TOOL_USAGE,
+				     "the map %s is of another size or format than the image; check both, or give --format",
+				     text_quote(source->map));
+	else if (source->map)
+		map_apply(map, disk);
+	else if (beside)
+		apply_map_beside(disk, file->contents, map, beside, source);
+	else if (complaint && !image_has_marks(disk, source))
+		disk_lose(disk, "the map beside the image cannot be used (%s); mend or remove it",
+			  complaint);
+	free(beside);
+	free(complaint);
+	return status;
+}
+
+int image_read(struct disk *disk, const char *path, struct image_source *source)
+{
+	const char *suffix = source->suffix;
+	struct unpacked file;
+	struct map *map;
+	int status;
+
+	if (!strcmp(path, "-") && isatty(STDIN_FILENO))
+		return status_fail(TOOL_USAGE,
+				   "standard input is a terminal; redirect it or name a file");
+	status = archive_load(path, &file);
 	if (status)
-		status = status_fail(status, "%s %s", text_quote(shown), status_take_message());
-	source->kind = own.kind;
+		return status;
+	source->suffix = suffix ?: suffix_of(file.name);
 	source->bytes = file.contents.count;
-	sha256_text(source->sha256, file.contents);
 	source->in_archive = file.in_archive;
+	map = xreallocarray(NULL, 1, sizeof(*map));
+	status = (source->map ? map_load(map, source->map) : TOOL_OK) ?:
+		 load_with_map(disk, path, &file, map, source);
+	if (!status && source->kind->load_raw)
+		disk_mend_1581_sides(disk);
+	source->suffix = suffix;
+	free(map);
 	archive_release(&file);
 	return status;
 }

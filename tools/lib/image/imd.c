@@ -18,8 +18,10 @@
 
 /*
  * IMD has one record for any sector without data. So our comment lists those that had
- * no ID either, a line for each track: "No ID on track 12.0: 3 4".
+ * no ID either, a line for each track: "No ID on track 12.0: 3 4". And as nothing shows
+ * that a file has all its tracks, a line gives the length of a disk that would look cut.
  */
+#define LENGTH_LINE		"Cylinders in this file: "
 #define NO_ID_LINE		"No ID on track "
 #define OWN_COMMENT		"Read by f011-image"
 
@@ -108,24 +110,6 @@ static int load_track(struct disk *disk, struct bytes *file)
 	return header[0] < IMD_MFM_500 ? refuse_fm() : load_sectors(disk, header, file);
 }
 
-/*
- * A file that is cut between a cylinder's two tracks is well formed. It is taken as
- * whole only if that cylinder is just past the usual end of a disk.
- */
-static int check_last_side(struct disk *disk, const u8 *last_header)
-{
-	unsigned int cylinder = last_header[1];
-
-	if (last_header[2] & 1 || !cylinder || cylinder + 1 != disk->cylinders ||
-	    !disk->tracks[cylinder - 1][1].count || disk->tracks[cylinder][1].count)
-		return TOOL_OK;
-	if (cylinder != 35 && (cylinder < 40 || cylinder > 42) && cylinder < 80)
-		return refuse_short();
-	disk_note(disk, "cylinder %u has a track on head 0 only: assumed that the disk was so",
-		  cylinder);
-	return TOOL_OK;
-}
-
 /* @line is what follows NO_ID_LINE. */
 static void mark_missing_ids(struct disk *disk, const char *line)
 {
@@ -155,13 +139,17 @@ static void load_comment(struct disk *disk, struct bytes header)
 		return;
 	take(&header, start + 1 - header.start);
 	keep_comment(disk, header);
-	lines.next = strstr(disk->comment, "\n" NO_ID_LINE);
+	lines.next = strstr(disk->comment, "\n" LENGTH_LINE) ?: strstr(disk->comment, "\n" NO_ID_LINE);
 	if (!lines.next)
 		return;
 	*lines.next++ = '\0';
-	while ((line = text_next_line(&lines)))
+	while ((line = text_next_line(&lines))) {
 		if (!strncmp(line, NO_ID_LINE, strlen(NO_ID_LINE)))
 			mark_missing_ids(disk, line + strlen(NO_ID_LINE));
+		else if (!strncmp(line, LENGTH_LINE, strlen(LENGTH_LINE)))
+			text_to_number(line + strlen(LENGTH_LINE), 1, F011FD_MAX_CYLINDERS,
+				       &disk->listed_cylinders);
+	}
 }
 
 /* One byte over and over, which cannot be the start of an MFM track that was cut. */
@@ -188,7 +176,10 @@ static int imd_load(struct disk *disk, struct bytes *file)
 			return status;
 	} while (!is_padding(*file));
 	load_comment(disk, header);
-	return check_last_side(disk, last_header);
+	if (disk->listed_cylinders > last_header[1] + 1U ||
+	    (disk->listed_cylinders && disk_heads(disk) > (last_header[2] & 1) + 1U))
+		return refuse_short();
+	return TOOL_OK;
 }
 
 static void save_sector(const struct sector *sector, FILE *to)
@@ -273,6 +264,8 @@ static void imd_save(struct disk *disk, FILE *to)
 		strftime(date, sizeof(date), "%d/%m/%Y %H:%M:%S", &local);
 	fprintf(to, "IMD 1.18: %s\r\n", date);
 	save_comment(disk->comment[0] ? disk->comment : OWN_COMMENT, to);
+	if (!length_is_sound(disk->cylinders) || !disk->tracks[disk->cylinders - 1][heads - 1].count)
+		fprintf(to, LENGTH_LINE "%u\r\n", disk->cylinders);
 	for (unsigned int cylinder = 0; cylinder < disk->cylinders; cylinder++)
 		for (unsigned int head = 0; head < heads; head++)
 			list_missing_ids(disk, cylinder, head, to);
@@ -305,5 +298,4 @@ const struct kind kind_imd = {
 	.cannot_hold = imd_cannot_hold,
 	.has_ids = true,
 	.marks_bad = true,
-	.open_ended = true,
 };

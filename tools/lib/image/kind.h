@@ -51,7 +51,7 @@ struct kind {
 
 	bool has_ids;		/* and the sectors' order and deleted-data marks */
 	bool marks_bad;		/* it can say that a sector is bad */
-	bool open_ended;	/* nothing in it says how many tracks follow */
+	bool has_cells;		/* it is a recording, and does not list its sectors */
 };
 
 /* Each kind's file defines these, and table.c lists them. */

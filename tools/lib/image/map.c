@@ -2,10 +2,10 @@
 #include <ctype.h>
 #include <stdlib.h>
 
+#include "file.h"
 #include "lib/base/status.h"
 #include "lib/base/system.h"
 #include "lib/base/text.h"
-#include "lib/image/file.h"
 #include "map.h"
 
 #define MAX_FIELDS		3
@@ -113,7 +113,7 @@ static bool parse_unsearched(struct map *map, const char *text)
 		if (sscanf(text, " %2u.%1u%n", &cylinder, &head, &end) != 2 ||
 		    cylinder >= F011FD_MAX_CYLINDERS || head >= DISK_HEADS)
 			return false;
-		track_set_add(&map->unsearched, cylinder, head);
+		map->unsearched.heads[cylinder] |= BIT(head);
 		text += end;
 	} while (*text);
 	return true;
@@ -236,25 +236,40 @@ void map_apply(const struct map *map, struct disk *disk)
 	}
 }
 
-bool map_has_progress(const struct map *map)
+bool map_has(const struct map *map, enum map_mark mark)
 {
-	return map->marks[0] != MAP_UNTRIED || !all_alike(map->marks, sizeof(map->marks));
+	return memchr(map->marks, mark, DIV_ROUND_UP(map->size, MAP_UNIT_BYTES));
 }
 
-static enum map_mark mark_for(enum sector_state state)
+bool map_is_of_other(const struct map *map, struct bytes image)
 {
-	if (state == SECTOR_UNTRIED)
-		return MAP_UNTRIED;
-	return state == SECTOR_GOOD ? MAP_GOOD : MAP_BAD;
+	char sha256[SHA256_TEXT_BYTES];
+
+	if (!map->sha256[0])
+		return false;
+	sha256_text(sha256, image);
+	return strcmp(sha256, map->sha256);
 }
 
-void map_describe(struct map *map, struct disk *disk)
+void map_describe(struct map *map, struct disk *disk, const struct disk *whole)
 {
 	memset(map, 0, sizeof(*map));
 	if (disk_is_regular(disk) && !(disk->format.flags & F011FD_FORMAT_ZONED))
 		map->format = disk->format;
 	for (struct walk at = { 0 }; disk_next(disk, &at);)
-		extend(map, sector_bytes(at.sector), mark_for(at.sector->state));
+		extend(map, sector_bytes(at.sector), at.sector->state == SECTOR_GOOD ? MAP_GOOD :
+		       at.sector->state == SECTOR_UNTRIED ? MAP_UNTRIED : MAP_BAD);
+	map->format_only = whole->format_only;
+	for_each_track(cylinder, head, map->format_only ? 0 : disk->cylinders) {
+		const struct track *track = &disk->tracks[cylinder][head];
+		const struct track *all = &whole->tracks[cylinder][head];
+
+		/* Sectors that this image leaves out must be found again, too. */
+		if (track->count && !track_has_below(track, SECTOR_NO_ID) &&
+		    (all->search == TRACK_UNVISITED || all->search == TRACK_GUESSED ||
+		     all->count > track->count))
+			map->unsearched.heads[cylinder] |= BIT(head);
+	}
 }
 
 static void print_comments(const struct map *map, FILE *to)
@@ -273,36 +288,28 @@ static void print_comments(const struct map *map, FILE *to)
 		fprintf(to, "\n" IMAGE_COMMENT " %s sha256 %s", map->suffix, map->sha256);
 	if (map->format_only)
 		fputs("\n" SCOPE_COMMENT FORMAT_ONLY, to);
-	for (unsigned int i = 0; i < F011FD_MAX_CYLINDERS * DISK_HEADS; i++) {
-		if (!track_set_has(&map->unsearched, i / DISK_HEADS, i % DISK_HEADS))
-			continue;
-		if (listed++ % TRACKS_ON_A_LINE == 0)
-			fputs("\n" UNSEARCHED_COMMENT, to);
-		fprintf(to, " %u.%u", i / DISK_HEADS, i % DISK_HEADS);
-	}
+	for_each_track(cylinder, head, F011FD_MAX_CYLINDERS)
+		if (map->unsearched.heads[cylinder] & BIT(head))
+			fprintf(to, "%s %u.%u", listed++ % TRACKS_ON_A_LINE ? "" : "\n" UNSEARCHED_COMMENT,
+				cylinder, head);
 	fputc('\n', to);
 }
 
-void map_print(const struct map *map, FILE *to)
+struct bytes map_text(const struct map *map)
 {
 	static const char symbols[] = { [MAP_UNTRIED] = '?', [MAP_BAD] = '-', [MAP_GOOD] = '+' };
 	size_t units = map->size / MAP_UNIT_BYTES;
+	struct draft draft;
+	FILE *to = draft_begin(&draft);
 
 	print_comments(map, to);
 	fprintf(to, STATUS_COMMENT "\n0x00000000     %c     1\n" BLOCKS_COMMENT "\n",
-		memchr(map->marks, MAP_UNTRIED, units) ? '?' : '+');
+		map_has(map, MAP_UNTRIED) ? '?' : '+');
 	for (size_t start = 0, end = 0; start < units; start = end) {
 		while (end < units && map->marks[end] == map->marks[start])
 			end++;
 		fprintf(to, "0x%08zX  0x%08zX  %c\n", start * MAP_UNIT_BYTES,
 			(end - start) * MAP_UNIT_BYTES, symbols[map->marks[start]]);
 	}
-}
-
-void map_save(struct disk *disk, FILE *to)
-{
-	struct map map;
-
-	map_describe(&map, disk);
-	map_print(&map, to);
+	return draft_end(&draft);
 }

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* GNU ddrescue's map files. Positions are those of the disk's raw image. */
-#ifndef RESCUE_MAP_H
-#define RESCUE_MAP_H
+#ifndef IMAGE_MAP_H
+#define IMAGE_MAP_H
 
 #include <stdio.h>
 
 #include "lib/base/sha256.h"
-#include "trackset.h"
+#include "lib/disk/disk.h"
 
 #define MAP_UNIT_BYTES		128	/* the smallest sector */
 #define MAP_MAX_BYTES		(F011FD_MAX_CYLINDERS * DISK_HEADS * TRACK_DATA_BYTES)
@@ -37,13 +37,14 @@ int map_load(struct map *map, const char *path);
 void map_apply(const struct map *map, struct disk *disk);
 /* The worst mark of the sector at @at. */
 enum map_mark map_mark_at(const struct map *map, const struct walk *at);
-/* Whether it says of anything that it was tried. */
-bool map_has_progress(const struct map *map);
+/* Whether it has @mark anywhere. */
+bool map_has(const struct map *map, enum map_mark mark);
+/* Whether its digest shows that it was made for a file other than @image. */
+bool map_is_of_other(const struct map *map, struct bytes image);
 
-/* Make @map that of @disk: its size, marks and format. */
-void map_describe(struct map *map, struct disk *disk);
-void map_print(const struct map *map, FILE *to);
-/* Both at once. */
-void map_save(struct disk *disk, FILE *to);
+/* Make @map that of @disk, which is all or part of @whole. Its image's kind and digest stay empty. */
+void map_describe(struct map *map, struct disk *disk, const struct disk *whole);
+/* Release the text with file_release(). */
+struct bytes map_text(const struct map *map);
 
 #endif

@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <stdlib.h>
+
+#include "lib/base/system.h"
+#include "source.h"
+
+int source_open(struct source *source, const struct options *options, const char *path)
+{
+	const struct rescue_options rescue = {
+		.device = path,
+		.format = options->format,
+		.cylinders = options->cylinders,
+		.retries = options->retries,
+		.thorough = options->thorough,
+		.quiet = options->quiet,
+	};
+	int status;
+
+	source->path = path;
+	if (source->must_be_drive || is_drive(path)) {
+		status = rescue_open(&rescue, &source->reader);
+		source->disk = &source->reader->disk;
+		return status;
+	}
+	source->disk = xzalloc(sizeof(*source->disk));
+	source->image.suffix = options->kind;
+	source->image.map = options->map;
+	source->image.format = options->format ? &options->format->format : NULL;
+	return image_read(source->disk, path, &source->image);
+}
+
+int source_read(struct source *source, int (*how)(struct reader *reader))
+{
+	int status;
+
+	if (!source->reader)
+		return TOOL_OK;
+	status = rescue_start(source->reader) ?: how(source->reader);
+	drive_close(&source->reader->drive);
+	return status;
+}
+
+void source_release(struct source *source)
+{
+	if (source->reader)
+		drive_close(&source->reader->drive);
+	free(source->reader ? (void *)source->reader : source->disk);
+	*source = (struct source){ 0 };
+}
