@@ -468,13 +468,12 @@ class Oracle:
 
     def judge_files(self, folder: Path) -> None:
         """The journal must tell the whole story."""
+        written = {(gate.disk, gate.place) for gate in self.history.gates}
         for disk, first in self.history.images.items():
             image = (folder / disk).read_bytes()
             for place in product(range(FILE_CYLINDERS), (0, 1)) if image != first else ():
                 cells = hfe_cells(image, place)
-                written = any(gate.disk == disk and gate.place == place
-                              for gate in self.history.gates)
-                if (written or cells != hfe_cells(first, place)) and \
+                if ((disk, place) in written or cells != hfe_cells(first, place)) and \
                         Counter(self.plan.controller.decode(cells)) != \
                         Counter(self.history.track(disk, place).values[-1]):
                     self.broken.append(f"promise 3: {disk} differs from the journal at {place}")
