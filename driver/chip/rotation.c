@@ -6,6 +6,8 @@
 /* The spindle is trusted to keep its speed to one part in this many, for this long. */
 #define DRIFT_PARTS		2048
 #define PHASE_LIFE_US		10000000
+/* A time that is known this well is a small part of the gap between two sectors. */
+#define SHARP_US		300
 /* A sector that ends within this of a slot's end is in that slot. */
 #define SAME_ANGLE_US		600
 /* A sector that seems to have been missed by this much may yet be caught. */
@@ -218,7 +220,10 @@ static void keep_phase(struct rotation *rotation, unsigned int sector)
 		rotation->timed_us = end_us;
 		rotation->in_phase = true;
 	}
-	rotation->to_learn |= BIT_ULL(sector);
+	/* A place that is known is not given up for a blurred one. */
+	if (rotation->times[sector].error_us <= SHARP_US ||
+	    !f011fd_rotation_is_placed(rotation, sector))
+		rotation->to_learn |= BIT_ULL(sector);
 	if (has_lesson(rotation, end_us))
 		f011fd_rotation_learn(rotation, rotation->to_learn);
 }
