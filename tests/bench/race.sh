@@ -79,7 +79,7 @@ for name; do
 done
 END
 
-"$TOP/tests/pc/vm" -- 'sh race floppy pc720 pc1440 cbm1581 c65 skewed' ||
+stock_pc -- 'sh race floppy pc720 pc1440 cbm1581 c65 skewed' ||
 	miss "floppy.ko's run failed"
 vm --controller mcs3201 --timeout 1800 -- 'sh race mcs3201 pc720 pc1440 cbm1581 c65 skewed' ||
 	miss "the MCS3201's run failed"

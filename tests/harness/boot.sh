@@ -8,7 +8,7 @@ EXIT_RIG=125
 EXIT_POWER_LOSS=137
 GRACE_SECONDS=10
 
-KERNEL_ARGUMENTS=(console=ttyAMA0 loglevel=5 panic=-1 panic_on_warn=1 oops=panic
+KERNEL_ARGUMENTS=(loglevel=5 panic=-1 panic_on_warn=1 oops=panic
 	sysctl.kernel.hung_task_panic=1 nokaslr norandmaps mitigations=off audit=0
 	cryptomgr.notests printk.devkmsg=on pty.legacy_count=0 lsm=capability)
 # No test needs these, and they take half of the boot: cryptography, IPv6, ftrace's look at every
@@ -18,6 +18,8 @@ UNUSED_INITCALLS=(jent_mod_init init_encrypted load_system_certificate_list inet
 	bpf_{,tcp_ca_,mptcp_,rstat_}kfunc_init bpf_{fs,key_sig,kprobe_multi}_kfuncs_init
 	bpf_{prog_test_run,dummy_struct_ops}_init)
 KERNEL_ARGUMENTS+=("initcall_blacklist=$(IFS=, && echo "${UNUSED_INITCALLS[*]}")")
+# The guest's serial ports, less their numbers: 0 is the console, and 1 has the shell.
+SERIAL_PORTS=ttyAMA
 KERNEL_TROUBLE='WARNING:|BUG:|Oops|Kernel panic|UBSAN:|INFO: task|detected stall|kmemleak: [0-9]+ new'
 
 # A comma in a value of QEMU's options is written twice.
@@ -25,30 +27,30 @@ escaped() {
 	printf '%s' "${1//,/,,}"
 }
 
-machine_arguments() {
-	# shellcheck disable=SC2054 # the commas are QEMU's
-	MACHINE=(-machine virt,gic-version=2,dtb-randomness=off,acpi=off -cpu cortex-a76
-		-smp "$CPUS" -m 1G -nodefaults -display none -no-reboot)
-}
-
+# add_share TAG DIR BUS
 add_share() {
 	ARGUMENTS+=(-fsdev "local,id=$1,path=$(escaped "$2"),security_model=none,multidevs=remap"
-		-device "virtio-9p-device,fsdev=$1,mount_tag=$1")
+		-device "virtio-9p-$3,fsdev=$1,mount_tag=$1")
+}
+
+# chip_options: what --chip-option adds to the controller's -device argument.
+chip_options() {
+	local option
+
+	for option in "${CHIP_OPTIONS[@]}"; do
+		printf ',%s' "$(escaped "$option")"
+	done
 }
 
 add_models() {
-	local controller option device
+	local controller device
 
 	start_script >"$RUN/script"
 	device=rig-port,base=$PORT_BASE,dir=$(escaped "$DIR")
 	ARGUMENTS+=(-device "$device,script=$(escaped "$RUN/script"),log=$(escaped "$RUN/model")")
 	for controller in $(controllers); do
 		device=$(controller_device),base=$(controller_base "$controller")
-		device+=,spi=$(controller_spi "$controller")
-		for option in "${CHIP_OPTIONS[@]}"; do
-			device+=,$(escaped "$option")
-		done
-		ARGUMENTS+=(-device "$device")
+		ARGUMENTS+=(-device "$device,spi=$(controller_spi "$controller")$(chip_options)")
 	done
 }
 
@@ -57,7 +59,7 @@ add_models() {
 add_clock() {
 	local sleep=off log2_ns=1
 
-	[[ ${KERNEL_NAME-} != debug ]] || log2_ns=0
+	[[ $KERNEL_NAME != debug ]] || log2_ns=0
 	ARGUMENTS+=(-seed 1 -rtc "base=2025-01-01,clock=vm")
 	[[ -v COMMAND ]] || sleep=on
 	((CPUS > 1)) || ARGUMENTS+=(-icount "shift=$log2_ns,sleep=$sleep")
@@ -72,20 +74,33 @@ add_serial_ports() {
 	fi
 }
 
-prepare_boot() {
-	machine_arguments
-	"$QEMU" "${MACHINE[@]}" -serial null -serial null \
+# A controller that is on another machine replaces these two.
+
+need_emulator() {
+	need_qemu aarch64
+}
+
+add_machine() {
+	# shellcheck disable=SC2054 # the commas are QEMU's
+	ARGUMENTS+=(-machine virt,gic-version=2,dtb-randomness=off,acpi=off -cpu cortex-a76 -m 1G)
+	"$QEMU" "${ARGUMENTS[@]}" -serial null -serial null \
 		-machine "dumpdtb=$(escaped "$RUN/virt.dtb")" 2>"$RUN/qemu" || die "$(<"$RUN/qemu")"
 	device_tree "$RUN/virt.dtb" "$RUN/board.dtb"
-	cat {"$ROOT","$MODULE","$PROGRAMS"}/initramfs >"$RUN/initramfs"
-	ARGUMENTS=("${MACHINE[@]}" -kernel "$KERNEL/Image" -initrd "$RUN/initramfs"
-		-dtb "$RUN/board.dtb" -append "${KERNEL_ARGUMENTS[*]} ${APPEND[*]}"
+	ARGUMENTS+=(-dtb "$RUN/board.dtb"
 		-global virtio-mmio.ioeventfd=off -global virtio-mmio.force-legacy=off)
 	add_clock
 	add_serial_ports
-	add_share run "$RUN"
-	add_share host "$DIR"
+	add_share run "$RUN" device
+	add_share host "$DIR" device
 	add_models
+}
+
+prepare_boot() {
+	ARGUMENTS=(-smp "$CPUS" -nodefaults -display none -no-reboot)
+	add_machine
+	cat {"$ROOT","$MODULE","$PROGRAMS"}/initramfs >"$RUN/initramfs"
+	ARGUMENTS+=(-kernel "$KERNEL/Image" -initrd "$RUN/initramfs"
+		-append "console=${SERIAL_PORTS}0 ${KERNEL_ARGUMENTS[*]} ${APPEND[*]}")
 }
 
 instruct_guest() {
@@ -93,7 +108,7 @@ instruct_guest() {
 	if [[ -v COMMAND ]]; then
 		printf '%s\n' "$COMMAND" >"$RUN/command"
 	else
-		echo "${TERM:-vt100} $(stty size)" >"$RUN/terminal"
+		echo "/dev/${SERIAL_PORTS}1 ${TERM:-vt100} $(stty size)" >"$RUN/terminal"
 	fi
 	((LOAD_MODULE == 0)) || echo "${MODULE_OPTIONS[*]}" >"$RUN/module-options"
 	if [[ ${LOAD_MODULE_FILE-} ]]; then
@@ -128,7 +143,7 @@ run_qemu() {
 end_boot() {
 	[[ -z ${QEMU_PID-} ]] || kill "$QEMU_PID" 2>/dev/null || true
 	wait
-	[[ -z $KEEP ]] || cp "$RUN"/{console,model,qemu,script,board.dtb} "$KEEP" || true
+	[[ -z $KEEP ]] || cp "$RUN"/{console,model,qemu,script,board.dtb} "$KEEP" 2>/dev/null || true
 	rm -rf "$RUN"
 }
 

@@ -9,6 +9,8 @@ HARNESS=$TOP/tests/harness
 JOBS=$(nproc)
 SLOWDOWN=${F011_SLOWDOWN:-1}
 PATH=$PATH:/usr/sbin:/sbin
+# The guest's architecture as Debian names it, as QEMU does and as Linux does.
+GUEST_ARCH=arm64 GUEST_CPU=aarch64 LINUX_ARCH=arm64
 
 # A calling make must not steer the builds of other people's trees.
 unset MAKEFLAGS MFLAGS MAKELEVEL

@@ -45,6 +45,15 @@ need_packages() {
 	[[ -z $(missing_packages "$@") ]] || locked "$CACHE/packages.lock" install_packages "$@"
 }
 
+# need_guest_compiler [PACKAGE]...: $GUEST_CPU-linux-gnu-gcc with its C library, and these.
+need_guest_compiler() {
+	if [[ $(dpkg --print-architecture) == "$GUEST_ARCH" ]]; then
+		need_packages gcc libc6-dev "$@"
+	else
+		need_packages "gcc-${GUEST_CPU/_/-}-linux-gnu" "libc6-dev-$GUEST_ARCH-cross" "$@"
+	fi
+}
+
 # mirror SUITE: the address from which the host gets SUITE, if it does.
 mirror() {
 	# shellcheck disable=SC2016 # apt expands these

@@ -11,18 +11,19 @@
 #   versions   the Debian packages that all this came from
 
 KERNELS=(6.12 6.1 rt newest debug)
-KERNEL_PACKAGES=(gcc-aarch64-linux-gnu make kmod patchelf xz-utils)
-GUEST_MODULES=(virtio_mmio 9pnet_virtio 9p vfat msdos minix nls_cp437 nls_ascii nls_utf8 fuse)
+KERNEL_PACKAGES=(make kmod patchelf xz-utils)
+GUEST_MODULES=(9pnet_virtio 9p vfat msdos minix nls_cp437 nls_ascii nls_utf8 fuse)
+BOARD_MODULES=(virtio_mmio)
 
 # kernel_origin NAME: the suite, and the ending of the meta-packages' names.
 kernel_origin() {
 	case $1-$HOST_SUITE in
-	6.12-bookworm) echo bookworm 6.12-arm64 ;;
-	6.12-trixie) echo trixie arm64 ;;
-	rt-bookworm) echo bookworm 6.12-rt-arm64 ;;
-	rt-trixie) echo trixie rt-arm64 ;;
-	6.1-*) echo bookworm arm64 ;;
-	newest-*) echo trixie-backports arm64 ;;
+	6.12-bookworm) echo bookworm "6.12-$GUEST_ARCH" ;;
+	6.12-trixie) echo trixie "$GUEST_ARCH" ;;
+	rt-bookworm) echo bookworm "6.12-rt-$GUEST_ARCH" ;;
+	rt-trixie) echo trixie "rt-$GUEST_ARCH" ;;
+	6.1-*) echo bookworm "$GUEST_ARCH" ;;
+	newest-*) echo trixie-backports "$GUEST_ARCH" ;;
 	esac
 }
 
@@ -47,11 +48,12 @@ copy_guest_modules() {
 	mkdir -p "$to"
 	cp "$from/lib/modules/$3"/modules.{builtin,builtin.modinfo,order} "$to"
 	depmod -b "$from" "$3"
-	modprobe -C /dev/null -d "$from" -S "$3" -a --show-depends "${GUEST_MODULES[@]}" |
+	modprobe -C /dev/null -d "$from" -S "$3" -a --show-depends "${BOARD_MODULES[@]}" \
+		"${GUEST_MODULES[@]}" |
 		awk '$1 == "insmod" && !seen[$2]++ { print $2 }' | while read -r module; do
 		name=${module##*/}
 		xz -dcf "$module" >"$to/${name%.xz}"
-		aarch64-linux-gnu-strip --strip-debug -R .BTF "$to/${name%.xz}"
+		"$GUEST_CPU-linux-gnu-strip" --strip-debug -R .BTF "$to/${name%.xz}"
 	done
 }
 
@@ -61,7 +63,7 @@ borrow_toolchain() {
 	local dir=$1 root=$1/toolchain libraries loader program
 
 	merged_usr "$root"
-	unpack_with_dependencies "$root" gcc-aarch64-linux-gnu libelf1t64 libdw1t64
+	unpack_with_dependencies "$root" "gcc-${GUEST_CPU/_/-}-linux-gnu" libelf1t64 libdw1t64
 	libraries=$root/usr/lib/$(gcc -print-multiarch)
 	loader=$libraries/$(basename "$(patchelf --print-interpreter /bin/sh)")
 	find "$root"/usr/{bin,libexec} "$dir/tree/usr/lib/$2" -type f -executable |
@@ -70,14 +72,14 @@ borrow_toolchain() {
 		patchelf --force-rpath --set-rpath "$libraries" "$program"
 		patchelf --set-interpreter "$loader" "$program"
 	done
-	sed -i "s|=aarch64-|=$root/usr/bin/aarch64-|" "$dir/make-args"
+	sed -i "s|=$GUEST_CPU-|=$root/usr/bin/$GUEST_CPU-|" "$dir/make-args"
 }
 
 fetch_stock_kernel() {
 	local dir=$1 suite=$2 flavour=$3 tree=$1/tree packages kbuild headers release
 
 	merged_usr "$tree"
-	open_archive "$dir/apt" "$suite" arm64
+	open_archive "$dir/apt" "$suite" "$GUEST_ARCH"
 	read -rd '' -a packages < <(kernel_packages "$flavour") || true
 	kbuild=$(dependency "${packages[1]}" '^linux-kbuild')
 	unpack "$tree" "${packages[@]}"
@@ -90,8 +92,8 @@ fetch_stock_kernel() {
 	echo "$release" >"$dir/release"
 	ln -s "$headers" "$dir/build"
 	sed -i -E "s|([ =])/usr/src/|\1$tree/usr/src/|" "$headers/Makefile"
-	printf '%s\n' ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu- CC=aarch64-linux-gnu-gcc \
-		CONFIG_DEBUG_INFO_BTF_MODULES= >"$dir/make-args"
+	printf '%s\n' "ARCH=$LINUX_ARCH" "CROSS_COMPILE=$GUEST_CPU-linux-gnu-" \
+		"CC=$GUEST_CPU-linux-gnu-gcc" CONFIG_DEBUG_INFO_BTF_MODULES= >"$dir/make-args"
 	[[ $HOST_SUITE-$suite != bookworm-trixie* ]] || borrow_toolchain "$dir" "$kbuild"
 	close_archive
 
@@ -106,6 +108,7 @@ kernel_page_bytes() {
 	local kib
 
 	kib=$(sed -n 's/^CONFIG_ARM64_\([0-9]*\)K_PAGES=y$/\1/p' "$KERNEL/build/.config")
+	[[ $GUEST_ARCH != amd64 ]] || kib=4
 	echo $((${kib:?the kernel has no page size} * 1024))
 }
 
@@ -119,9 +122,10 @@ need_kernel() {
 	fi
 	read -r suite flavour < <(kernel_origin "$1") || require_debian
 	KERNEL=$CACHE/kernel/$1-$HOST_SUITE-$({
-		echo "$suite $flavour ${GUEST_MODULES[*]}"
+		echo "$suite $flavour ${BOARD_MODULES[*]} ${GUEST_MODULES[*]}"
 		declare -f kernel_packages copy_guest_modules borrow_toolchain fetch_stock_kernel
 	} | digest)
-	[[ -e $KERNEL/.done ]] || need_packages "${KERNEL_PACKAGES[@]}"
-	cached "$KERNEL" "fetching Debian's $1 kernel" fetch_stock_kernel "$suite" "$flavour"
+	[[ -e $KERNEL/.done ]] || need_guest_compiler "${KERNEL_PACKAGES[@]}"
+	cached "$KERNEL" "fetching Debian's $1 kernel for $GUEST_ARCH" fetch_stock_kernel \
+		"$suite" "$flavour"
 }

@@ -7,7 +7,7 @@
 # characters that kbuild cannot stand.
 
 PRODUCT_SOURCES=(Kbuild driver tools tests/guest)
-PRODUCT_PACKAGES=(libmd-dev gcc-aarch64-linux-gnu libc6-dev-arm64-cross make cpio kmod rsync)
+PRODUCT_PACKAGES=(libmd-dev make cpio kmod rsync)
 
 # A build by hand in the checkout must not leak into ours.
 KBUILD_PRODUCTS=('*.o' '*.ko' '*.mod' '*.mod.c' '.*' modules.order Module.symvers)
@@ -61,7 +61,7 @@ kbuild() {
 }
 
 build_module() {
-	local out=$1 work=$2 release
+	local out=$1 work=$2 strip=$GUEST_CPU-linux-gnu-strip release
 
 	release=$(<"$KERNEL/release")
 	copy_sources "$work"
@@ -71,15 +71,16 @@ build_module() {
 	kbuild "$work" "${@:3}" modules
 	cp "$(find "$work" -name f011fd.ko)" "$out"
 	(cd "$work" && find driver -name '*.gcno' -exec cp --parents -t "$out" {} +)
-	aarch64-linux-gnu-strip --strip-debug "$out/f011fd.ko" \
+	"$strip" --strip-debug "$out/f011fd.ko" \
 		-o "$out/root/usr/lib/modules/$release/f011fd.ko"
-	[[ -z ${COMPANION_MODULE-} ]] || aarch64-linux-gnu-strip --strip-debug "$COMPANION_MODULE" \
+	[[ -z ${COMPANION_MODULE-} ]] || "$strip" --strip-debug "$COMPANION_MODULE" \
 		-o "$out/root/usr/lib/modules/$release/${COMPANION_MODULE##*/}"
 	depmod -b "$out/root/usr" "$release"
 }
 
 build_programs() {
-	local out=$1 work=$2 cc="aarch64-linux-gnu-gcc --sysroot=$ROOT/sysroot" bin=$1/root/usr/bin
+	local out=$1 work=$2 bin=$1/root/usr/bin
+	local cc="$GUEST_CPU-linux-gnu-gcc --sysroot=$ROOT/sysroot"
 
 	copy_sources "$work"
 	still_current "$out" "$(programs_digest)"
@@ -88,7 +89,7 @@ build_programs() {
 		CC="$cc" install
 	make -C "$work/tools" -j "$JOBS" O="$work/out/tools" CC="$cc"
 	find "$work/out/tools" -maxdepth 1 -type f -name 'f011-*' -executable \
-		-exec install -s --strip-program=aarch64-linux-gnu-strip -t "$bin" {} +
+		-exec install -s --strip-program="$GUEST_CPU-linux-gnu-strip" -t "$bin" {} +
 	mkdir "$out/root/usr/sbin"
 	ln -s ../bin/f011-files "$out/root/usr/sbin/mount.cbm1581"
 }
@@ -96,7 +97,7 @@ build_programs() {
 # need_product OUT WHAT NAME BUILDER [ARG]...
 need_product() {
 	if [[ ! -e $1/.done ]]; then
-		need_packages "${PRODUCT_PACKAGES[@]}"
+		need_guest_compiler "${PRODUCT_PACKAGES[@]}"
 		cached "$1" "$2" in_work_tree "${@:3}"
 		grep -i ': warning:' "$1.log" >&2 || true
 	fi

@@ -5,7 +5,7 @@
 # the initramfs, so it holds only the programs named here and their libraries.
 # The cache entry also has sysroot/, against which our tools are linked.
 
-ROOT_PACKAGES=(gcc-aarch64-linux-gnu libc6-dev-arm64-cross make cpio dpkg-dev xz-utils)
+ROOT_PACKAGES=(make cpio dpkg-dev xz-utils)
 
 # Every program of these packages, and just the named ones of util-linux.
 GUEST_PACKAGES=(bash dash coreutils diffutils busybox kmod mtools dosfstools fdutils gddrescue
@@ -13,7 +13,6 @@ GUEST_PACKAGES=(bash dash coreutils diffutils busybox kmod mtools dosfstools fdu
 GUEST_UTIL_LINUX=(blkid blockdev chrt dmesg findmnt flock lsblk setpriv setsid taskset wipefs)
 # What our tools link against.
 TOOL_LIBRARIES=(libmd-dev zlib1g-dev libarchive-dev libfuse3-dev)
-GUEST_LIBRARIES=usr/lib/aarch64-linux-gnu
 
 # Debian ships the source of util-linux's fdformat, but no longer the program.
 build_fdformat() (
@@ -21,7 +20,7 @@ build_fdformat() (
 
 	unpack_source "$source" util-linux
 	cd "$source" || exit
-	./configure --host=aarch64-linux-gnu --disable-all-programs --enable-fdformat \
+	./configure --host="$GUEST_CPU-linux-gnu" --disable-all-programs --enable-fdformat \
 		--disable-nls --disable-shared --without-python --disable-dependency-tracking \
 		PKG_CONFIG=false CFLAGS=-O1
 	# Debian's patches make the generated build files look stale.
@@ -36,14 +35,16 @@ copy_libraries() {
 
 	while ((added)); do
 		added=0
-		for library in $(find "$2" -type f -exec aarch64-linux-gnu-readelf -d {} + \
+		for library in $(find "$2" -type f -exec readelf -d {} + \
 				2>/dev/null | sed -n 's/.*(NEEDED).*\[\(.*\)\]/\1/p' | sort -u); do
 			[[ ! -e $to/$library ]] || continue
 			cp -L "$from/$library" "$to"
 			added=1
 		done
 	done
-	ln -s aarch64-linux-gnu/ld-linux-aarch64.so.1 "$2/usr/lib"
+	# The loader is looked for in /lib on Arm, and in /lib64 on a PC.
+	ln -sr "$to"/ld-linux-*.so.? "$2/usr/lib"
+	ln -s usr/lib "$2/lib64"
 }
 
 copy_programs() {
@@ -72,17 +73,18 @@ pack() (
 )
 
 build_root() {
-	local dir=$1 root=$1/root
+	local dir=$1 root=$1/root GUEST_LIBRARIES=usr/lib/$GUEST_CPU-linux-gnu
 
 	merged_usr "$dir/sysroot"
 	merged_usr "$dir/unpacked"
 	merged_usr "$root"
-	open_archive "$dir/apt" "$HOST_SUITE" arm64
-	unpack_with_dependencies "$dir/sysroot" "${GUEST_PACKAGES[@]}" util-linux \
+	open_archive "$dir/apt" "$HOST_SUITE" "$GUEST_ARCH"
+	unpack_with_dependencies "$dir/sysroot" "${GUEST_PACKAGES[@]}" util-linux libc6-dev \
 		"${TOOL_LIBRARIES[@]}"
 	unpack "$dir/unpacked" "${GUEST_PACKAGES[@]}"
 	copy_programs "$dir/sysroot" "$dir/unpacked" "$root"
-	build_fdformat "$dir" "$root/usr/sbin"
+	# The scenarios that run it are all on Arm.
+	[[ $GUEST_ARCH != arm64 ]] || build_fdformat "$dir" "$root/usr/sbin"
 	close_archive
 	copy_libraries "$dir/sysroot" "$root"
 	mkdir -p "$root"/{dev,proc,sys,tmp,run/rig,host,mnt,root,etc/modprobe.d}
@@ -96,10 +98,10 @@ build_root() {
 
 # need_root: sets ROOT to its cache entry.
 need_root() {
-	ROOT=$CACHE/root/$HOST_SUITE-$({
+	ROOT=$CACHE/root/$HOST_SUITE-$GUEST_ARCH-$({
 		echo "${GUEST_PACKAGES[*]} ${GUEST_UTIL_LINUX[*]} ${TOOL_LIBRARIES[*]}"
 		declare -f build_fdformat copy_libraries copy_programs pack build_root
 	} | digest)
-	[[ -e $ROOT/.done ]] || need_packages "${ROOT_PACKAGES[@]}"
+	[[ -e $ROOT/.done ]] || need_guest_compiler "${ROOT_PACKAGES[@]}"
 	cached "$ROOT" "fetching the guest's programs" build_root
 }

@@ -121,6 +121,13 @@ vm() {
 	"$TOP/tests/vm" "$@"
 }
 
+# stock_pc [VM-OPTION]... -- COMMAND: a PC on which floppy.ko drives /dev/fd0. That driver has no
+# settling time, so it gets a drive that waits for it.
+stock_pc() {
+	vm --controller pc --no-module --chip-option blind-drives=on --timeout 1800 "${@:1:$#-1}" \
+		"modprobe floppy; ${*: -1}"
+}
+
 merge_guest_results() {
 	local line ended=1
 

@@ -27,7 +27,7 @@ done
 END
 
 # shellcheck disable=SC2016 # the guest expands these
-check "floppy.ko formats, writes and reads both sizes, and reads ours" "$TOP/tests/pc/vm" -- '
+check "floppy.ko formats, writes and reads both sizes, and reads ours" stock_pc -- '
 set -ex
 for size in 720 1440; do
 	rig insert 0 theirs$size.hfe

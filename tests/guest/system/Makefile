@@ -20,6 +20,7 @@ vpath %.sh $(guest)
 install: $(programs)
 	install -t $(DESTDIR)/usr/bin $^
 	install init $(DESTDIR)
+	install rig-monitor $(DESTDIR)/usr/lib/rig
 	install -m 644 $(top)/tests/guest/lib/*.sh $(DESTDIR)/usr/lib/rig
 
 $(O)/%: %.c

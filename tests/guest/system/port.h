@@ -9,7 +9,11 @@
 #include <sys/file.h>
 #include <sys/mman.h>
 
+#ifdef __x86_64__
+#define PORT_BASE	0xd0000000
+#else
 #define PORT_BASE	0x0c000000
+#endif
 #define PORT_BYTES	4096
 #define EXIT_USAGE	2
 

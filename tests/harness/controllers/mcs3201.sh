@@ -9,18 +9,21 @@
 
 CONTROLLER_OVERLAY=dts/qemu-virt-mcs3201.dtso
 
-# The switches follow the first controller's drives: 360K with 35 to 42
-# cylinders, 1.2M at 360 rpm, and otherwise 1.44M.
+# drive_type UNIT: 0 for 360K with 35 to 42 cylinders, 1 for 1.2M at 360 rpm, or 3 for 1.44M.
+drive_type() {
+	case "${DRIVE_MODEL[$1]-} " in
+	*" rpm=3"[5-7]?" "*) echo 1 ;;
+	*" cylinders=3"[5-9]" "* | *" cylinders=4"[0-2]" "*) echo 0 ;;
+	*) echo 3 ;;
+	esac
+}
+
+# The switches follow the first controller's drives.
 drive_switches() {
-	local unit switches=0 type
+	local unit switches=0
 
 	for unit in 0 1 2 3; do
-		case "${DRIVE_MODEL[unit]-} " in
-		*" rpm=3"[5-7]?" "*) type=1 ;;
-		*" cylinders=3"[5-9]" "* | *" cylinders=4"[0-2]" "*) type=0 ;;
-		*) type=3 ;;
-		esac
-		switches=$((switches | type << 2 * unit))
+		switches=$((switches | $(drive_type $unit) << 2 * unit))
 	done
 	echo "$switches"
 }

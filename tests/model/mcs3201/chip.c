@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The registers, the handshake for each byte, and the IRQ, DRQ and T/C lines. */
+#include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -74,15 +75,59 @@ static void byte_served(struct mcs3201 *chip)
 		mcs_byte_arrived(chip);
 }
 
-void mcs_request_byte(struct mcs3201 *chip)
+void mcs_check_delay(struct mcs3201 *chip, int64_t since, unsigned int least_us, const char *what)
+{
+	int64_t us = (chip->rig->now - since) / US;
+
+	if (us < least_us && !chip->rig->untimed)
+		mcs_violation(chip, RULE_ILLEGAL_COMMAND, what, us);
+}
+
+/* How long a request may go unanswered. Each byte of the FIFO's reserve adds its own time. */
+static int64_t service_ns(const struct mcs3201 *chip)
 {
 	bool mfm = chip->command[AT_CODE] & MCS_MFM;
-	enum mcs_dack dack = DACK_NONE;
 
-	chip->overrun_at = chip->rig->now + mcs_scaled(chip, mfm ? SERVICE_MFM_NS : SERVICE_FM_NS);
+	return mcs_scaled(chip, mfm ? SERVICE_MFM_NS : SERVICE_FM_NS) +
+	       mcs_byte_times(chip, chip->threshold ? chip->threshold - 1 : 0);
+}
+
+static enum mcs_dack dma_cycle(struct mcs3201 *chip, uint8_t *byte)
+{
+	if (!mcs_uses_dma(chip) || !chip->dma || !(chip->output & OUTPUT_LINES) ||
+	    chip->hides_request || chip->config.dma_latency_us * US > service_ns(chip))
+		return DACK_NONE;
+	return chip->dma(chip->irq.opaque, byte, sends_data(chip));
+}
+
+/* A FIFO takes the bytes of a write as soon as it has room, even before the sector is found. */
+void mcs_fill_queue(struct mcs3201 *chip)
+{
+	while (chip->threshold && mcs_writes(chip) && chip->queued < MCS_FIFO_BYTES &&
+	       !chip->queue_is_last) {
+		enum mcs_dack dack = dma_cycle(chip, &chip->queue[chip->queued]);
+
+		if (dack == DACK_NONE)
+			return;
+		chip->queued++;
+		chip->queue_is_last = dack == DACK_TERMINAL_COUNT;
+	}
+}
+
+static enum mcs_dack take_from_queue(struct mcs3201 *chip)
+{
+	chip->data = chip->queue[0];
+	memmove(chip->queue, chip->queue + 1, --chip->queued);
+	mcs_fill_queue(chip);
+	return !chip->queued && chip->queue_is_last ? DACK_TERMINAL_COUNT : DACK_SERVED;
+}
+
+void mcs_request_byte(struct mcs3201 *chip)
+{
+	enum mcs_dack dack = chip->queued ? take_from_queue(chip) : dma_cycle(chip, &chip->data);
+
+	chip->overrun_at = chip->rig->now + service_ns(chip);
 	chip->held_at_request = chip->rig->held_ns;
-	if (mcs_uses_dma(chip) && chip->dma && chip->output & OUTPUT_LINES && !chip->hides_request)
-		dack = chip->dma(chip->irq.opaque, &chip->data, sends_data(chip));
 	chip->terminal_count |= dack == DACK_TERMINAL_COUNT;
 	if (dack != DACK_NONE)
 		byte_served(chip);
@@ -208,9 +253,12 @@ static void write_data(struct mcs3201 *chip, uint8_t byte)
 	mcs_take_command_byte(chip, byte);
 }
 
-/* Specify's values and the rate outlast this. */
+/* Specify's values and the rate outlast this, but Configure's do not. */
 static void hold_in_reset(struct mcs3201 *chip)
 {
+	if (chip->phase != MCS_IN_RESET)
+		chip->reset_at = chip->rig->now;
+	chip->threshold = 0;
 	mcs_stop_transfer(chip);
 	mcs_enter(chip, MCS_IN_RESET, NEVER);
 	for (int i = 0; i < MCS_UNITS; i++)
@@ -223,7 +271,7 @@ static void hold_in_reset(struct mcs3201 *chip)
 
 static void write_output(struct mcs3201 *chip, uint8_t output)
 {
-	struct drive *drives = chip->controller.drives;
+	struct drive *drives = chip->controller.drives, *before = mcs_drive(chip);
 
 	if (chip->writer.drive && !writer_has_hung(&chip->writer) &&
 	    (output ^ chip->output) & (OUTPUT_RUN | UNIT_BITS))
@@ -231,11 +279,14 @@ static void write_output(struct mcs3201 *chip, uint8_t output)
 	if (!(output & OUTPUT_RUN)) {
 		hold_in_reset(chip);
 	} else if (chip->phase == MCS_IN_RESET) {
+		mcs_check_delay(chip, chip->reset_at, chip->config.reset_us, "us in reset");
 		mcs_enter(chip, MCS_TAKING_COMMAND, NEVER);
 		chip->poll_at = chip->rig->now + mcs_scaled(chip, READY_POLL_NS);
 	}
 	chip->output = output;
 	chip->controller.selected = &drives[output & UNIT_BITS];
+	if (mcs_drive(chip) != before)
+		chip->selected_at = chip->rig->now;
 	for (int i = 0; i < MCS_UNITS; i++) {
 		drive_set_motor(&drives[i], output & OUTPUT_MOTOR0 << i);
 		drives[i].led = drives[i].motor && &drives[i] == chip->controller.selected;
@@ -251,6 +302,8 @@ static void write_rate(struct mcs3201 *chip, uint8_t value)
 		mcs_violation(chip, RULE_ILLEGAL_COMMAND, "reserved rate", value);
 	else if (rate != chip->rate && executing(chip))
 		mcs_violation(chip, RULE_COMMAND_IN_TRANSFER, "new rate in a transfer", value);
+	if (rate != chip->rate)
+		chip->rate_changed_at = chip->rig->now;
 	chip->rate = rate;
 }
 
@@ -261,7 +314,7 @@ static uint8_t read_register(struct mcs3201 *chip, unsigned int address)
 
 	switch (address) {
 	case MCS_INPUT:
-		return chip->config.switches;
+		return chip->config.shared_ports ? OPEN_BUS : chip->config.switches;
 	case MCS_STATUS:
 		value = main_status(chip);
 		/* An excuse ends with a true sight of a chip and a drive at rest. */
@@ -275,7 +328,11 @@ static uint8_t read_register(struct mcs3201 *chip, unsigned int address)
 		rig_schedule(chip->rig);
 		return value;
 	case MCS_CHANGE:
-		return drive->fitted && drive->change_line ? CHANGE_LINE : 0;
+		if (drive->fitted)
+			mcs_check_delay(chip, chip->selected_at, chip->config.select_us,
+					"us from select to the change line");
+		return (drive->fitted && drive->change_line ? CHANGE_LINE : 0) |
+		       (chip->config.shared_ports ? OPEN_BUS & ~CHANGE_LINE : 0);
 	default:
 		return OPEN_BUS;
 	}
@@ -328,42 +385,48 @@ void mcs_reset(struct mcs3201 *chip)
 	rig_schedule(chip->rig);
 }
 
+/* The numbers come first. */
 const char *const mcs_property_names[] = {
-	"switches", "ready-interrupts",
-	"select-needs-motor", "quiet-end", "blind-drives", "read-back", "check-gap", NULL
+	"ready-interrupts", "switches", "dma-latency-us", "reset-us", "select-us", "rate-us",
+	"select-needs-motor", "quiet-end", "blind-drives", "read-back", "check-gap", "shared-ports",
+	"fifo", "fixed-steps", NULL
 };
 
 const char *mcs_configure(struct mcs_config *config, const char *name, const char *value)
 {
-	bool *flags[] = {
-		NULL, NULL, &config->select_needs_motor, &config->quiet_end, &config->blind_drives,
-		&config->read_back, &config->check_gap,
+	unsigned int *numbers[] = {
+		&config->silent_units, &config->switches, &config->dma_latency_us,
+		&config->reset_us, &config->select_us, &config->rate_us,
 	};
+	bool *flags[] = {
+		&config->select_needs_motor, &config->quiet_end, &config->blind_drives,
+		&config->read_back, &config->check_gap, &config->shared_ports, &config->fifo,
+		&config->fixed_steps,
+	};
+	size_t i = 0, first_flag = sizeof(numbers) / sizeof(*numbers);
 	char *end;
 	unsigned long number = strtoul(value, &end, 0);
-	bool is_number = end != value && !*end;
 
-	if (!strcmp(name, "switches")) {
-		if (!is_number || number > UINT8_MAX)
-			return "takes a number from 0 to 255";
-		config->switches = number;
-		return NULL;
-	}
-	if (!strcmp(name, "ready-interrupts")) {
-		if (!is_number || number > MCS_UNITS)
-			return "takes a number from 0 to 4";
-		config->silent_units = MCS_UNITS - number;
-		return NULL;
-	}
-	for (int i = 0; mcs_property_names[i]; i++) {
-		if (strcmp(name, mcs_property_names[i]))
-			continue;
+	while (mcs_property_names[i] && strcmp(name, mcs_property_names[i]))
+		i++;
+	if (!mcs_property_names[i])
+		return "no such setting";
+	if (i >= first_flag) {
 		if (strcmp(value, "on") && strcmp(value, "off"))
 			return "takes on or off";
-		*flags[i] = !strcmp(value, "on");
+		*flags[i - first_flag] = !strcmp(value, "on");
 		return NULL;
 	}
-	return "no such setting";
+	if (end == value || *end)
+		number = ULONG_MAX;
+	if (numbers[i] == &config->silent_units && number > MCS_UNITS)
+		return "takes a number from 0 to 4";
+	if (numbers[i] == &config->switches && number > UINT8_MAX)
+		return "takes a number from 0 to 255";
+	if (number > SECOND / US)
+		return "takes microseconds, up to a second";
+	*numbers[i] = numbers[i] == &config->silent_units ? MCS_UNITS - number : number;
+	return NULL;
 }
 
 static const char *set_property(struct rig_controller *controller, const char *name,

@@ -4,11 +4,23 @@
 
 #define RECALIBRATE_PULSES	77
 #define STEP_UNIT_NS		MS
+#define CONFIGURE_IMPLIED_SEEK	0x40
+#define CONFIGURE_NO_FIFO	0x20
 
 static void specify(struct mcs3201 *chip)
 {
 	chip->timers[0] = chip->command[1];
 	chip->timers[1] = chip->command[2];
+}
+
+/* The implied seek, which nobody here asks for, is not modelled. */
+static void configure(struct mcs3201 *chip)
+{
+	uint8_t options = chip->command[2];
+
+	if (options & CONFIGURE_IMPLIED_SEEK)
+		mcs_violation(chip, RULE_ILLEGAL_COMMAND, "implied seek", options);
+	chip->threshold = options & CONFIGURE_NO_FIFO ? 0 : options % MCS_FIFO_BYTES + 1;
 }
 
 static void sense_drive(struct mcs3201 *chip)
@@ -49,6 +61,7 @@ static void end_seek(struct mcs3201 *chip, struct mcs_unit *unit, uint8_t st0)
 /* The pulses go to the drive that the output register selects, whatever the command's unit. */
 void mcs_step_event(struct mcs3201 *chip, struct mcs_unit *unit)
 {
+	int64_t step_ns = (16 - (chip->timers[0] >> 4)) * STEP_UNIT_NS;
 	bool inward = unit->wanted > unit->cylinder;
 
 	if (unit->recalibrating ? drive_track0(mcs_drive(chip)) : unit->wanted == unit->cylinder) {
@@ -62,7 +75,7 @@ void mcs_step_event(struct mcs3201 *chip, struct mcs_unit *unit)
 	if (!unit->recalibrating)
 		unit->cylinder += inward ? 1 : -1;
 	unit->step_at = chip->rig->now +
-			mcs_scaled(chip, (16 - (chip->timers[0] >> 4)) * STEP_UNIT_NS);
+			(chip->config.fixed_steps ? step_ns : mcs_scaled(chip, step_ns));
 	drive_step(mcs_drive(chip), inward);
 }
 
@@ -101,6 +114,7 @@ static const struct mcs_command commands[MCS_OPCODES] = {
 	[MCS_SENSE_INTERRUPT] = { 1, COMMAND_OTHER, sense_interrupt },
 	[MCS_SPECIFY] = { 3, COMMAND_OTHER, specify },
 	[MCS_SENSE_DRIVE] = { 2, COMMAND_OTHER, sense_drive },
+	[MCS_CONFIGURE] = { 4, COMMAND_OTHER, configure },
 };
 
 /* An unknown code is no fault: the datasheet offers it as a command that does nothing. */
@@ -118,7 +132,7 @@ static bool is_acceptable(struct mcs3201 *chip, const struct mcs_command *comman
 			return false;
 		}
 	}
-	return command->start;
+	return command->start == configure ? chip->config.fifo : !!command->start;
 }
 
 static void look_at_crystal(struct mcs3201 *chip)
@@ -146,6 +160,9 @@ void mcs_take_command_byte(struct mcs3201 *chip, uint8_t byte)
 	} else if (chip->taken == command->bytes) {
 		chip->taken = 0;
 		faults_see_command(chip->controller.selected, command->kind);
+		if (command->kind != COMMAND_OTHER || command->start == sense_drive)
+			mcs_check_delay(chip, chip->selected_at, chip->config.select_us,
+					"us from select to a command");
 		look_at_crystal(chip);
 		command->start(chip);
 	}

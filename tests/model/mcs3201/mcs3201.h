@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Motorola's MCS3201, a 765 with the PC/AT's registers around it, from its datasheet. */
+/*
+ * Motorola's MCS3201, a 765 with the PC/AT's registers around it, from its datasheet. Properties
+ * turn it into a later PC's controller, as Linux's floppy.c describes those.
+ */
 #ifndef RIG_MCS3201_H
 #define RIG_MCS3201_H
 
@@ -15,6 +18,7 @@
 #define MCS_CHANGE	7	/* read */
 #define MCS_RATE	7	/* written */
 #define MCS_UNITS	4
+#define MCS_FIFO_BYTES	16
 
 #define OUTPUT_MOTOR0	0x10
 #define OUTPUT_LINES	0x08	/* enables IRQ, DRQ and DACK */
@@ -45,6 +49,7 @@ enum mcs_opcode {
 	MCS_FORMAT = 0x0d,
 	MCS_SEEK = 0x0f,
 	MCS_SCAN_EQUAL = 0x11,
+	MCS_CONFIGURE = 0x13,
 	MCS_SCAN_LOW = 0x19,
 	MCS_SCAN_HIGH = 0x1d,
 	MCS_OPCODES = 0x20,
@@ -90,13 +95,21 @@ enum mcs_dack { DACK_NONE, DACK_SERVED, DACK_TERMINAL_COUNT };
 
 /* The board, and what the datasheet leaves open. */
 struct mcs_config {
-	uint8_t switches;
+	unsigned int switches;
 	bool select_needs_motor;
 	bool quiet_end;		/* running out of sectors is a normal termination */
 	bool blind_drives;	/* show no ID until settled, even to a write */
-	uint8_t silent_units;	/* the last so many give no ready interrupt after a reset */
+	unsigned int silent_units;	/* the last so many give no ready interrupt after a reset */
 	bool read_back;		/* Write Data checks its sectors before it gives the result */
 	bool check_gap;		/* a gap length below those of table 4 breaks a rule */
+	bool shared_ports;	/* there is no input register, and an IDE disk has 7 bits of port 7 */
+	bool fixed_steps;	/* the step time is that of 500 kbit/s at every rate */
+	bool fifo;		/* it has one, which Configure switches on */
+	unsigned int dma_latency_us;	/* the DMA controller answers so late */
+	/* Less than each of these breaks a rule. */
+	unsigned int reset_us;	/* in reset */
+	unsigned int select_us;	/* from selecting a drive to using it */
+	unsigned int rate_us;	/* from a change of rate to a transfer */
 };
 
 enum mcs_phase {
@@ -154,6 +167,10 @@ struct mcs3201 {
 	struct mcs_unit units[MCS_UNITS];
 	int64_t poll_at;	/* the first look at the ready lines after a reset */
 	int64_t head_unloads_at;
+	int64_t reset_at;
+	int64_t selected_at;
+	int64_t rate_changed_at;
+	unsigned int threshold;	/* bytes of the FIFO that are in reserve; 0 while it is off */
 
 	enum mcs_phase phase;
 	int64_t phase_at;	/* its next event */
@@ -169,6 +186,9 @@ struct mcs3201 {
 	int64_t overrun_at;	/* NEVER unless a byte is asked for */
 	bool hides_request;
 	bool terminal_count;
+	uint8_t queue[MCS_FIFO_BYTES];	/* what DMA has brought ahead of a write */
+	unsigned int queued;
+	bool queue_is_last;	/* T/C came with its newest byte */
 	int64_t held_at_request;
 
 	uint8_t st1;
@@ -213,6 +233,8 @@ extern const char *const mcs_property_names[];
 void mcs_violation(struct mcs3201 *chip, enum rule rule, const char *what, unsigned int value);
 /* A time that the datasheet gives for 500 kbit/s, at the present rate. */
 int64_t mcs_scaled(const struct mcs3201 *chip, int64_t ns);
+void mcs_check_delay(struct mcs3201 *chip, int64_t since, unsigned int least_us, const char *what);
+void mcs_fill_queue(struct mcs3201 *chip);
 void mcs_request_byte(struct mcs3201 *chip);
 void mcs_give_result(struct mcs3201 *chip, const uint8_t *bytes, unsigned int count);
 

@@ -424,11 +424,14 @@ void mcs_start_transfer(struct mcs3201 *chip)
 	int64_t starts_at = chip->ready_at;
 
 	check_gap(chip);
+	mcs_check_delay(chip, chip->rate_changed_at, chip->config.rate_us, "us at the new rate");
 	memcpy(chip->first_command, chip->command, sizeof(chip->command));
 	chip->st2 = 0;
 	chip->sectors_done = 0;
 	chip->sectors_to_check = 0;
 	chip->terminal_count = false;
+	chip->queued = 0;
+	chip->queue_is_last = false;
 	chip->hides_request = mcs_opcode(chip) != MCS_READ_ID &&
 			      fault_strikes_drive(mcs_drive(chip), FAULT_NO_DRQ);
 	chip->reader = (struct reader){
@@ -444,6 +447,7 @@ void mcs_start_transfer(struct mcs3201 *chip)
 		starts_at += mcs_scaled(chip, (load ? load : 128) * HEAD_LOAD_UNIT_NS);
 	mcs_enter(chip, MCS_LOADING_HEAD, starts_at);
 	select_head(chip);
+	mcs_fill_queue(chip);
 	mcs_follow_drive(chip);
 }
 
