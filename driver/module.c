@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The module: one platform driver for each kind of controller. */
+/* The module: one driver for each kind of controller. */
 #include <linux/module.h>
 #include <linux/platform_device.h>
 
@@ -22,12 +22,20 @@ static struct platform_driver *const drivers[] = {
 
 static int __init f011fd_init(void)
 {
-	return platform_register_drivers(drivers, ARRAY_SIZE(drivers));
+	int err = platform_register_drivers(drivers, ARRAY_SIZE(drivers));
+
+	if (err)
+		return err;
+	err = f011fd_pc_register();
+	if (err)
+		platform_unregister_drivers(drivers, ARRAY_SIZE(drivers));
+	return err;
 }
 module_init(f011fd_init);
 
 static void __exit f011fd_exit(void)
 {
+	f011fd_pc_unregister();
 	platform_unregister_drivers(drivers, ARRAY_SIZE(drivers));
 }
 module_exit(f011fd_exit);

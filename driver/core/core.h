@@ -306,6 +306,7 @@ int f011fd_host_add(struct f011fd_host *host, unsigned int units);
 void f011fd_host_remove(struct device *dev);
 int f011fd_host_suspend(struct device *dev);
 int f011fd_host_resume(struct device *dev);
+int f011fd_host_restore(struct device *dev);
 extern const struct dev_pm_ops f011fd_pm_ops;
 
 void f011fd_platform_remove(struct platform_device *pdev);

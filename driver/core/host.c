@@ -184,7 +184,7 @@ int f011fd_host_resume(struct device *dev)
 }
 
 /* The power was off, and the kernel that booted may have cleared the drives' change lines. */
-static int restore_host(struct device *dev)
+int f011fd_host_restore(struct device *dev)
 {
 	struct f011fd_host *host = dev_get_drvdata(dev);
 	struct f011fd_drive *drive;
@@ -203,7 +203,7 @@ const struct dev_pm_ops f011fd_pm_ops = {
 	.freeze		= f011fd_host_suspend,
 	.thaw		= f011fd_host_resume,
 	.poweroff	= f011fd_host_suspend,
-	.restore	= restore_host,
+	.restore	= f011fd_host_restore,
 };
 
 void f011fd_platform_remove(struct platform_device *pdev)

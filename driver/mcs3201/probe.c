@@ -1,10 +1,47 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Finding an MCS3201 in the device tree, and testing it. */
+/* Finding an MCS3201 and its drives in the device tree. */
 #include <linux/mod_devicetable.h>
 #include <linux/module.h>
 
-#include "../core/core.h"
+#include "../board/property.h"
 #include "mcs3201.h"
+
+#define SWITCHES_A_DRIVE	2
+
+/* MCS_DRIVE_TYPES if the node names none that exists. */
+static enum mcs_drive_type type_of(const struct f011fd_drive *drive, struct fwnode_handle *node)
+{
+	static const char *const names[] = { "360k", "1200k", "720k", "1440k" };
+	enum mcs_drive_type type = 0;
+	const char *name;
+
+	if (!fwnode_property_read_string(node, "motorola,drive-type", &name)) {
+		while (type < MCS_DRIVE_TYPES && strcmp(name, names[type]))
+			type++;
+		return type;
+	}
+	if (!device_property_present(drive->host->dev, "motorola,drive-type-switches"))
+		return MCS_1440K;
+	return (mcs_in(mcs_of(drive), MCS_INPUT) >> SWITCHES_A_DRIVE * drive->caps.unit) %
+	       MCS_DRIVE_TYPES;
+}
+
+static int describe(struct f011fd_drive *drive, struct fwnode_handle *node)
+{
+	enum mcs_drive_type type = type_of(drive, node);
+	struct device *dev = drive->host->dev;
+	u32 cylinders = drive->caps.cylinders;
+
+	if (type == MCS_DRIVE_TYPES)
+		return dev_err_probe(dev, -EINVAL,
+				     "%pfw: \"motorola,drive-type\" must be 360k, 720k, 1200k or 1440k\n",
+				     node);
+	f011fd_mcs_describe(drive, type);
+	if (fwnode_property_present(node, "cylinders"))
+		drive->caps.cylinders = cylinders;
+	return f011fd_property(dev, node, "step-time-us", 1000, MCS_LONGEST_STEP_US,
+			       &drive->timing.step_us);
+}
 
 static int request_interrupt(struct platform_device *pdev, struct mcs3201 *chip)
 {
@@ -24,33 +61,19 @@ static int request_interrupt(struct platform_device *pdev, struct mcs3201 *chip)
 
 static int mcs3201_probe(struct platform_device *pdev)
 {
-	struct device *dev = &pdev->dev;
-	struct mcs3201 *chip = devm_kzalloc(dev, sizeof(*chip), GFP_KERNEL);
+	struct mcs3201 *chip = f011fd_mcs_alloc(&pdev->dev);
 	int err;
 
 	if (!chip)
 		return -ENOMEM;
-	err = f011fd_chip_init(&chip->base, dev, &f011fd_mcs3201_ops);
-	if (err)
-		return err;
-	chip->rate_kbps = 250;
-	raw_spin_lock_init(&chip->lock);
-	init_waitqueue_head(&chip->wait);
+	chip->describe = describe;
 	err = f011fd_map_registers(pdev, &chip->bus, MCS_REGISTERS);
 	if (err)
 		return err;
-	err = f011fd_power_up(dev);
+	err = f011fd_power_up(&pdev->dev);
 	if (err)
 		return err;
-
-	f011fd_time_bus(&chip->bus, MCS_CHANGE, MCS_CHANGE);
-	/* No register can be read back, so the answers to a reset are the only test. */
-	f011fd_mcs_cancel(chip);
-	if (f011fd_mcs_wake(chip)) {
-		chip->base.host->broken = true;
-		chip->base.host->polling = true;
-		dev_err(dev, "no sense in the answers to a reset; no disk will be touched\n");
-	} else {
+	if (f011fd_mcs_test(chip)) {
 		err = request_interrupt(pdev, chip);
 		if (err)
 			return err;

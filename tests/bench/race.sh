@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 #
-# Our MCS3201 back end against the stock floppy.ko, with the F011 beside them.
+# Our driver against the stock floppy.ko on one PC, with the MCS3201 and the F011 beside them.
 #
 # All have the same model of the drive, and the same disks. Each job starts with the motor at
 # speed and the head on cylinder 0, and is timed by the model's clock.
@@ -25,7 +25,7 @@ head -c 737280 /dev/zero | tr '\0' '\366' >formatted.img
 cp pc720.old skewed.old && cp pc720.new skewed.new
 tail -c +$(($(stat -c %s skewed.new) + 1)) formatted.img | cat skewed.new - >skewed.after
 
-# For bash and busybox. $1 names the runner, and the disks follow. Direct transfers keep
+# $1 names the runner, and the disks follow. Direct transfers keep
 # reading ahead from running past the cylinders that are timed.
 cat >race <<'END'
 runner=$1 device=/dev/f011fd0
@@ -79,35 +79,43 @@ for name; do
 done
 END
 
-stock_pc -- 'sh race floppy pc720 pc1440 cbm1581 c65 skewed' ||
+stock_pc -- 'bash race floppy pc720 pc1440 cbm1581 c65 skewed' ||
 	miss "floppy.ko's run failed"
-vm --controller mcs3201 --timeout 1800 -- 'sh race mcs3201 pc720 pc1440 cbm1581 c65 skewed' ||
+vm --controller pc --chip-option blind-drives=on --timeout 1800 -- \
+	'bash race pc pc720 pc1440 cbm1581 c65 skewed' || miss "the PC's run failed"
+vm --controller mcs3201 --timeout 1800 -- 'bash race mcs3201 pc720 pc1440 cbm1581 c65 skewed' ||
 	miss "the MCS3201's run failed"
-vm --timeout 1800 -- 'sh race f011 pc720 cbm1581 c65 skewed' || miss "the F011's run failed"
+vm --timeout 1800 -- 'bash race f011 pc720 cbm1581 c65 skewed' || miss "the F011's run failed"
 
-# race_rows JOB NAME LEAST: LEAST is how many thousandths of floppy.ko's speed we must reach.
+# speed_row JOB NAME RUNNER LEAST: LEAST is in thousandths of floppy.ko's speed.
+speed_row() {
+	row "Race, $1 $2: $3's speed over floppy.ko's" x \
+		$(($(<"floppy-$1-$2.ms") * 1000 / $(<"$3-$1-$2.ms"))) "min:$4"
+}
+
+# race_rows JOB NAME LEAST [LEAST-ON-THE-PC]
 race_rows() {
 	local runner file
 
-	for runner in floppy mcs3201 f011; do
+	for runner in floppy pc mcs3201 f011; do
 		file=$runner-$1-$2.ms
 		[[ $runner-$2 != f011-pc1440 ]] || continue
 		row "Race, $1 $2: ${runner/floppy/floppy.ko}" s "$(cat "$file" || echo failed)" -
 		[[ $1 != write ]] || holds "$runner-$2.hfe" "$2.after"
 	done
-	row "Race, $1 $2: mcs3201's speed over floppy.ko's" x \
-		$(($(<"floppy-$1-$2.ms") * 1000 / $(<"mcs3201-$1-$2.ms"))) "min:$3"
+	speed_row "$1" "$2" pc "${4:-$3}"
+	speed_row "$1" "$2" mcs3201 "$3"
 }
 
 for job in read write; do
-	race_rows $job pc720 1250
-	race_rows $job pc1440 1250
-	race_rows $job cbm1581 1250
-	race_rows $job c65 2500
+	race_rows $job pc720 1250 1300
+	race_rows $job pc1440 1250 1300
+	race_rows $job cbm1581 1250 1300
+	race_rows $job c65 2500 3000
 	race_rows $job skewed 1000
 done
 race_rows format pc720 980
-for runner in floppy mcs3201 f011; do
+for runner in floppy pc mcs3201 f011; do
 	holds $runner-formatted.hfe formatted.img
 done
 finish

@@ -7,7 +7,8 @@
 declare -A MACHINES=(
 	[armhf]='arm arm-linux-gnueabihf ARCH_MULTIPLATFORM ARCH_MULTI_V7 AEABI'
 	[riscv64]='riscv riscv64-linux-gnu ARCH_RV64I'
-	[amd64]='x86 x86_64-linux-gnu 64BIT IA32_EMULATION'
+	[amd64]='x86 x86_64-linux-gnu 64BIT IA32_EMULATION ACPI PNP ISA_DMA_API'
+	[i386]='i386 i686-linux-gnu M686 ACPI PNP ISA_DMA_API'
 	[powerpc]='powerpc powerpc-linux-gnu CPU_BIG_ENDIAN PPC_BOOK3S_32'
 	[arm64]='arm64 aarch64-linux-gnu ARM64_64K_PAGES'
 )

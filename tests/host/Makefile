@@ -83,6 +83,7 @@ CONFIG_F011FD_DEBUGFS := y
 CONFIG_F011FD_C900 := y
 CONFIG_F011FD_GPIO := y
 CONFIG_F011FD_MCS3201 := y
+CONFIG_F011FD_PC := y
 include $(top)/driver/Makefile
 module := $(addprefix $(O)/module/,$(f011fd-y))
 kernel_flags = -fno-strict-aliasing -fno-strict-overflow -funsigned-char -Wno-pointer-sign \

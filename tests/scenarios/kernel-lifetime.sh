@@ -6,10 +6,15 @@
 
 . "$(dirname "$0")/../harness/scenario.sh"
 
-"$TOP/tests/harness/make-disk" a
+# The PC needs a second QEMU, and there each of these moments falls in a DMA transfer.
+if (($# == 0)); then
+	set -- f011
+	[[ -z ${F011_TEST_ALL-} || ${F011_KERNEL-} == debug ]] || set -- f011 pc
+fi
+
 "$TOP/tests/harness/make-disk" b
 
-guest --drive 0=a.hfe <<'END'
+cat >script <<'END'
 . /usr/lib/rig/kernel.sh
 dev=/dev/f011fd0
 unbinding="echo $CONTROLLER >$DRIVER/unbind"
@@ -79,5 +84,10 @@ expect_output "and has lost nothing" kept mtype -i $dev ::file
 check "unloaded with the motor on" rmmod f011fd
 at_rest unloaded
 END
+
+for controller; do
+	"$TOP/tests/harness/make-disk" a
+	LABEL=$controller guest --controller "$controller" --drive 0=a.hfe <script
+done
 
 finish

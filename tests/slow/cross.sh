@@ -14,7 +14,7 @@
 . "$TOP/tests/harness/kernel-source.sh"
 . "$TOP/tests/harness/cross.sh"
 
-declare -A EMULATOR=([armhf]=arm [riscv64]=riscv64 [amd64]=x86_64 [powerpc]=ppc)
+declare -A EMULATOR=([armhf]=arm [riscv64]=riscv64 [amd64]=x86_64 [i386]=i386 [powerpc]=ppc)
 
 # No kernel is linked, so modpost knows no symbols.
 cross_make() {
@@ -37,7 +37,7 @@ run_tool() {
 }
 
 disks pc720
-for machine in ${F011_MACHINES:-armhf riscv64 amd64 powerpc}; do
+for machine in ${F011_MACHINES:-armhf riscv64 amd64 i386 powerpc}; do
 	(set -e && need_headers "$machine" && need_libraries "$machine") || exit
 	need_headers "$machine" && need_libraries "$machine"
 	check "$machine: the module builds" cross_make module &&

@@ -8,6 +8,10 @@
 
 DRIVER=/sys/bus/platform/drivers/f011fd
 CONTROLLER=c010000.floppy-controller
+if [[ -e /sys/bus/pnp/drivers/f011fd-pc ]]; then
+	DRIVER=/sys/bus/pnp/drivers/f011fd-pc
+	CONTROLLER=$(basename "$(realpath /sys/block/f011fd0/device)")
+fi
 
 unbind() {
 	echo $CONTROLLER >$DRIVER/unbind

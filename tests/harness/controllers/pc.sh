@@ -58,7 +58,6 @@ add_machine() {
 	local unit device
 
 	device=rig-isa-mcs3201,port-base=$PORT_BASE,cmos=$(cmos_byte)
-	device+=,select-needs-motor=on,shared-ports=on,reset-us=20,select-us=15000,rate-us=5000
 	[[ $CHIP == datasheet ]] && device+=,fifo=on || device+=,fixed-steps=on
 	for unit in "${!DRIVE_FILE[@]}"; do
 		DRIVE_MODEL[unit]+=" kind=pc"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The MCS3201 on each reading of its datasheet, and what it costs the rest of the board. */
+/* The 765 on each reading of its datasheet, on a board and in a PC, and what it costs the CPU. */
 // seconds: 10
 #include <errno.h>
 #include <fcntl.h>
@@ -14,6 +14,7 @@
 #define RANDOM_READS	40
 #define MOST_CPU_PERCENT 25
 
+static const char *controller = "mcs3201";
 static struct f011fd_format format;
 static struct disk *disk;
 static uint8_t *image, *other_image;
@@ -32,8 +33,8 @@ static void start(const char *options, const char *name, unsigned int cylinders)
 	image = host_random_image(&format, 1);
 	other_image = host_random_image(&format, 2);
 	disk = host_make_disk(&format, image);
-	host_boot("--controller mcs3201 --chip-option switches=3 --drive 0=empty,cylinders=%u %s",
-		  cylinders, options);
+	host_boot("--controller %s --chip-option switches=3 --drive 0=empty,cylinders=%u %s",
+		  controller, cylinders, options);
 	host_insert(0, disk, false);
 	fd = host_open(0, O_RDWR);
 }
@@ -69,7 +70,7 @@ static void test_reading(const char *options)
 {
 	start(options, "pc1440", 4);
 	tap_check(reads(0, 36) && writes(30, 36) && writes(100, 1) && disk_holds_image(),
-		  "%s: reads and writes", options);
+		  "%s %s: reads and writes", controller, options);
 	host_rig("fault stuck-busy on=read");
 	tap_check(reads(72, 18) && host_stat("faults") == 1, "and goes on after a reset");
 	memset(image + 108 * BLOCK, format.fill, 18 * BLOCK);
@@ -261,6 +262,100 @@ static void test_counted_steps(void)
 	tap_equal(format_track(5), 0, "a track with the last cylinder's IDs is formatted");
 }
 
+static void test_dma_cost(void)
+{
+	int64_t began, busy, masked_us;
+	bool good = true;
+
+	start("", "pc1440", 4);
+	host_take_masked_ns();
+	began = host_now_ns();
+	busy = host_busy_ns();
+	for (unsigned int first = 0; first < 4 * 36; first += 36)
+		good &= writes(first, 36) && reads(first, 36);
+	busy = host_busy_ns() - busy;
+	masked_us = host_take_masked_ns() / 1000;
+	tap_check(good && busy * 100 < 3 * (host_now_ns() - began),
+		  "DMA takes %lld thousandths of the CPU",
+		  (long long)(busy * 1000 / (host_now_ns() - began)));
+	tap_check(masked_us < 50, "and masks interrupts for %lld us", (long long)masked_us);
+}
+
+static void test_fifo(void)
+{
+	start("--chip-option dma-latency-us=100", "pc1440", 4);
+	host_rig("fault stuck-busy on=read");
+	tap_check(reads(0, 36) && writes(30, 36) && disk_holds_image() && !host_stat("lost") &&
+		  host_stat("faults"), "the FIFO bridges slow DMA, also after a reset");
+	start("--chip c65 --chip-option dma-latency-us=100", "pc1440", 4);
+	tap_check(!reads(0, 36) && host_stat("lost"), "without one, that is an error");
+}
+
+static void test_dma_that_never_ends(const char *fault)
+{
+	start("", "pc1440", 4);
+	host_rig("fault %s on=write", fault);
+	tap_check(writes(0, 36) && disk_holds_image() && host_stat("faults") == 1,
+		  "%s: a write is tried again", fault);
+	host_rig("fault %s on=read lasting", fault);
+	tap_check(!reads(72, 18), "%s: a read that never ends is an error", fault);
+	host_rig("fault clear");
+	tap_check(reads(72, 18) && disk_holds_image() && !host_take_violations(),
+		  "and harms nothing");
+}
+
+static int write_two_tracks(void *unused)
+{
+	return writes(0, 36);
+}
+
+static void test_unbind_in_dma(void)
+{
+	struct task_struct *task;
+	bool mid_write = false;
+
+	start("", "pc1440", 4);
+	task = host_spawn(write_two_tracks, NULL);
+	for (unsigned int ms = 0; ms < 5000 && !mid_write; ms++) {
+		host_sleep(HOST_MS);
+		mid_write = host_stat("gate.openings") > 2 && host_stat("gate.open");
+	}
+	host_unbind(0);
+	host_join(task);
+	tap_check(mid_write && !host_stat("gate.open") && !host_stat("motors") &&
+		  disk_holds_image() && !host_take_violations(),
+		  "an unbind in the middle of DMA lets the write end");
+}
+
+static void test_fast_spindle(void)
+{
+	start("", "pc1440", 4);
+	host_rig("drive 0 rpm=308");
+	tap_equal(format_track(0), -ENOSPC, "dbg");
+	tap_check(format_track(0) == -ENOSPC,
+		  "%s: a track that a fast spindle cuts short is an error", controller);
+}
+
+static void test_pc(void)
+{
+	controller = "pc";
+	test_reading("");
+	test_reading("--chip c65");
+	test_reading("--chip-option read-back=on --chip-option ready-interrupts=0");
+	test_read_back();
+	test_dma_cost();
+	test_fifo();
+	test_dma_that_never_ends("stuck-busy");
+	test_dma_that_never_ends("no-drq");
+	test_unbind_in_dma();
+	test_interrupt();
+	test_busy_board("pc1440", "--hog 3ms/10ms");
+	test_marks();
+	test_stuck_run();
+	test_counted_steps();
+	test_fast_spindle();
+}
+
 int main(void)
 {
 	test_reading("--chip-option ready-interrupts=0");
@@ -284,6 +379,8 @@ int main(void)
 	test_marks();
 	test_stuck_run();
 	test_counted_steps();
+	test_fast_spindle();
+	test_pc();
 	host_free_disk(disk);
 	free(image);
 	free(other_image);

@@ -156,6 +156,33 @@ int platform_register_drivers(struct platform_driver *const *drivers, unsigned i
 	return 0;
 }
 
+static const struct pnp_driver *pnp_driver;
+
+static int probe_pnp(struct platform_device *pdev)
+{
+	return pnp_driver->probe(pdev, pnp_driver->id_table);
+}
+
+/* A PC's controller has a node too, which is "compatible" with its Plug and Play ID. */
+int pnp_register_driver(const struct pnp_driver *driver)
+{
+	static struct of_device_id ids[2];
+	static struct platform_driver bridge = { probe_pnp, .driver.of_match_table = ids };
+
+	pnp_driver = driver;
+	ids[0].compatible = driver->id_table->id;
+	bridge.remove = driver->remove;
+	bridge.shutdown = driver->shutdown;
+	bridge.driver.pm = driver->driver.pm;
+	return platform_register_drivers(&(struct platform_driver *){ &bridge }, 1);
+}
+
+void pnp_unregister_driver(const struct pnp_driver *driver)
+{
+	if (controllers[0].driver && controllers[0].driver->probe == probe_pnp)
+		host_unbind(0);
+}
+
 void host_unbind(unsigned int controller)
 {
 	struct platform_device *pdev = &controllers[controller];
@@ -192,7 +219,7 @@ int fwnode_property_read_string(const struct fwnode_handle *node, const char *na
 				const char **value)
 {
 	/* The last of a name holds, as in an overlay. */
-	for (unsigned int i = node->property_count; i--;) {
+	for (unsigned int i = node ? node->property_count : 0; i--;) {
 		if (!strcmp(node->properties[i].name, name)) {
 			*value = node->properties[i].value;
 			return 0;

@@ -11,5 +11,6 @@
 #include "sched.h"
 #include "device.h"
 #include "block.h"
+#include "pc.h"
 
 #endif

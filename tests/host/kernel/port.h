@@ -58,6 +58,15 @@ struct board_load {
 	uint64_t seed;
 };
 
+/* A PC's byte of drive types in the CMOS, and its DMA channel. */
+struct pc_chipset {
+	uint8_t drive_types;
+	bool dma_enabled;
+	bool dma_to_memory;
+	uint32_t dma_address;
+	uint32_t dma_left;
+};
+
 /* The kernel's side. */
 
 extern int64_t kernel_now_ns;
@@ -69,6 +78,8 @@ void kernel_stop(void);
 /* The CPU is busy for this long. Interrupts and other tasks may make it longer. */
 void kernel_spend(int64_t ns);
 void kernel_set_irq(unsigned int controller, bool level);
+/* One interrupt, as from the edge of an ISA line. */
+void kernel_pulse_irq(unsigned int controller);
 /* Calls machine_timer() at this time, in place of any time given before. */
 void kernel_set_timer(int64_t time_ns);
 /* Something that the real kernel would report, or hang on. */
@@ -82,6 +93,7 @@ bool machine_get_line(unsigned int controller, enum port_line line);
 void machine_set_line(unsigned int controller, enum port_line line, bool level);
 void machine_timer(void);
 uint8_t *machine_dma_memory(void);
+struct pc_chipset *machine_pc(void);
 void machine_log(const char *line);
 void machine_warning(const char *what);
 

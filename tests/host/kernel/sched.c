@@ -37,6 +37,7 @@ struct line {
 	irq_handler_t handler;
 	void *data;
 	bool level;
+	bool edge;
 	bool disabled;
 	unsigned int unclaimed;
 };
@@ -97,6 +98,12 @@ void kernel_set_irq(unsigned int controller, bool level)
 	cpu.attention_at = 0;
 }
 
+void kernel_pulse_irq(unsigned int controller)
+{
+	cpu.lines[controller].edge = true;
+	cpu.attention_at = 0;
+}
+
 void set_irq_handler(int irq, irq_handler_t handler, void *data)
 {
 	struct line *line = &cpu.lines[irq - FIRST_IRQ];
@@ -113,7 +120,7 @@ void disable_irq_nosync(int irq)
 static struct line *pending_line(void)
 {
 	for (struct line *line = cpu.lines; line < cpu.lines + PORT_CONTROLLERS; line++)
-		if (line->level && line->handler && !line->disabled)
+		if ((line->level || line->edge) && line->handler && !line->disabled)
 			return line;
 	return NULL;
 }
@@ -148,6 +155,7 @@ static void take_interrupt(struct line *line)
 
 	mask_interrupts();
 	kernel_spend(INTERRUPT_NS);
+	line->edge = false;
 	if (line->handler(irq, line->data) == IRQ_HANDLED) {
 		line->unclaimed = 0;
 	} else if (++line->unclaimed == UNCLAIMED_LIMIT) {

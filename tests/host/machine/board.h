@@ -37,10 +37,11 @@ struct board {
 	unsigned int reg_shift;
 	bool on_gpio;
 	uint8_t *dma_memory;
+	struct pc_chipset pc;
 };
 
 extern struct board board;
-extern const struct chip_type f011_type, mcs3201_type, c900_type;
+extern const struct chip_type f011_type, mcs3201_type, pc_type, c900_type;
 
 /* Makes the models and the device tree, and starts the kernel up to where the module loads. */
 void board_build(char *const *words);

@@ -185,7 +185,9 @@ static void fit_drive(const char *option)
 
 static const struct chip_type *find_type(const char *name)
 {
-	static const struct chip_type *const types[] = { &f011_type, &mcs3201_type, &c900_type };
+	static const struct chip_type *const types[] = {
+		&f011_type, &mcs3201_type, &pc_type, &c900_type
+	};
 
 	for (size_t i = 0; i < sizeof(types) / sizeof(*types); i++)
 		if (!strcmp(types[i]->name, name))

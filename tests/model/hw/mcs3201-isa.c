@@ -131,6 +131,11 @@ static void describe_to_acpi(AcpiDevAmlIf *device, Aml *scope)
 	aml_append(scope, node);
 }
 
+static void isa_init(Object *object)
+{
+	RIG_ISA_MCS3201(object)->bus.config = mcs_pc_config;
+}
+
 static const Property isa_properties[] = {
 	DEFINE_PROP_UINT64("port-base", RigIsaMCS3201, port_base, 0),
 	DEFINE_PROP_UINT8("cmos", RigIsaMCS3201, cmos, 0),
@@ -150,6 +155,7 @@ static const TypeInfo isa_types[] = {
 		.name = TYPE_RIG_ISA_MCS3201,
 		.parent = TYPE_ISA_DEVICE,
 		.instance_size = sizeof(RigIsaMCS3201),
+		.instance_init = isa_init,
 		.class_init = isa_class_init,
 		.interfaces = (InterfaceInfo[]){ { TYPE_ACPI_DEV_AML_IF }, { } },
 	},

@@ -148,7 +148,7 @@ static void run(struct rig_agent *agent)
 
 	for (int i = 0; i < MCS_UNITS; i++) {
 		/* There is no ready pin. To a 765, lines that are high are news after a reset. */
-		if (chip->poll_at <= now && i < MCS_UNITS - chip->config.silent_units)
+		if (chip->poll_at <= now && i + chip->config.silent_units < MCS_UNITS)
 			chip->units[i].interrupt = ST0_READY_CHANGED | i;
 		if (chip->units[i].step_at <= now)
 			mcs_step_event(chip, &chip->units[i]);
@@ -384,6 +384,15 @@ void mcs_reset(struct mcs3201 *chip)
 	update(chip);
 	rig_schedule(chip->rig);
 }
+
+/* floppy.c counts its 20 ms after a select in ticks, and so is sure of only 15. */
+const struct mcs_config mcs_pc_config = {
+	.select_needs_motor = true,
+	.shared_ports = true,
+	.reset_us = 20,
+	.select_us = 15000,
+	.rate_us = 5000,
+};
 
 /* The numbers come first. */
 const char *const mcs_property_names[] = {

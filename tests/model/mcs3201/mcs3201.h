@@ -228,6 +228,8 @@ int64_t mcs_quiet_ns(const struct mcs3201 *chip);
 /* Returns NULL, or what is wrong. */
 const char *mcs_configure(struct mcs_config *config, const char *name, const char *value);
 extern const char *const mcs_property_names[];
+/* A PC whose controller needs every delay that floppy.c gives it. */
+extern const struct mcs_config mcs_pc_config;
 
 /* The rest is for the chip's own files. */
 void mcs_violation(struct mcs3201 *chip, enum rule rule, const char *what, unsigned int value);

@@ -1,0 +1,40 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# seconds: 5
+#
+# Each named format that a PC's controller can record is made, filled, read, and decoded from
+# the recorded cells. Each gets two cylinders, or all of them with F011_TEST_ALL=1.
+
+. "$(dirname "$0")/../commands.sh"
+
+seq 1000000 | gzip -1n >data
+f011-fdformat --list | awk 'NR > 1 && !/only/ { print $1, $2 }' >formats
+expect_between "the formats are listed" 24 99 "$(wc -l <formats)"
+
+# Lines of NAME FORMAT DRIVE BYTES. Drive 1 is a 1.2M one.
+while IFS=' x' read -r name cylinders heads sectors size; do
+	format=$name drive=0
+	[[ ${F011_TEST_ALL-} ]] || cylinders=2 format+=,cylinders=2
+	[[ $name != pc1200 ]] || drive=1
+	echo "$name $format $drive $((cylinders * heads * sectors * size))"
+done <formats >jobs
+
+guest --controller pc --drive 0=empty,cylinders=82 --drive 1=empty,model:rpm=360 <<'END'
+while read -ru 3 name format drive bytes; do
+	device=/dev/f011fd$drive
+	change_disk "$drive" "$name.hfe"
+	check "$name is formatted" f011-fdformat --format "$format" "$device"
+	check "and filled" dd if=data of="$device" bs="$bytes" count=1 iflag=fullblock conv=fsync
+	check "and read" f011-image read --format "$format" "$device" "$name.img"
+	check "as it was written" cmp "$name.img" <(head -c "$bytes" data)
+done 3<jobs
+END
+while read -r name _; do
+	check "the decoder agrees with $name" decodes_as "$name.hfe" "$name.img"
+done <jobs
+
+guest --controller pc --drive 0=cbm1581.hfe <<'END'
+expect_match "the self-test runs the stages that apply" '[Ss]pindle' f011-ctl selftest /dev/f011fd0
+END
+
+finish
