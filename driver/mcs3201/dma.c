@@ -49,7 +49,7 @@ void f011fd_dma_start(const struct mcs_dma *dma, u32 bytes, bool to_disk)
 u32 f011fd_dma_left(const struct mcs_dma *dma, ktime_t *when)
 {
 	unsigned long flags = claim_dma_lock();
-	u16 first, second;
+	int first, second;
 
 	clear_dma_ff(dma->channel);
 	first = get_dma_residue(dma->channel);
@@ -57,7 +57,7 @@ u32 f011fd_dma_left(const struct mcs_dma *dma, ktime_t *when)
 	*when = ktime_get();
 	release_dma_lock(flags);
 	/* A count that changes between the reads of its two halves can be 256 too low. */
-	return max((s16)first, (s16)second);
+	return max(first, second);
 }
 
 void f011fd_dma_stop(const struct mcs_dma *dma)

@@ -24,7 +24,7 @@ expect_status "no alias loads us for a PC's controller" 1 \
 modprobe floppy
 modprobe f011fd
 check "floppy.ko keeps the controller" test ! -e /dev/f011fd0
-expect_match "and the log says what to do" 'modprobe -r floppy' driver_log
+expect_match "and the log says what to do" 'modprobe -r floppy' dmesg
 modprobe -r floppy f011fd
 modprobe f011fd
 

@@ -329,10 +329,9 @@ static void test_unbind_in_dma(void)
 
 static void test_fast_spindle(void)
 {
-	start("", "pc1440", 4);
+	start("", "pc1440", 80);
 	host_rig("drive 0 rpm=308");
-	tap_equal(format_track(0), -ENOSPC, "dbg");
-	tap_check(format_track(0) == -ENOSPC,
+	tap_equal(format_track(0), -ENOSPC,
 		  "%s: a track that a fast spindle cuts short is an error", controller);
 }
 
