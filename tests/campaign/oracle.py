@@ -163,8 +163,9 @@ class Oracle:
             self.break_promise(promise, request, what)
 
     def sides_alike(self, request: Request) -> Optional[str]:
-        """Only the side in an ID can show a stuck side line."""
-        alike = request.step.round.layouts[request.step.drive].geometry.sides == ZERO
+        """Only the side in an ID can show a stuck side line, and the MEGA65 ignores that."""
+        alike = request.step.round.layouts[request.step.drive].geometry.sides == ZERO or \
+            self.plan.chip == "mega65"
         return "stuck-side" if alike and "stuck-side" in self.faults_of(request) else None
 
     def lost_write(self, request: Request) -> Optional[str]:

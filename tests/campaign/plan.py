@@ -125,6 +125,10 @@ class Plan:
         self.chip = part.chip or controller.PROFILES[seed % len(controller.PROFILES)]
         self.options, keys = controller.board(self.chip, self.random)
         self.layouts = controller.layouts(self.chip)
+        if self.chip == "mega65":
+            # It ignores an ID's side, and so would answer a request that names the wrong one.
+            sides = self.random.choice(self.layouts).geometry.sides
+            self.layouts = [layout for layout in self.layouts if layout.geometry.sides == sides]
         self.drives = [self.fit_drive(number, keys[number], theme)
                        for number in list(keys)[:1 if self.loses_power else None]]
         self.begin_round()
@@ -206,8 +210,8 @@ class Plan:
         return self.steps[-1]
 
     def switch(self, drive: Drive, name: str, on: bool) -> None:
-        # The ROM's chip has no unbuffered transfers, and the driver refuses them by name.
-        on = on and not (name == "unbuffered" and self.chip == "rom")
+        # These chips have no unbuffered transfers, and the driver refuses them by name.
+        on = on and not (name == "unbuffered" and self.chip in ("rom", "mega65"))
         if drive.switches[name] != on:
             drive.switches[name] = on
             self.add(0, "switch", drive, name, int(on))

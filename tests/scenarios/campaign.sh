@@ -27,6 +27,7 @@ campaign "random faults in a guest" 20 --parts 2 --theme faults --operations 120
 campaign "random faults on the GPIO bus" 8 --bus gpio --seed 2 --theme faults --operations 120
 on_host "faults at the worst moments" 20 --parts 2 --theme trials
 on_host "stalls, with the spindle 2% fast and slow" 30 --parts 2 --theme stalls --operations 150
+on_host "mega65: random faults" 20 --chip mega65 --theme faults --operations 250
 on_host "power loss" 2 --parts 2 --theme power
 for controller in mcs3201 pc c900; do
 	on_host "$controller: random faults" 40 --controller $controller --parts 2 --theme faults \

@@ -15,7 +15,7 @@ __all__ = ["decode", "encode", "geometry", "board", "layouts", "FAULTS", "TRIALS
 geometry = Geometry
 
 FORMAT_FILL = 0xf6
-PROFILES = ("datasheet", "c65", "rom")
+PROFILES = ("mega65", "c65", "rom", "datasheet")
 
 CBM = Geometry(80, 2, 10, 512, sides=SWAPPED)
 LAYOUTS = [
@@ -57,12 +57,17 @@ TRIALS = DRIVE_TRIALS + [
 
 
 def layouts(profile: str) -> list[Layout]:
+    # The MEGA65's chip cannot show an ID's side, so it is only promised for these.
+    if profile == "mega65":
+        return [layout for layout in LAYOUTS if layout.name in ("cbm1581", "c65", "pc720")]
     return [layout for layout in LAYOUTS
             if profile != "rom" or layout.geometry.sector_bytes == BLOCK_BYTES]
 
 
 def board(profile: str, random: Random) -> tuple[list[str], dict[int, str]]:
     """Options for tests/vm, and the drives with the keys of each."""
+    if profile == "mega65":
+        return ["--chip", profile], {0: "", 1: ""}
     options = ["--chip", profile, "--revision", random.choice("abcdddd")]
     drives = {0: "", 1: random.choice(("", "", ",pc"))}
     if random.random() < 0.3:
