@@ -170,6 +170,8 @@ int batch_update(struct read_job *job, int result)
 	image = output->saved->image.path;
 	record = catalogue_record_of(image, &number);
 	entry_load(&entry, record);
+	/* The first release's records are just what --json prints. */
+	entry.is_ours |= number && entry.file;
 	/* Any other image under the same number may be of another disk. */
 	if (entry.is_ours && (output->mode == OUTPUT_RESUMING || !entry.file ||
 			      !strcmp(entry.file, basename(image)))) {

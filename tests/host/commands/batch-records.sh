@@ -78,7 +78,23 @@ expect_output "and not to be tried again" 'To try again: 0003' again
 
 cp -r box later
 echo '{"unfinished": true}' >later/0004.json
+# As the two releases left a damaged disk: the first with no sums, the second with a row.
+for release in first second; do
+	mkdir $release && cp fat.img $release/0001.img
+	printf '0 +\n0 0x200 +\n0x200 0x200 -\n0x400 0x27c00 +\n' >$release/0001.map
+done
+echo '{"status": 1, "file": "box/0001.img"}' >first/0001.json
+printf '{\n  "label": "Attic",\n  "status": 1,\n  "file": "box/0001.img"\n}\n' >second/0001.json
+(cd second && sha256sum 0001.* >SHA256SUMS)
+printf '<title>Archived disks</title>\n<tr id="disk-1"><td>damaged</tr>\n' >second/index.html
 guest --drive 0=sound.hfe,cylinders=40 <<'END'
+for old in first second; do
+	check "the $old release's rescue is resumed" \
+		f011-image read --map $old/0001.map /dev/f011fd0 $old/0001.img
+	expect_match "and its folder is brought up to date" '1 disk: 1 whole' eval \
+		"(cd $old && sha256sum -c SHA256SUMS && grep '\"status\": 0' *.json && cat index.html)"
+done
+check "with its label" grep -q '<td>0001<br>Attic' second/index.html
 cd later || exit
 check "an unreadable disk is tried again" f011-image read --map 0003.map /dev/f011fd0 0003
 check "so is one whose batch was killed" f011-image read /dev/f011fd0 0004.imd
