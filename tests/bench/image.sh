@@ -5,7 +5,7 @@
 
 . "$(dirname "$0")/lib.bash"
 
-disks cbm1581 c65 pc720
+disks cbm1581 c65 pc720 pc160
 
 measure --drive 0=pc720.hfe <<'END'
 image_read() {
@@ -19,6 +19,11 @@ for image in cbm1581.d81 c65.d81 pc720.img; do
 	swap_in "${image%.*}.hfe"
 	read_row "f011-image read, ${image%.*}" 110 80 $image image_read
 done
+# Each of its 40 tracks has room for a ninth sector, and so must be searched.
+swap_in pc160.hfe
+reads pc160.img image_read
+row 'f011-image read of 160 KiB' s "$FIGURE" $(((40 * 200 + 39 * 30) * 160 / 100))
+swap_in pc720.hfe
 cp cbm1581.d81 /tmp/new.d81
 image_write
 row 'f011-image write, a D81 with verify' s "$FIGURE" 85000
