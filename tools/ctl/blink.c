@@ -24,9 +24,9 @@ int ctl_blink(const struct invocation *call)
 
 	duration_ms = seconds * 1000;
 	if (!(device.caps.flags & F011FD_CAP_BLINK))
-		status = tool_fail(TOOL_FAILED,
-				   "%s: the %s cannot blink the LED; only an f011d can",
-				   device.path, device.caps.controller);
+		status = status_fail(TOOL_FAILED,
+				     "%s: the %s cannot blink the LED; only an f011d can",
+				     device.path, device.caps.controller);
 	else if (ioctl(device.fd, F011FD_BLINK, &duration_ms))
 		status = device_fail(&device, errno, "blinking");
 	device_close(&device);

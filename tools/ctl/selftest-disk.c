@@ -3,7 +3,7 @@
 #include <sys/ioctl.h>
 
 #include "lib/cli/tool.h"
-#include "lib/drive/room.h"
+#include "lib/drive/fit.h"
 #include "selftest.h"
 
 #define SPINDLE_TOLERANCE	0.02

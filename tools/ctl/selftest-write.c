@@ -8,7 +8,7 @@
 #include "lib/base/system.h"
 #include "lib/cli/tool.h"
 #include "lib/drive/cylinder.h"
-#include "lib/drive/room.h"
+#include "lib/drive/fit.h"
 #include "selftest.h"
 
 /* An 0xa1 has the clock bits 0x0e, and 0x0a as a mark. So only AND makes a mark of this. */
@@ -208,7 +208,7 @@ enum verdict test_writing_by_ids(struct selftest *test)
 	cylinder->number = min(test->device.caps.cylinders, format->cylinders) - 1;
 	cylinder->track_count = 2;
 	for (unsigned int head = 0; head < 2; head++) {
-		struct track *track = &cylinder->tracks[head];
+		struct new_track *track = &cylinder->tracks[head];
 
 		track->head = head;
 		track->plan.layout = *format;

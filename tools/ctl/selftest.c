@@ -293,7 +293,7 @@ int ctl_selftest(const struct invocation *call)
 	if (test.may_write && !tool_confirm("Overwrite the last cylinder of the disk in %s?",
 					    test.path)) {
 		device_close(&test.device);
-		return tool_fail(TOOL_USAGE, "nothing was tested; leave out --write to only read");
+		return status_fail(TOOL_USAGE, "nothing was tested; leave out --write to only read");
 	}
 	/* A signal takes effect between stages, so that the report stays whole. */
 	tool_catch_signals();

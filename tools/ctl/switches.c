@@ -59,9 +59,9 @@ static int switch_write(const struct device *device, const char *name, bool on)
 		close(fd);
 	if (!error)
 		return TOOL_OK;
-	return tool_fail(TOOL_FAILED, "%s: cannot set %s: %s", device->path, name,
-			 error == EACCES ? "only root may" :
-			 error == ENOENT ? "this controller has no such switch" : strerror(error));
+	return status_fail(TOOL_FAILED, "%s: cannot set %s: %s", device->path, name,
+			   error == EACCES ? "only root may" :
+			   error == ENOENT ? "this controller has no such switch" : strerror(error));
 }
 
 void switches_json(struct json *json, const struct device *device)

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* f011-fdformat: format a disk, and verify it. */
 #include "c900/format.h"
-#include "lib/cli/erase.h"
+#include "lib/cli/confirm.h"
 #include "lib/cli/tool.h"
 #include "lib/drive/fit.h"
-#include "lib/drive/room.h"
 #include "lib/drive/writer.h"
 #include "options.h"
 #include "show.h"
@@ -28,8 +27,8 @@ static int choose_format(struct options *options, const struct device *device)
 					      *f011fd_format_named(BLANK_DISK_FORMAT);
 	}
 	if (options->has_label && !medium_suits(&description->format))
-		return tool_fail(TOOL_USAGE, "--label is for 1581 disks, not %s: %s",
-				 description->format.name, "give --format cbm1581 or c65");
+		return status_fail(TOOL_USAGE, "--label is for 1581 disks, not %s: %s",
+				   description->format.name, "give --format cbm1581 or c65");
 	return device ? fit_drive(device, description) : TOOL_OK;
 }
 
@@ -47,9 +46,9 @@ static int plan_job(struct options *options, struct writer_job *job)
 	u32 to = options->has_to ? options->to : last;
 
 	if (options->from > last || to > last)
-		return tool_fail(TOOL_USAGE, "%s has cylinders 0 to %u only", format->name, last);
+		return status_fail(TOOL_USAGE, "%s has cylinders 0 to %u only", format->name, last);
 	if (options->from > to)
-		return tool_fail(TOOL_USAGE, "--from %u is past --to %u", options->from, to);
+		return status_fail(TOOL_USAGE, "--from %u is past --to %u", options->from, to);
 	*job = (struct writer_job){
 		.format = *format,
 		.plan_track = options->has_label ? plan_label : NULL,
@@ -62,7 +61,7 @@ static int plan_job(struct options *options, struct writer_job *job)
 		.verb = options->quiet ? NULL : "Formatting",
 	};
 	if (options->has_label && (options->from > 0 || to < last))
-		return tool_fail(TOOL_USAGE, "--label is for a whole disk, without --from or --to");
+		return status_fail(TOOL_USAGE, "--label is for a whole disk, without --from or --to");
 	return TOOL_OK;
 }
 
@@ -132,13 +131,16 @@ static int format_disk(const struct options *options, struct device *device,
 	if (result.finished) {
 		if (job->format.data_gap < NARROW_GAP_BYTES && !options->quiet &&
 		    !device_formats_whole_disks(device))
-			tool_warn("a gap of %u may leave no room to write single sectors",
-				  job->format.data_gap);
+			status_note("a gap of %u may leave no room to write single sectors",
+				    job->format.data_gap);
 		if (!options->quiet)
 			print_result(device, job, &result);
+		if (!options->quiet && !status && !options->has_label && !job->partial &&
+		    medium_suits(&job->format))
+			printf("It has no directory yet; 'f011-files new %s' makes one.\n", device->path);
 	} else if (result.cylinders_done) {
-		tool_warn("%s after %u cylinders; the disk is only partly formatted",
-			  stop_requested() ? "interrupted" : "stopped", result.cylinders_done);
+		status_note("%s after %u cylinders; the disk is only partly formatted",
+			    stop_requested() ? "interrupted" : "stopped", result.cylinders_done);
 	}
 	return status;
 }

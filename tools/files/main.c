@@ -283,8 +283,8 @@ static int run_as_helper(struct command_line *line, int argc, char **argv)
 		add_mount_options(&line->options, "allow_other");
 	while ((letter = getopt(argc, argv, "sfnvo:t:")) > 0) {
 		if (letter == '?')
-			return tool_fail(TOOL_USAGE,
-					 "usage: mount -t cbm1581 [-o OPTIONS] SOURCE DIR");
+			return status_fail(TOOL_USAGE,
+					   "usage: mount -t cbm1581 [-o OPTIONS] SOURCE DIR");
 		if (letter == 'o')
 			add_mount_options(&line->options, optarg);
 		pretend |= letter == 'f';

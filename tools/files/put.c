@@ -7,8 +7,7 @@
 #include <unistd.h>
 
 #include "files.h"
-#include "lib/cli/claim.h"
-#include "lib/cli/erase.h"
+#include "lib/cli/confirm.h"
 #include "lib/fs/cbm-store.h"
 #include "lib/image/file.h"
 

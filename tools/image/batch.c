@@ -15,8 +15,8 @@
 
 static int fail_directory(const char *path)
 {
-	return tool_fail(TOOL_FAILED, "cannot use the directory %s: %s", text_quote(path),
-			 strerror(errno));
+	return status_fail(TOOL_FAILED, "cannot use the directory %s: %s", text_quote(path),
+			   strerror(errno));
 }
 
 /* One more than the highest that is there, so that a box can be done over several days. */
@@ -68,7 +68,7 @@ static int record_disk(struct read_job *job, int result, unsigned int number, co
 	int status = TOOL_OK;
 
 	if (*trouble)
-		tool_warn("%s", trouble);
+		status_note("%s", trouble);
 	if (output_has_image(&job->output))
 		news.disk = job->source.disk;
 	if (!news.disk && (stop_requested() || output_has_failed(&job->output)))

@@ -122,7 +122,7 @@ static __printf(3, 4) void complain(struct catalogue *catalogue, int verdict, co
 	va_start(arguments, text);
 	vsnprintf(message, sizeof(message), text, arguments);
 	va_end(arguments);
-	tool_warn("%s", message);
+	status_note("%s", message);
 	catalogue->verdict = max(catalogue->verdict, verdict);
 }
 

@@ -122,6 +122,11 @@ static void visit(void *context, const struct pairing *pairing)
 	char holds[FILES_SECTOR_TEXT_BYTES];
 	const struct usage *usage;
 
+	/* A blank place in a recording is no loss if the other file shows that there never was a sector. */
+	if (!job->a.reader && !job->b.reader && !(pairing->a && pairing->b) &&
+	    (pairing->a ?: pairing->b)->presumed &&
+	    (pairing->a ? &job->a : &job->b)->image.kind->has_cells)
+		return;
 	job->counts[pairing->outcome]++;
 	if (pairing->outcome == OUTCOME_SAME)
 		return;
@@ -199,8 +204,8 @@ static bool knows_deleted_marks(const struct source *source)
 
 static int compare(struct comparison *job)
 {
+	int status = TOOL_OK;
 	bool differ = false;
-	int status;
 
 	job->usage_a = contents_read(job->a.disk);
 	job->usage_b = contents_read(job->b.disk);
@@ -212,7 +217,9 @@ static int compare(struct comparison *job)
 		   knows_deleted_marks(&job->a) && knows_deleted_marks(&job->b), visit, job);
 	for (enum outcome outcome = 0; outcome < OUTCOMES; outcome++)
 		differ |= outcome_differs(outcome) && job->counts[outcome];
-	status = differ ? TOOL_BAD_SECTORS : disk_verdict(job->a.disk) ?: disk_verdict(job->b.disk);
+	if (differ || job->counts[OUTCOME_BAD_IN_BOTH] || disk_has(job->a.disk, REMARK_LOST) ||
+	    disk_has(job->b.disk, REMARK_LOST))
+		status = TOOL_BAD_SECTORS;
 	if (job->options->json)
 		finish_json(job, status);
 	else

@@ -4,22 +4,12 @@
 
 #include "commands.h"
 #include "lib/base/text.h"
-#include "lib/cli/claim.h"
+#include "lib/cli/confirm.h"
 #include "lib/cli/tool.h"
 #include "lib/disk/shape.h"
 #include "lib/image/output.h"
 #include "report.h"
 #include "source.h"
-
-/* Keeps the input from being replaced, whatever name the output turns out to get. */
-static const char *input_path;
-
-static int claim_unless_input(const char *path, bool force)
-{
-	if (names_are_same(input_path, path))
-		return tool_usage_error("the output needs a name other than the input's");
-	return file_claim(path, force);
-}
 
 static void print_result(const struct options *options, const struct source *source,
 			 const struct output *output, int status)
@@ -54,7 +44,8 @@ static int convert(const struct options *options, struct source *source, struct 
 		.file = options->to,
 		.force = options->force,
 		.unmarked = options->no_error_bytes,
-		.claim = claim_unless_input,
+		.input = options->from,
+		.claim = file_claim,
 	};
 	struct options reading = *options;
 	int status;
@@ -98,7 +89,6 @@ int command_convert(const struct options *options)
 
 	if (is_drive(options->from) || is_drive(options->to))
 		return tool_usage_error("convert takes files; for a drive, use read or write");
-	input_path = options->from;
 	output = xzalloc(sizeof(*output));
 	status = convert(options, &source, output);
 	output_release(output);

@@ -3,7 +3,7 @@
 #include "lib/drive/rawtrack.h"
 #include "lib/image/file.h"
 #include "lib/base/text.h"
-#include "lib/cli/claim.h"
+#include "lib/cli/confirm.h"
 #include "lib/cli/tool.h"
 #include "commands.h"
 
@@ -28,13 +28,13 @@ static int read_track(const struct options *options, struct visit visit, u8 *raw
 		return status;
 	drive.double_step = false;
 	if (visit.cylinder >= drive_reach(&drive))
-		status = tool_fail(TOOL_USAGE, "the drive has only %u cylinders",
-				   drive_reach(&drive));
+		status = status_fail(TOOL_USAGE, "the drive has only %u cylinders",
+				     drive_reach(&drive));
 	else
 		status = drive_read_raw(&drive, visit, raw, length);
 	drive_close(&drive);
 	if (!status && !*length)
-		return tool_fail(TOOL_FAILED, "Read Track does not work on this controller");
+		return status_fail(TOOL_FAILED, "Read Track does not work on this controller");
 	return status;
 }
 
@@ -61,7 +61,7 @@ int command_dump(const struct options *options)
 			found.sectors[i].id.cylinder, found.sectors[i].id.side,
 			found.sectors[i].id.sector, found.sectors[i].id.size_code);
 	if (!found.count)
-		return tool_fail(TOOL_BAD_SECTORS,
-				 "the dump holds no ID: the track is blank, or Read Track delivers noise on this chip");
+		return status_fail(TOOL_BAD_SECTORS,
+				   "the dump holds no ID: the track is blank, or Read Track delivers noise on this chip");
 	return TOOL_OK;
 }

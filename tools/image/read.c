@@ -4,7 +4,7 @@
 
 #include "commands.h"
 #include "lib/base/text.h"
-#include "lib/cli/claim.h"
+#include "lib/cli/confirm.h"
 #include "lib/cli/files.h"
 #include "lib/cli/tool.h"
 #include "read.h"

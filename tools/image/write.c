@@ -6,7 +6,7 @@
 
 #include "commands.h"
 #include "lib/base/text.h"
-#include "lib/cli/erase.h"
+#include "lib/cli/confirm.h"
 #include "lib/cli/tool.h"
 #include "lib/disk/layout.h"
 #include "report.h"

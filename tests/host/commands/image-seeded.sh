@@ -31,7 +31,8 @@ judge() {
 		def shape: .format | [.cylinders, .heads, .sectors, .sector_bytes, .first_sector];
 		[.[1].companion // .[1].file, .[1].search_incomplete,
 		 (.[0] | shape) == (.[1] | shape), .[0].geometry] | @tsv' back.json)
-	list-sectors "$file" "$geometry" >back.list 2>>said
+	# shellcheck disable=SC2046 # one word or none
+	list-sectors "$file" "$geometry" $(compgen -G "$file.map") >back.list 2>>said
 	if [[ $status-$agree == 0-true ]] && cmp -s back.list disk.list; then
 		pass "$1 is read whole"
 	elif [[ $2-$status == c65-1 && ! -s back.json ]] && grep -q 'could not be guessed' said; then

@@ -64,7 +64,7 @@ for disk in double single; do
 done
 expect_match "an HFE file's own stepping is kept" '"double_step": ?false' \
 	vm --drive 0=empty,cylinders=84 -- 'f011-image write --json -n single.hfe /dev/f011fd0'
-check "the eleven sectors are there" f011-image compare -F st880,cylinders=2 eleven.hfe eleven.msa
+check "the eleven sectors are there" f011-image compare eleven.hfe eleven.msa
 for disk in kaypro mirage; do
 	expect_match "the $disk disk is known by its IDs" "^Format: +$disk" f011-image identify $disk.hfe
 	check "and holds its image" f011-image compare -F "${disk/kaypro/kaypro400},cylinders=2" $disk.hfe $disk.img

@@ -28,7 +28,8 @@ static bool signal_was_caught(void)
 
 static void exit_for_lack_of_memory(void)
 {
-	exit(tool_fail(TOOL_FAILED, "out of memory"));
+	status_note("out of memory");
+	exit(TOOL_FAILED);
 }
 
 void tool_start(const char *name)
@@ -75,47 +76,22 @@ int tool_finish(int status)
 		raise(caught_signal);
 	}
 	if (error)
-		return tool_fail(TOOL_FAILED, "standard output: %s", strerror(error));
-	return status;
-}
-
-static __printf(1, 0) void say(const char *text, va_list arguments)
-{
-	char message[STATUS_MESSAGE_BYTES];
-
-	vsnprintf(message, sizeof(message), text, arguments);
-	status_flush();
-	print_message(message);
-}
-
-void tool_warn(const char *text, ...)
-{
-	va_list arguments;
-
-	va_start(arguments, text);
-	say(text, arguments);
-	va_end(arguments);
-}
-
-int tool_fail(int status, const char *text, ...)
-{
-	va_list arguments;
-
-	va_start(arguments, text);
-	say(text, arguments);
-	va_end(arguments);
-	return status;
+		status_note("standard output: %s", strerror(error));
+	return error ? TOOL_FAILED : status;
 }
 
 int tool_usage_error(const char *text, ...)
 {
+	char message[STATUS_MESSAGE_BYTES];
 	va_list arguments;
 
 	status_flush();
-	va_start(arguments, text);
-	if (text)
-		say(text, arguments);
-	va_end(arguments);
+	if (text) {
+		va_start(arguments, text);
+		vsnprintf(message, sizeof(message), text, arguments);
+		va_end(arguments);
+		print_message(message);
+	}
 	fprintf(stderr, "Try '%s --help'.\n", tool_name);
 	return TOOL_USAGE;
 }

@@ -21,11 +21,7 @@ void tool_catch_signals(void);
  */
 int tool_finish(int status);
 
-/* "NAME: text" on standard error, clear of any progress bar. */
-__printf(1, 2) void tool_warn(const char *text, ...);
-/* The same; returns @status. */
-__printf(2, 3) int tool_fail(int status, const char *text, ...);
-/* The same and a pointer to --help, or with NULL the pointer alone; returns TOOL_USAGE. */
+/* The message and a pointer to --help, or with NULL the pointer alone; returns TOOL_USAGE. */
 __printf(1, 2) int tool_usage_error(const char *text, ...);
 
 void tool_print_version(void);

@@ -15,7 +15,7 @@
 #define TELLING_CYLINDERS	3
 #define COMMODORE_HEADER_OFFSET	0x61800	/* in a raw image */
 
-/* What a cylinder holds, beside the disk's fullest track. */
+/* What a cylinder holds, beside a usual track of its disk. */
 enum fill {
 	FILL_BLANK,
 	FILL_FEW,	/* a few sound sectors, as duplicators and copy protection leave them */
@@ -176,6 +176,7 @@ static void fill_track(struct disk *disk, unsigned int cylinder, unsigned int he
 		if (!last)
 			continue;
 		last->state = state;
+		last->presumed = true;
 		if (!before)
 			continue;
 		added = *last;
@@ -309,6 +310,17 @@ static bool looks_damaged(const struct track *track)
 	while (good < track->count && track->sectors[slots[good]].state == SECTOR_GOOD)
 		good++;
 	return good < track_seen(track);
+}
+
+/* Those of the format's tracks, or if there is none, of the fullest. */
+static unsigned int usual_track_bytes(const struct shaper *shaper)
+{
+	const struct disk *disk = shaper->disk;
+	unsigned int most = disk->format.sectors * (disk->format.sector_bytes + SECTOR_OVERHEAD_BYTES);
+
+	for_each_track(cylinder, head, disk->format.sectors ? 0 : disk->cylinders)
+		most = max(most, track_needs(&disk->tracks[cylinder][head], shaper->counts));
+	return most;
 }
 
 static bool has_few_sectors(const struct shaper *shaper, const struct track *track)
@@ -445,9 +457,13 @@ static void add_hole(struct disk *disk, struct track *track, struct f011fd_id id
 {
 	unsigned int needed =
 		track_needs(track, SECTOR_UNTRIED) + (128U << id.size_code) + SECTOR_OVERHEAD_BYTES;
+	struct sector *added = has_gap_for(track, id) && needed <= disk_track_bytes(disk) ?
+			       track_add(track, id) : NULL;
 
-	if (has_gap_for(track, id) && needed <= disk_track_bytes(disk) && track_add(track, id))
-		track->sectors[track->count - 1].state = SECTOR_NO_ID;
+	if (added) {
+		added->state = SECTOR_NO_ID;
+		added->presumed = true;
+	}
 }
 
 /* A number that is missing between two others. */
@@ -562,9 +578,7 @@ void disk_shape(struct disk *disk, const struct claims *claims)
 	find_format(&shaper);
 	find_volume(&shaper);
 
-	for_each_track(cylinder, head, disk->cylinders)
-		shaper.sparse_bytes = max(shaper.sparse_bytes,
-					  track_needs(&disk->tracks[cylinder][head], shaper.counts) / 2);
+	shaper.sparse_bytes = usual_track_bytes(&shaper) / 2;
 	end = last_full_end(&shaper);
 	if (!end)
 		return;

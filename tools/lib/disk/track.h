@@ -25,6 +25,7 @@ struct sector {
 	struct f011fd_id id;
 	enum sector_state state;
 	bool deleted;
+	bool presumed;		/* only the disk's shape suggests that there was such a sector */
 	u8 error_bytes[2];	/* of its halves, as a D81 had them; zeros if it had none */
 	u64 end_ns;		/* when it was last seen to end under the head, or 0 */
 	u8 *data;		/* in its track's pool; zeros until something is read */

@@ -10,18 +10,19 @@
 #include "cylinder.h"
 #include "fit.h"
 #include "lib/base/status.h"
+#include "lib/disk/track.h"
 
 /* A read on which the CPU fell behind says nothing of the disk, so it is repeated. */
 #define LATE_READS	4
 
-static void note_fault(const struct cylinder *cylinder, struct track *track, u32 cause, u32 sector)
+static void note_fault(const struct cylinder *cylinder, struct new_track *track, u32 cause, u32 sector)
 {
 	if (track->fault.cause != F011FD_OK)
 		return;
 	track->fault = (struct f011fd_error){ cause, cylinder->number, track->head, sector };
 }
 
-static void build_stream(const struct cylinder *cylinder, struct track *track)
+static void build_stream(const struct cylinder *cylinder, struct new_track *track)
 {
 	const struct track_plan *plan = &track->plan;
 	struct f011fd_format blank = { .flags = 0 };
@@ -47,7 +48,7 @@ static u32 write_flags(const struct cylinder *cylinder)
 	       (cylinder->place_checked_later ? F011FD_WRITE_WHOLE_DISK : 0);
 }
 
-static int send_stream(const struct cylinder *cylinder, const struct track *track)
+static int send_stream(const struct cylinder *cylinder, const struct new_track *track)
 {
 	const struct f011fd_write_track request = {
 		.data = (uintptr_t)track->stream.data,
@@ -63,7 +64,7 @@ static int send_stream(const struct cylinder *cylinder, const struct track *trac
 }
 
 /* The data travels in the slots into which it will be read back. */
-static int send_ids(const struct cylinder *cylinder, struct track *track)
+static int send_ids(const struct cylinder *cylinder, struct new_track *track)
 {
 	const struct track_plan *plan = &track->plan;
 	struct f011fd_new_sector entries[F011FD_MAX_SECTORS];
@@ -114,7 +115,7 @@ static int fail_unsupported(struct device *device, struct track_plan *plan)
 			   device->path);
 }
 
-static int record(struct cylinder *cylinder, struct track *track)
+static int record(struct cylinder *cylinder, struct new_track *track)
 {
 	struct device *device = cylinder->device;
 	const struct f011fd_error *last = &device->status.last_error;
@@ -135,7 +136,7 @@ static int record(struct cylinder *cylinder, struct track *track)
 	return TOOL_OK;
 }
 
-static int read_once(struct cylinder *cylinder, struct track *track, unsigned int first,
+static int read_once(struct cylinder *cylinder, struct new_track *track, unsigned int first,
 		     unsigned int count, u32 flags)
 {
 	struct f011fd_read_sectors request = {
@@ -153,7 +154,7 @@ static int read_once(struct cylinder *cylinder, struct track *track, unsigned in
 	return device_read_sectors(cylinder->device, &request);
 }
 
-static int read_back(struct cylinder *cylinder, struct track *track, unsigned int first,
+static int read_back(struct cylinder *cylinder, struct new_track *track, unsigned int first,
 		     unsigned int count, u32 flags)
 {
 	int status = read_once(cylinder, track, first, count, flags);
@@ -171,17 +172,12 @@ static bool is_plain(const struct mfm_sector *sector)
 	return !sector->no_data && !sector->bad_crc && !sector->deleted;
 }
 
-static bool same_address(const struct f011fd_id *a, const struct f011fd_id *b)
-{
-	return a->cylinder == b->cylinder && a->side == b->side && a->sector == b->sector;
-}
-
 static u8 planned_byte(const struct track_plan *plan, const struct mfm_sector *sector, u32 offset)
 {
 	return sector->data ? sector->data[offset] : plan->layout.fill;
 }
 
-static u32 compare_sector(const struct track *track, unsigned int slot,
+static u32 compare_sector(const struct new_track *track, unsigned int slot,
 			  const struct mfm_sector *sector)
 {
 	const struct f011fd_sector *found = &track->found[slot];
@@ -199,19 +195,19 @@ static u32 compare_sector(const struct track *track, unsigned int slot,
 }
 
 /* Where a track has an ID twice, a read may meet either. */
-static u32 check_slot(const struct track *track, unsigned int slot)
+static u32 check_slot(const struct new_track *track, unsigned int slot)
 {
 	const struct mfm_sector *sectors = track->plan.sectors;
 	u32 cause = compare_sector(track, slot, &sectors[slot]);
 
 	for (unsigned int i = 0; cause != F011FD_OK && i < track->plan.count; i++)
-		if (same_address(&sectors[i].id, &sectors[slot].id) &&
+		if (same_address(sectors[i].id, sectors[slot].id) &&
 		    compare_sector(track, slot, &sectors[i]) == F011FD_OK)
 			cause = F011FD_OK;
 	return cause;
 }
 
-static void check_track(const struct cylinder *cylinder, struct track *track)
+static void check_track(const struct cylinder *cylinder, struct new_track *track)
 {
 	track->good = 0;
 	for (unsigned int slot = 0; slot < track->plan.count; slot++) {
@@ -270,7 +266,7 @@ bool cylinder_sides_are_alike(const struct cylinder *cylinder)
 /* The first track has been read back; is it still there, now that the second is written? */
 static int check_side_line(struct cylinder *cylinder, unsigned int sample)
 {
-	struct track *track = &cylinder->tracks[0];
+	struct new_track *track = &cylinder->tracks[0];
 	int status = read_back(cylinder, track, sample, 1, F011FD_READ_UNPROVEN);
 
 	if (status || check_slot(track, sample) == F011FD_OK)
@@ -284,14 +280,14 @@ static int check_side_line(struct cylinder *cylinder, unsigned int sample)
 	return TOOL_OK;
 }
 
-static bool wants_reading(const struct track *track, bool verify)
+static bool wants_reading(const struct new_track *track, bool verify)
 {
 	return verify && track->plan.count && track->fault.cause == F011FD_OK;
 }
 
 int cylinder_write(struct cylinder *cylinder, bool verify)
 {
-	struct track *tracks = cylinder->tracks;
+	struct new_track *tracks = cylinder->tracks;
 	int sample = side_sample(cylinder);
 	int status;
 
@@ -319,7 +315,7 @@ int cylinder_is_in_place(struct cylinder *cylinder, u32 flags, bool *in_place)
 {
 	*in_place = false;
 	for (unsigned int i = 0; i < cylinder->track_count; i++) {
-		struct track *track = &cylinder->tracks[i];
+		struct new_track *track = &cylinder->tracks[i];
 
 		for (unsigned int slot = 0; slot < track->plan.count && !*in_place; slot++) {
 			int status;

@@ -3,10 +3,9 @@
 #ifndef F011_CYLINDER_H
 #define F011_CYLINDER_H
 
-#include "device.h"
-#include "job.h"
+#include "writer.h"
 
-struct track {
+struct new_track {
 	struct track_plan plan;
 	unsigned int head;		/* physical */
 	struct f011fd_error fault;	/* the first, at the last attempt */
@@ -23,7 +22,7 @@ struct cylinder {
 	bool place_checked_later;	/* so the driver need not look where the head is */
 	unsigned int number;		/* physical */
 	unsigned int track_count;
-	struct track tracks[2];		/* in the order of writing: one with sectors is first */
+	struct new_track tracks[2];		/* in the order of writing: one with sectors is first */
 };
 
 /* One attempt. What went wrong with a track, short of a broken drive, is left in its fault. */

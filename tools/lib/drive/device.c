@@ -11,6 +11,8 @@
 #include "lib/base/status.h"
 
 #define DEVICE_PREFIX	"/dev/f011fd"
+/* A late wake-up lengthens one interval and shortens the next, so the median of three is used. */
+#define TIMED_INTERVALS	3
 
 static int fail_protected(const struct device *device)
 {
@@ -194,6 +196,35 @@ int device_read_sectors(struct device *device, struct f011fd_read_sectors *reque
 	request->generation = device->generation;
 	if (ioctl(device->fd, F011FD_READ_SECTORS, request))
 		return device_fail(device, errno, "reading");
+	return TOOL_OK;
+}
+
+int device_time_sector(struct device *device, struct f011fd_read_sectors request,
+		       struct f011fd_id id, u32 *revolution_ns)
+{
+	u64 nominal_ns = 60LL * NSEC_PER_SEC / device->caps.rpm, periods[TIMED_INTERVALS], median;
+	struct f011fd_sector sector = { 0 };
+	u8 data[F011FD_MAX_SECTOR_BYTES];
+
+	request.sectors = (uintptr_t)&sector;
+	request.data = (uintptr_t)data;
+	request.count = 1;
+	request.flags = F011FD_READ_UNPROVEN;
+	for (unsigned int i = 0; i <= TIMED_INTERVALS; i++) {
+		u64 before_ns = sector.end_ns, interval;
+		int status;
+
+		sector = (struct f011fd_sector){ .id = id };
+		status = device_read_sectors(device, &request);
+		if (status || (sector.cause != F011FD_OK && sector.cause != F011FD_BAD_CRC))
+			return status;
+		interval = sector.end_ns - before_ns;
+		if (i)
+			periods[i - 1] = interval / ((interval + nominal_ns / 2) / nominal_ns ?: 1);
+	}
+	median = clamp(periods[0], min(periods[1], periods[2]), max(periods[1], periods[2]));
+	if (median > nominal_ns * 9 / 10 && median < nominal_ns * 11 / 10)
+		*revolution_ns = median;
 	return TOOL_OK;
 }
 

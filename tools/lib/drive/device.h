@@ -48,6 +48,13 @@ int device_fail(struct device *device, int error, const char *doing);
 /* F011FD_READ_SECTORS, with the generation filled in. */
 int device_read_sectors(struct device *device, struct f011fd_read_sectors *request);
 
+/*
+ * Time the spindle by the sector @id of the track that @request names. This leaves
+ * *@revolution_ns alone unless it comes round as one sector on a disk would.
+ */
+int device_time_sector(struct device *device, struct f011fd_read_sectors request,
+		       struct f011fd_id id, u32 *revolution_ns);
+
 /* These need DEVICE_SETTINGS or DEVICE_WRITE, and refresh the status. */
 int device_set_format(struct device *device, const struct f011fd_format *format);
 int device_detect(struct device *device);

@@ -8,7 +8,6 @@
 
 #define POLL_US			250000
 #define LATE_TRIES		4
-#define NOMINAL_REVOLUTION_NS	(60ULL * NSEC_PER_SEC / NOMINAL_RPM)
 
 bool id_list_has(const struct id_list *list, struct f011fd_id id)
 {
@@ -264,21 +263,8 @@ int drive_read_raw(struct drive *drive, struct visit visit, u8 *bytes, size_t *l
 
 int drive_time_spindle(struct drive *drive, struct visit visit, struct f011fd_id id)
 {
-	struct f011fd_read_sectors request = request_for(drive, visit);
-	struct attempt attempt;
-	u64 elapsed_ns;
-	int status;
-
 	drive->revolution_ns = drive->device.status.revolution_ns;
 	if (drive->revolution_ns)
 		return TOOL_OK;
-	attempt.sectors[0] = (struct sector){ .id = id };
-	attempt.sectors[1] = attempt.sectors[0];
-	request.flags = F011FD_READ_UNPROVEN;
-	status = read_run(drive, request, &attempt, 0, 2);
-	elapsed_ns = attempt.sectors[1].end_ns - attempt.sectors[0].end_ns;
-	if (attempt.sectors[0].end_ns && elapsed_ns > NOMINAL_REVOLUTION_NS * 3 / 4 &&
-	    elapsed_ns < NOMINAL_REVOLUTION_NS * 5 / 4)
-		drive->revolution_ns = elapsed_ns;
-	return status;
+	return device_time_sector(&drive->device, request_for(drive, visit), id, &drive->revolution_ns);
 }

@@ -11,7 +11,7 @@ struct drive {
 	struct device device;
 	bool double_step;
 	unsigned int rate_kbps;
-	u64 revolution_ns;	/* 0 until it is known */
+	u32 revolution_ns;	/* 0 until it is known */
 };
 
 /* How the head comes to a track. */

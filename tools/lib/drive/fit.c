@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <errno.h>
+#include <sys/ioctl.h>
+
 #include "fit.h"
 #include "lib/base/status.h"
 
@@ -99,4 +102,38 @@ int fit_track(struct f011fd_format *layout, const struct mfm_sector *sectors, un
 		return TOOL_OK;
 	fit_arithmetic(layout, count, data_bytes, true, room->bytes, arithmetic);
 	return status_fail(TOOL_USAGE, "%s", arithmetic);
+}
+
+int room_time_drive(struct device *device, struct track_times *times)
+{
+	const struct f011fd_format *present = &device->status.format;
+	u32 nominal_ns = 60LL * NSEC_PER_SEC / device->caps.rpm;
+	struct f011fd_read_sectors first = { .head = f011fd_physical_head(present, 0) };
+
+	*times = (struct track_times){ nominal_ns, nominal_ns };
+	/* Such a controller does not show the index. Its driver notices a track that overflows. */
+	if (device_formats_by_ids(device))
+		return TOOL_OK;
+	if (ioctl(device->fd, F011FD_TIME_INDEX, &times->write_ns))
+		return device_fail(device, errno, "timing the disk");
+	if (device_has_index(device)) {
+		times->revolution_ns = times->write_ns;
+		return TOOL_OK;
+	}
+
+	/* The driver's own estimate has to do if the first sector is damaged. */
+	times->revolution_ns = device->status.revolution_ns;
+	if (!device_is_formatted(device))
+		return TOOL_OK;
+	return device_time_sector(device, first, f011fd_sector_id(present, 0, 0, 0),
+				  &times->revolution_ns);
+}
+
+struct mfm_room room_for(const struct device *device, const struct f011fd_format *format,
+			 const struct track_times *times)
+{
+	if (device_formats_by_ids(device))
+		return (struct mfm_room){ f011fd_track_room(format, false), .has_index = true };
+	return f011fd_measured_room(device_rate_kbps(device, format), device_has_index(device),
+				    times->write_ns, times->revolution_ns);
 }

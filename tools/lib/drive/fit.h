@@ -30,4 +30,17 @@ int fit_controller(const struct device *device, struct f011fd_format *layout,
 int fit_track(struct f011fd_format *layout, const struct mfm_sector *sectors, unsigned int count,
 	      const struct mfm_room *room);
 
+/* Without an index sensor a write lasts as long as the chip's simulator says, not the spindle. */
+struct track_times {
+	u32 write_ns;
+	u32 revolution_ns;	/* 0 if it takes a trial track to tell */
+};
+
+/* Time the drive, to learn what a track write can hold. This writes nothing. */
+int room_time_drive(struct device *device, struct track_times *times);
+
+/* If the spindle has not been timed, it is taken to be 2% fast. */
+struct mfm_room room_for(const struct device *device, const struct f011fd_format *format,
+			 const struct track_times *times);
+
 #endif

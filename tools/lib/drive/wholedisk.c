@@ -8,7 +8,7 @@
 
 #include "lib/base/status.h"
 #include "lib/base/system.h"
-#include "wholedisk.h"
+#include "writer.h"
 
 /* The controller spends a second or two on each bad sector. */
 #define MOST_BAD_TRACKS	10
@@ -32,9 +32,7 @@ static void gather_image(struct run *run)
 	const struct writer_job *job = run->job;
 
 	run->image = xzalloc(run->bytes);
-	if (job->image)
-		memcpy(run->image, job->image, run->bytes);
-	for (u32 track = 0; job->plan_track && track < 2 * job->format.cylinders; track++) {
+	for (u32 track = 0; track < 2 * job->format.cylinders; track++) {
 		struct track_plan plan = { .layout = job->format };
 
 		job->plan_track(job->context, track / 2, track % 2, &plan);
@@ -81,8 +79,8 @@ static int format(struct run *run)
 	return status;
 }
 
-/* A block that cannot be written is left for the verify to name. */
-static int fill(struct run *run)
+/* A block that cannot be written is left for the verify to name. *@proven spares that. */
+static int fill(struct run *run, bool *proven)
 {
 	struct device *device = run->device;
 	ssize_t written;
@@ -91,8 +89,10 @@ static int fill(struct run *run)
 	if (run->job->verb)
 		status_note("writing the blocks");
 	written = pwrite(device->fd, run->image, run->bytes, 0);
-	if (written == (ssize_t)run->bytes && !fsync(device->fd))
+	if (written == (ssize_t)run->bytes && !fsync(device->fd)) {
+		*proven = device->status.flags & F011FD_STATUS_VERIFY;
 		return TOOL_OK;
+	}
 	status = device_refresh(device);
 	if (status)
 		return status;
@@ -162,13 +162,14 @@ static int verify(struct run *run)
 static int record(struct run *run)
 {
 	int status = format(run);
+	bool proven = false;
 
 	run->result->bad_count = 0;
 	if (!status && stop_requested())
 		return TOOL_FAILED;
 	if (!status && run->image)
-		status = fill(run);
-	if (status || !run->job->verify)
+		status = fill(run, &proven);
+	if (status || proven || !run->job->verify)
 		return status;
 	return verify(run);
 }
@@ -202,7 +203,7 @@ int wholedisk_run(struct device *device, const struct writer_job *job, struct wr
 	status = job->plan_track ? check_tail(device, job) : TOOL_OK;
 	if (status)
 		return status;
-	if (job->image || job->plan_track)
+	if (job->plan_track)
 		gather_image(&run);
 	status = record_and_repair(&run);
 	free(run.image);

@@ -8,10 +8,7 @@
 #include "fit.h"
 #include "lib/base/status.h"
 #include "lib/base/system.h"
-#include "room.h"
-#include "sizes.h"
-#include "wholedisk.h"
-#include "writer.h"
+#include "lib/disk/track.h"
 
 /* Times that the head may lose its place. */
 #define MOST_REDOS		4
@@ -35,32 +32,13 @@ struct writer {
 	struct cylinder cylinder;
 };
 
-static void plan_sectors(const struct writer_job *job, unsigned int cylinder, unsigned int side,
-			 struct track_plan *plan)
-{
-	const struct f011fd_format *format = &job->format;
-	size_t track = (size_t)(cylinder * format->heads + side) * f011fd_track_bytes(format);
-
-	plan->layout = *format;
-	plan->count = format->sectors;
-	f011fd_lay_out(format, cylinder, side, plan->sectors);
-	for (unsigned int slot = 0; job->image && slot < plan->count; slot++) {
-		struct mfm_sector *sector = &plan->sectors[slot];
-
-		sector->data = job->image + track +
-			       (sector->id.sector - format->first_sector) * format->sector_bytes;
-	}
-	if (job->plan_track)
-		job->plan_track(job->context, cylinder, side, plan);
-}
-
 static int plan_cylinder(struct writer *writer, unsigned int number)
 {
 	const struct f011fd_format *format = &writer->job->format;
 	unsigned int stride = f011fd_physical_cylinder(format, 1);
 	bool has_sectors = number % stride == 0 && number / stride < format->cylinders;
 	struct cylinder *cylinder = &writer->cylinder;
-	struct track *tracks = cylinder->tracks;
+	struct new_track *tracks = cylinder->tracks;
 
 	cylinder->number = number;
 	cylinder->track_count = !writer->job->partial ? 2 : has_sectors ? format->heads : 0;
@@ -70,12 +48,15 @@ static int plan_cylinder(struct writer *writer, unsigned int number)
 
 		tracks[side].head = f011fd_physical_head(format, side);
 		plan->count = 0;
-		if (has_sectors && side < format->heads)
-			plan_sectors(writer->job, number / stride, side, plan);
-		status = fit_controller(writer->device, &plan->layout, plan->sectors, plan->count);
-		if (status)
-			return status;
-		status = fit_track(&plan->layout, plan->sectors, plan->count, &writer->room);
+		if (has_sectors && side < format->heads) {
+			plan->layout = *format;
+			plan->count = format->sectors;
+			f011fd_lay_out(format, number / stride, side, plan->sectors);
+			if (writer->job->plan_track)
+				writer->job->plan_track(writer->job->context, number / stride, side, plan);
+		}
+		status = fit_controller(writer->device, &plan->layout, plan->sectors, plan->count) ?:
+			 fit_track(&plan->layout, plan->sectors, plan->count, &writer->room);
 		if (status)
 			return status;
 	}
@@ -111,15 +92,33 @@ static int check_every_track(struct writer *writer)
 	return TOOL_OK;
 }
 
+/* Record just the sector @id, on the first track of the cylinder that has been planned. */
+static int write_trial(struct writer *writer, const struct f011fd_format *layout, struct f011fd_id id)
+{
+	struct track_plan *plan = &writer->cylinder.tracks[0].plan;
+
+	*plan = (struct track_plan){ .layout = *layout, .count = 1, .sectors[0].id = id };
+	/* Beyond the reach of a write that overlaps its own start. */
+	plan->layout.lead_in = MFM_MAX_LEAD_IN;
+	writer->cylinder.track_count = 1;
+	writer->touched = true;
+	return cylinder_write(&writer->cylinder, false);
+}
+
 /* The spindle of a drive with no index sensor can only be timed by a sector. */
 static int fit_to_drive(struct writer *writer)
 {
 	const struct f011fd_format *format = &writer->job->format;
+	struct f011fd_read_sectors place = {
+		.cylinder = writer->first,
+		.head = f011fd_physical_head(format, 0),
+	};
+	struct f011fd_id id = { place.cylinder, place.head, 1, f011fd_size_code(MFM_BLOCK_BYTES) };
+	struct cylinder *cylinder = &writer->cylinder;
 	struct device *device = writer->device;
 	struct track_times times;
-	int status;
+	int status = room_time_drive(device, &times);
 
-	status = room_time_drive(device, &times);
 	if (status)
 		return status;
 	writer->room = room_for(device, format, &times);
@@ -129,45 +128,94 @@ static int fit_to_drive(struct writer *writer)
 	/* What would not fit with even the slowest spindle needs no trial. */
 	writer->room.overlap = 0;
 	status = check_every_track(writer);
-	if (status)
-		return status;
-	writer->touched = true;
-	status = room_write_trial_track(device, writer->first, f011fd_physical_head(format, 0),
-					&times);
-	if (status)
-		return status;
+	cylinder->number = place.cylinder;
+	cylinder->tracks[0].head = place.head;
+	status = status ?: write_trial(writer, f011fd_format_named("cbm1581"), id) ?:
+		 device_time_sector(device, place, id, &times.revolution_ns);
+	/* The track is left erased. */
+	cylinder->tracks[0].plan.count = 0;
+	status = status ?: cylinder_write(cylinder, false);
 	writer->room = room_for(device, format, &times);
-	return check_every_track(writer);
+	return status ?: check_every_track(writer);
 }
 
-static const struct mfm_sector *sector_to_try(const struct cylinder *cylinder)
+/* Plan @copy as the first track of @cylinder now is. It has no sectors unless all can be read. */
+static int copy_track(const struct cylinder *cylinder, const struct mfm_room *room,
+		      struct new_track *copy)
 {
-	for (unsigned int i = 0; i < cylinder->track_count; i++) {
-		const struct track_plan *plan = &cylinder->tracks[i].plan;
+	const struct f011fd_format *present = &cylinder->device->status.format;
+	unsigned int side = f011fd_physical_head(present, cylinder->tracks[0].head);
+	unsigned int stride = f011fd_physical_cylinder(present, 1);
+	struct f011fd_read_sectors request = {
+		.sectors = (uintptr_t)copy->found,
+		.data = (uintptr_t)copy->found_data,
+		.count = present->sectors,
+		.cylinder = cylinder->number,
+		.head = cylinder->tracks[0].head,
+	};
+	struct track_plan *plan = &copy->plan;
+	int status;
 
-		for (unsigned int slot = 0; slot < plan->count; slot++)
-			if (sizes_need_trial(cylinder->device, &plan->sectors[slot]))
-				return &plan->sectors[slot];
+	if (!device_is_formatted(cylinder->device) || present->sector_bytes != MFM_BLOCK_BYTES)
+		return TOOL_OK;
+	plan->layout = *present;
+	f011fd_lay_out(present, cylinder->number / stride, side, plan->sectors);
+	for (unsigned int i = 0; i < present->sectors; i++) {
+		copy->found[i].id = plan->sectors[i].id;
+		plan->sectors[i].data = copy->found_data[i];
 	}
-	return NULL;
+	status = device_read_sectors(cylinder->device, &request);
+	if (status)
+		return status;
+	for (unsigned int i = 0; i < present->sectors; i++)
+		if (copy->found[i].cause != F011FD_OK)
+			return TOOL_OK;
+	if (f011fd_fit_track(&plan->layout, present->sectors, f011fd_track_bytes(present), room, 1))
+		plan->count = present->sectors;
+	return TOOL_OK;
+}
+
+/* If the chip turns out to lack sectors like @id, the track gets its old ones back. */
+static int try_sector_size(struct writer *writer, struct f011fd_id id)
+{
+	struct new_track *copy = xzalloc(sizeof(*copy)), *track = &writer->cylinder.tracks[0];
+	struct cylinder *cylinder = &writer->cylinder;
+	int status = copy_track(cylinder, &writer->room, copy) ?:
+		     write_trial(writer, &writer->job->format, id);
+
+	if (status && writer->device->status.missing_features & F011FD_FEATURE_OTHER_SIZES) {
+		track->plan = copy->plan;
+		if (copy->plan.count && !cylinder_write(cylinder, true) && !track->fault.cause)
+			status_fail(status,
+				    "cylinder %u head %u was used to find that out, and has its sectors back",
+				    cylinder->number, track->head);
+		else
+			status_fail(status, "only cylinder %u head %u was erased, to find that out",
+				    cylinder->number, track->head);
+	}
+	free(copy);
+	return status;
 }
 
 /* A chip that cannot find some of the sectors must not be found out halfway through the disk. */
 static int try_sector_sizes(struct writer *writer)
 {
+	const struct f011fd_status *known = &writer->device->status;
 	struct cylinder *cylinder = &writer->cylinder;
 
+	if (device_formats_by_ids(writer->device) ||
+	    (known->features | known->missing_features) & F011FD_FEATURE_OTHER_SIZES)
+		return TOOL_OK;
 	for (unsigned int number = writer->first; number <= writer->last; number++) {
-		const struct mfm_sector *sector;
 		int status = plan_cylinder(writer, number);
 
 		if (status)
 			return status;
-		sector = sector_to_try(cylinder);
-		if (sector) {
-			writer->touched = true;
-			return sizes_try(cylinder, &writer->job->format, sector->id, &writer->room);
-		}
+		for (unsigned int i = 0; i < cylinder->track_count; i++)
+			for_each_on_track(sector, &cylinder->tracks[i].plan)
+				if (!sector->no_data &&
+				    f011fd_sector_bytes(sector->id.size_code) != MFM_BLOCK_BYTES)
+					return try_sector_size(writer, sector->id);
 	}
 	return TOOL_OK;
 }
@@ -234,7 +282,7 @@ static int note_outcome(struct writer *writer)
 	bool readable = false;
 
 	for (unsigned int i = 0; i < cylinder->track_count; i++) {
-		const struct track *track = &cylinder->tracks[i];
+		const struct new_track *track = &cylinder->tracks[i];
 
 		writer->faults[cylinder->number][track->head] = track->fault;
 		if (track->fault.cause != F011FD_OK)
@@ -256,14 +304,9 @@ static int write_range(struct writer *writer, unsigned int first, unsigned int l
 	for (unsigned int number = first; number <= last; number++) {
 		int status = stop_requested() ? TOOL_FAILED : plan_cylinder(writer, number);
 
-		if (status)
-			return status;
-		if (!writer->cylinder.track_count)
+		if (!status && !writer->cylinder.track_count)
 			continue;
-		status = check_sides(writer);
-		if (status)
-			return status;
-		status = write_with_retries(writer);
+		status = status ?: check_sides(writer) ?: write_with_retries(writer);
 		if (status)
 			return status;
 		writer->result->cylinders_done = number + 1 - writer->first;
@@ -293,10 +336,8 @@ static int find_misplaced(struct writer *writer, unsigned int first, unsigned in
 			continue;
 		if (stop_requested())
 			return TOOL_FAILED;
-		status = plan_cylinder(writer, number);
-		if (status)
-			return status;
-		status = cylinder_is_in_place(&writer->cylinder, flags, &in_place);
+		status = plan_cylinder(writer, number) ?:
+			 cylinder_is_in_place(&writer->cylinder, flags, &in_place);
 		if (status || !in_place)
 			return status;
 		*next = number + 1;
@@ -348,12 +389,8 @@ static int write_in_place(struct writer *writer, unsigned int first, unsigned in
 		int status = device_refresh(device);
 		u64 recalibrations = device->status.counters.recalibrations;
 
-		if (status)
-			return status;
-		status = write_range(writer, first, last);
-		if (status)
-			return status;
-		status = check_positions(writer, last, recalibrations, &first);
+		status = status ?: write_range(writer, first, last) ?:
+			 check_positions(writer, last, recalibrations, &first);
 		if (status || first > last)
 			return status;
 		status_note("the head lost its place; going back to cylinder %u", first);
@@ -435,9 +472,7 @@ static int write_tracks(struct writer *writer)
 		writer->first = f011fd_physical_cylinder(&job->format, job->first_cylinder);
 		writer->last = f011fd_physical_cylinder(&job->format, job->last_cylinder);
 	}
-	status = fit_to_drive(writer);
-	if (!status)
-		status = try_sector_sizes(writer);
+	status = fit_to_drive(writer) ?: try_sector_sizes(writer);
 	if (status)
 		return tell_driver(writer, status);
 

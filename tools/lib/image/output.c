@@ -138,6 +138,8 @@ static int claim_image(struct output *output, const struct kind *kind)
 		return status_fail(TOOL_USAGE, "the map needs a file of its own");
 	if (output->mode == OUTPUT_STREAM)
 		return TOOL_OK;
+	if (options->input && names_are_same(options->input, path))
+		return status_fail(TOOL_USAGE, "the output needs a name other than the input's");
 	if (exists && output->mode == OUTPUT_NEW)
 		output->mode = OUTPUT_REPLACING;
 	return options->claim(path, options->force || output->mode == OUTPUT_RESUMING) ?:

@@ -14,6 +14,7 @@ struct output_options {
 	const char *file;	/* "-" for standard output */
 	const char *map;	/* or NULL */
 	const char *kind;	/* a suffix, for a name that has none; or NULL */
+	const char *input;	/* a file that must not be replaced; or NULL */
 	bool force;
 	bool unmarked;		/* leave out marks of bad sectors where they are optional */
 	bool rescue;		/* the disk may not bear another reading, and the run can be resumed */

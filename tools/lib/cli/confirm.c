@@ -2,18 +2,77 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
-#include "erase.h"
+#include "confirm.h"
 #include "lib/base/text.h"
-#include "lib/drive/blank.h"
 #include "lib/fs/cbm.h"
 #include "lib/fs/volume.h"
+#include "lib/image/file.h"
 #include "tool.h"
 
+#define SAMPLED_CYLINDERS	4
+
+/* An erased track has a seam where its last write ended. Any format changes far more often. */
+#define MOST_CHANGES		16
 /* A volume's name lies within this much of the start, or else in a Commodore header. */
 #define NAMED_BYTES	(12 * 1024)
 #define IMAGE_BYTES	(CBM_ROOT_OFFSET + CBM_BLOCK_BYTES)
+
+int file_claim(const char *path, bool force)
+{
+	struct stat facts;
+
+	if (!file_exists(path))
+		return TOOL_OK;
+	if (stat(path, &facts) || !S_ISREG(facts.st_mode))
+		return status_fail(TOOL_FAILED, "%s exists and is not a regular file",
+				   text_quote(path));
+	if (force || (isatty(STDIN_FILENO) && tool_confirm("Replace %s?", text_quote(path))))
+		return TOOL_OK;
+	return status_fail(TOOL_FAILED,
+			   "%s exists; choose another name, or replace it with --force",
+			   text_quote(path));
+}
+
+/* A track with no flux, or with one byte all the way round, reads as one byte over and over. */
+static bool track_is_featureless(struct device *device, unsigned int cylinder, unsigned int head)
+{
+	u8 bytes[F011FD_MAX_TRACK_BYTES] = { 0 };
+	struct f011fd_read_track request = {
+		.data = (uintptr_t)bytes,
+		.length = sizeof(bytes),
+		.generation = device->generation,
+		.cylinder = cylinder,
+		.head = head,
+	};
+	unsigned int changes = 0;
+
+	if (ioctl(device->fd, F011FD_READ_TRACK, &request))
+		return false;
+	for (size_t i = 1; i < sizeof(bytes); i++)
+		changes += bytes[i] != bytes[i - 1];
+	return changes <= MOST_CHANGES;
+}
+
+/* That no sector was found does not show it: an Amiga's disk has none that we can find. */
+static bool disk_is_shown_blank(struct device *device)
+{
+	if (device->status.source == F011FD_SOURCE_DETECTED ||
+	    !(device->caps.flags & F011FD_CAP_READ_TRACK))
+		return false;
+	for (unsigned int i = 0; i < SAMPLED_CYLINDERS; i++) {
+		/* A disk of 40 cylinders has nothing on the odd ones. */
+		unsigned int cylinder = device->caps.cylinders * i / SAMPLED_CYLINDERS & ~1U;
+
+		if (!track_is_featureless(device, cylinder, 0) ||
+		    !track_is_featureless(device, cylinder, 1))
+			return false;
+	}
+	return true;
+}
 
 /* Try each sector in that part of the raw @image just once, so that damage delays no question. */
 static void read_part(struct device *device, u8 *image, size_t start, size_t end)
@@ -86,6 +145,6 @@ int confirm_erase(struct device *device, const char *what, ...)
 				      " that this drive cannot read, as an Amiga or high-density disk does",
 				      action);
 	if (!agreed)
-		return tool_fail(TOOL_FAILED, "cancelled; the disk is unchanged");
+		return status_fail(TOOL_FAILED, "cancelled; the disk is unchanged");
 	return TOOL_OK;
 }
