@@ -236,7 +236,7 @@ static int read_expected(struct reader *reader, struct visit visit)
 	/* Some disks suit one separator far better than the others. */
 	if (track_count(track, SECTOR_GOOD) < DIV_ROUND_UP(track->count, 2))
 		reader->separator = drive_next_separator(&reader->drive, reader->separator);
-	return reader_measure(reader, visit);
+	return track->search == TRACK_INHERITED ? TOOL_OK : reader_measure(reader, visit);
 }
 
 /*

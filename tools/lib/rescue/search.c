@@ -259,6 +259,11 @@ static int guess_track(struct reader *reader, struct visit visit, enum guesses g
 	if (!status && track_seen(track))
 		status = guess_known_layout(reader, visit) ?: reader_measure(reader, visit) ?:
 			 guess_in_gaps(reader, visit, &unexplained);
+	/* The room that a missing sector leaves is that sector's, if the track has no other. */
+	if (track_seen(track) && track_has_below(track, SECTOR_NO_DATA) &&
+	    track_needs(track, SECTOR_UNTRIED) + SMALLEST_SECTOR_BYTES + SECTOR_OVERHEAD_BYTES +
+	    track->count * LEAST_GAPS_BYTES > disk_track_bytes(&reader->disk))
+		unexplained = false;
 	if (!status)
 		track->search = unexplained ? TRACK_GUESSED : TRACK_SEARCHED;
 	return status;
