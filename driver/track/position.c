@@ -143,6 +143,7 @@ static enum f011fd_cause find_neighbour(struct f011fd_drive *drive, int cylinder
 /*
  * A chip that seeks by itself would go to any neighbour that was looked for. But a search
  * for this cylinder puts right a lost step, also one lost on the way back from track 0.
+ * If the search for a known ID led the head away, the steps cannot be trusted.
  */
 static enum f011fd_cause let_chip_seek(struct f011fd_drive *drive, int cylinder, unsigned int head)
 {
@@ -152,6 +153,8 @@ static enum f011fd_cause let_chip_seek(struct f011fd_drive *drive, int cylinder,
 
 	if (!chip_ends_request(cause) && track_drive_of(drive)->steady_for == id.cylinder)
 		cause = f011fd_find_id(drive, id);
+	else if (cause == F011FD_NO_ID && key.has_id)
+		return F011FD_OFF_CYLINDER;
 	return cause == F011FD_NO_ID ? F011FD_OK : cause;
 }
 

@@ -89,6 +89,8 @@ static enum f011fd_cause undo_auto_seek(struct f011fd_drive *drive,
 	if (track->steady_for == id_cylinder ||
 	    (!(result->done & ~result->seen) && is_known_to_be_here(drive, id_cylinder)))
 		return F011FD_OK;
+	/* Its last step may have been just now. */
+	f011fd_sleep_until(chip_from_now(drive->timing.step_us));
 	stayed = f011fd_retrace(drive);
 	if (!stayed) {
 		f011fd_lose_position(drive);
