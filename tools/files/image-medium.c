@@ -157,7 +157,7 @@ static int load(struct image_medium *medium, const char *path, struct image_sour
 		file_release(file);
 	}
 	if (!memory->disk)
-		memory->disk = xzalloc(sizeof(*memory->disk));
+		memory->disk = disk_new();
 	err = image_read(memory->disk, path, source);
 	medium->kind = source->kind;
 	if (!err && memory->disk->format.sectors &&
@@ -230,7 +230,7 @@ int image_medium_create(struct image_medium *medium, const char *path)
 	if (medium->kind == &kind_d81) {
 		medium->memory.d81 = xzalloc(MEDIUM_BYTES);
 	} else {
-		disk = xzalloc(sizeof(*disk));
+		disk = disk_new();
 		medium->memory.disk = disk;
 		disk_lay_out(disk, format_named("cbm1581"));
 		disk_fill(disk, NULL, 0);

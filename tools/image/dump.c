@@ -42,7 +42,8 @@ int command_dump(const struct options *options)
 {
 	struct visit visit = { .separator = options->separator };
 	bool piped = !strcmp(options->file, "-"), replace = file_exists(options->file);
-	struct track found;
+	static u8 pool[TRACK_DATA_BYTES];
+	struct track found = { .large_pool = pool };
 	size_t length = DUMP_BYTES;
 	u8 raw[DUMP_BYTES];
 	int status;

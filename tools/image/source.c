@@ -22,7 +22,7 @@ int source_open(struct source *source, const struct options *options, const char
 		source->disk = &source->reader->disk;
 		return status;
 	}
-	source->disk = xzalloc(sizeof(*source->disk));
+	source->disk = disk_new();
 	source->image.suffix = options->kind;
 	source->image.map = options->map;
 	source->image.format = options->format ? &options->format->format : NULL;

@@ -188,7 +188,7 @@ static void test_cuts(const char *suffix)
 static void test_msa(void)
 {
 	static const char file[] = "\x0e\x0f\0\1\0\0\0\0\0\0\0\x0aX\xe5\xe5\0\1\xe5Y\1\xfdZ";
-	const u8 *data = disk.tracks[0][0].pool;
+	const u8 *data = disk.tracks[0][0].usual_pool;
 	struct bytes again;
 
 	tap_check(load(LITERAL(file), "", NULL) && !memcmp(data, "X\xe5YY", 4) &&

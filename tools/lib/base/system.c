@@ -2,10 +2,14 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <time.h>
 
 #include "status.h"
 #include "system.h"
+
+#define HUGE_PAGE_BYTES		(2 << 20)
+#define HUGE_PAGE_PAYS_BYTES	(400 << 10)	/* in small pages, as dear as one huge one */
 
 void *xzalloc(size_t bytes)
 {
@@ -13,6 +17,19 @@ void *xzalloc(size_t bytes)
 
 	if (!memory)
 		status_out_of_memory();
+	return memory;
+}
+
+/* Faulting in small pages would be most of the time that converting an image takes. */
+void *xalloc_large(size_t bytes, size_t likely_used)
+{
+	void *memory;
+
+	if (likely_used < HUGE_PAGE_PAYS_BYTES)
+		return xreallocarray(NULL, bytes, 1);
+	if (posix_memalign(&memory, HUGE_PAGE_BYTES, bytes))
+		status_out_of_memory();
+	madvise(memory, min_t(size_t, bytes, HUGE_PAGE_BYTES), MADV_HUGEPAGE);
 	return memory;
 }
 

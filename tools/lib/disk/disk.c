@@ -4,6 +4,7 @@
 
 #include "disk.h"
 #include "lib/base/status.h"
+#include "lib/base/system.h"
 
 #define MOST_RANGES	5	/* which fit in TRACK_SET_TEXT_BYTES */
 
@@ -12,8 +13,18 @@ void disk_clear(struct disk *disk)
 	memset(disk, 0, offsetof(struct disk, comment));
 	disk->comment[0] = '\0';
 	disk->rate_kbps = DOUBLE_DENSITY_KBPS;
-	for_each_track(cylinder, head, F011FD_MAX_CYLINDERS)
+	for_each_track(cylinder, head, F011FD_MAX_CYLINDERS) {
 		track_clear(&disk->tracks[cylinder][head]);
+		disk->tracks[cylinder][head].large_pool = disk->large_pools[cylinder][head];
+	}
+}
+
+struct disk *disk_new(void)
+{
+	struct disk *disk = xalloc_large(sizeof(*disk), sizeof(disk->tracks));
+
+	disk_clear(disk);
+	return disk;
 }
 
 void disk_remark(struct disk *disk, enum remark_kind kind, const char *text, ...)
@@ -72,6 +83,7 @@ char *track_set_text(const struct track_set *set, char out[TRACK_SET_TEXT_BYTES]
 
 void disk_copy(struct disk *to, const struct disk *from)
 {
+	disk_clear(to);
 	memcpy(to, from, offsetof(struct disk, comment) + strlen(from->comment) + 1);
 	for_each_track(cylinder, head, F011FD_MAX_CYLINDERS)
 		track_copy(&to->tracks[cylinder][head], &from->tracks[cylinder][head]);

@@ -56,6 +56,7 @@ struct disk {
 	char comment[COMMENT_BYTES];	/* from an image, not yet escaped */
 	/* By cylinder before any double stepping, and by physical head. */
 	struct track tracks[F011FD_MAX_CYLINDERS][DISK_HEADS];
+	u8 large_pools[F011FD_MAX_CYLINDERS][DISK_HEADS][TRACK_DATA_BYTES];
 };
 
 #define for_each_track(cylinder, head, cylinders) \
@@ -83,6 +84,8 @@ struct walk {
 	u8 by_number[F011FD_MAX_SECTORS];
 };
 
+/* An empty disk, to be freed. */
+struct disk *disk_new(void);
 /* Empty the disk. This touches far less memory than zeroing it would. */
 void disk_clear(struct disk *disk);
 /* Add a remark, unless the disk has the same one already. */

@@ -235,7 +235,8 @@ void disk_mend_1581_sides(struct disk *disk)
 	    has_commodore_header(disk, 0) || !has_commodore_header(disk, 1))
 		return;
 	for (unsigned int cylinder = 0; swap_heads && cylinder < disk->cylinders; cylinder++) {
-		struct track *tracks = disk->tracks[cylinder], held;
+		u8 pool[TRACK_DATA_BYTES];
+		struct track *tracks = disk->tracks[cylinder], held = { .large_pool = pool };
 
 		track_copy(&held, &tracks[0]);
 		track_copy(&tracks[0], &tracks[1]);

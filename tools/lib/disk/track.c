@@ -24,13 +24,27 @@ struct sector *track_find(struct track *track, struct f011fd_id id)
 	return NULL;
 }
 
+static void move_to_large_pool(struct track *track)
+{
+	memcpy(track->large_pool, track->pool, track->pool_used);
+	for_each_on_track(sector, track)
+		sector->data = track->large_pool + (sector->data - track->pool);
+	track->pool = track->large_pool;
+}
+
 struct sector *track_append(struct track *track, struct f011fd_id id)
 {
-	struct sector added = { .id = id, .data = track->pool + track->pool_used };
+	struct sector added = { .id = id };
 
 	if (id.size_code > MAX_SIZE_CODE || track->count == F011FD_MAX_SECTORS ||
 	    track->pool_used + sector_bytes(&added) > TRACK_DATA_BYTES)
 		return NULL;
+	if (!track->count)
+		track->pool = track->usual_pool;
+	if (track->pool == track->usual_pool &&
+	    track->pool_used + sector_bytes(&added) > sizeof(track->usual_pool))
+		move_to_large_pool(track);
+	added.data = track->pool + track->pool_used;
 	memset(added.data, 0, sector_bytes(&added));
 	track->pool_used += sector_bytes(&added);
 	track->sectors[track->count] = added;
@@ -66,11 +80,15 @@ void track_clear(struct track *track)
 
 void track_copy(struct track *to, const struct track *from)
 {
-	memcpy(to, from, offsetof(struct track, sectors));
-	memcpy(to->pool, from->pool, from->pool_used);
-	for (unsigned int i = 0; i < from->count; i++) {
-		to->sectors[i] = from->sectors[i];
-		to->sectors[i].data = to->pool + (from->sectors[i].data - from->pool);
+	track_clear(to);
+	to->search = from->search;
+	to->gaps = from->gaps;
+	for_each_on_track(sector, from) {
+		struct sector *copy = track_append(to, sector->id);
+		u8 *data = memcpy(copy->data, sector->data, sector_bytes(sector));
+
+		*copy = *sector;
+		copy->data = data;
 	}
 }
 

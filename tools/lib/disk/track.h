@@ -51,8 +51,11 @@ struct track {
 	unsigned int pool_used;
 	enum track_search search;
 	struct gaps gaps;
+	u8 *large_pool;		/* TRACK_DATA_BYTES that its owner provides */
+	u8 *pool;		/* that, or ->usual_pool */
 	struct sector sectors[F011FD_MAX_SECTORS];	/* in physical order */
-	u8 pool[TRACK_DATA_BYTES];
+	/* The data stays here if it fits, so that a usual disk lies close together in memory. */
+	u8 usual_pool[F011FD_MAX_TRACK_BYTES];
 };
 
 #define for_each_on_track(each, track) \

@@ -25,8 +25,9 @@ bool file_exists(const char *path)
 
 int file_read(int fd, size_t most_bytes, struct bytes *contents)
 {
+	struct stat facts;
 	/* Pages that are never filled cost no memory. The last byte ends a string. */
-	u8 *bytes = xreallocarray(NULL, most_bytes + 2, 1);
+	u8 *bytes = xalloc_large(most_bytes + 2, fstat(fd, &facts) ? 0 : facts.st_size);
 	size_t count = 0;
 	ssize_t got;
 

@@ -20,6 +20,9 @@
 /* IMAGE.map and STEM.map, for the name given, its link's target and the image that is packed. */
 #define MAP_PLACES		6
 
+/* No kind needs more room than the disk has in memory. */
+#define MOST_ENCODED_BYTES	sizeof(struct disk)
+
 static bool may_be_raw(struct bytes file, const struct image_source *source)
 {
 	const struct kind *named = kind_for_suffix(source->suffix);
@@ -304,10 +307,17 @@ int image_read(struct disk *disk, const char *path, struct image_source *source)
 
 struct bytes image_encode(void (*save)(struct disk *disk, FILE *to), struct disk *disk)
 {
-	struct draft draft;
+	u8 *bytes = xalloc_large(MOST_ENCODED_BYTES, disk_bytes(disk));
+	FILE *to = fmemopen(bytes, MOST_ENCODED_BYTES, "w");
+	size_t count;
 
-	save(disk, draft_begin(&draft));
-	return draft_end(&draft);
+	if (!to)
+		status_out_of_memory();
+	save(disk, to);
+	count = ftell(to);
+	if (ferror(to) || fclose(to))
+		status_out_of_memory();
+	return (struct bytes){ bytes, count };
 }
 
 int image_write(struct disk *disk, const char *path, const struct kind *kind, bool replace)

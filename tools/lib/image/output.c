@@ -320,7 +320,7 @@ static bool fits(struct output *output, struct disk *disk, const struct kind *ki
 		disk->format = format;
 	} else {
 		if (!output->part)
-			output->part = xzalloc(sizeof(*output->part));
+			output->part = disk_new();
 		disk_copy(output->part, disk);
 		disk_take(output->part, &format);
 		output->disk = output->part;

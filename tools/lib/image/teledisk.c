@@ -22,7 +22,11 @@
 #define NODES		(2 * SYMBOLS - 1)
 #define ROOT		(NODES - 1)
 #define HALVE_AT_WEIGHT	0x8000
+#define SHORTCUT_BITS	6
 #define LOW_BITS	6	/* of a distance, which are not coded */
+
+/* The last copy may pass the limit, and none is longer than LZW_CODES. */
+#define TEXT_ROOM	(WINDOW_BYTES + IMAGE_MAX_BYTES + LZW_CODES)
 
 struct teledisk {
 	struct bytes *file;
@@ -37,20 +41,27 @@ struct teledisk {
 	 * LZHUF: nodes are sorted by weight, and a node's two children are neighbours.
 	 * Symbol S counts as the only child, NODES + S, of its leaf.
 	 */
-	u16 weight[NODES + 1], child[NODES], parent[NODES + SYMBOLS];
+	u16 weight[NODES + 4], child[NODES], parent[NODES + SYMBOLS];
+	/* Where a code's first bits lead. Valid until a node from ->lowest_passed up changes. */
+	struct {
+		u16 node, bits;
+	} shortcuts[1 << SHORTCUT_BITS];
+	unsigned int lowest_passed;	/* 0 if they are not valid */
 	unsigned int bits_used;	/* of the file's next byte */
 
-	/* The last copy may pass the limit, and none is longer than LZW_CODES. */
-	u8 text[WINDOW_BYTES + IMAGE_MAX_BYTES + LZW_CODES];
+	u8 text[];
 };
 
-/* The copy may overlap what it adds, so it goes a byte at a time. */
+/* A copy may overlap what it adds. If it does not, a fixed length is faster. */
 static void append_copy(struct teledisk *stream, size_t from, size_t count)
 {
 	u8 *to = stream->text + stream->filled;
 
-	for (size_t i = 0; i < count; i++)
-		to[i] = stream->text[from + i];
+	if (count <= LONGEST_COPY && from + LONGEST_COPY <= stream->filled)
+		memcpy(to, stream->text + from, LONGEST_COPY);
+	else
+		for (size_t i = 0; i < count; i++)
+			to[i] = stream->text[from + i];
 	stream->filled += count;
 }
 
@@ -97,8 +108,7 @@ static inline void set_node(struct teledisk *stream, unsigned int node, u16 weig
 	stream->weight[node] = weight;
 	stream->child[node] = child;
 	stream->parent[child] = node;
-	if (child < NODES)
-		stream->parent[child + 1] = node;
+	stream->parent[child + (child < NODES)] = node;
 }
 
 /* Merge the sorted leaves with the nodes that join the lightest two. A leaf wins a tie. */
@@ -130,6 +140,32 @@ static void halve_weights(struct teledisk *stream)
 		}
 	}
 	build_tree(stream, weights, children);
+	stream->lowest_passed = 0;
+}
+
+static void make_shortcuts(struct teledisk *stream)
+{
+	stream->lowest_passed = ROOT;
+	for (unsigned int code = 0; code < ARRAY_SIZE(stream->shortcuts); code++) {
+		unsigned int node = ROOT, bits = 0;
+
+		while (bits < SHORTCUT_BITS && stream->child[node] < NODES) {
+			stream->lowest_passed = min(stream->lowest_passed, node);
+			node = stream->child[node] + (code >> (SHORTCUT_BITS - ++bits) & 1);
+		}
+		stream->shortcuts[code].node = node;
+		stream->shortcuts[code].bits = bits;
+	}
+}
+
+/* It compares four at a time. The weights after the root's are zero. */
+static unsigned int last_of_same_weight(const struct teledisk *stream, unsigned int node)
+{
+	for (u64 same = stream->weight[node] * 0x0001000100010001ULL, four;; node += 4) {
+		memcpy(&four, &stream->weight[node + 1], sizeof(four));
+		if (four != same)
+			return node + __builtin_ctzll(le64toh(four ^ same)) / 16;
+	}
 }
 
 /* Each node from the leaf up gains one, after changing places with the last of its weight. */
@@ -143,11 +179,13 @@ static void count_symbol(struct teledisk *stream, unsigned int symbol)
 		unsigned int old = stream->parent[node];
 		u16 weight = stream->weight[old], child = stream->child[old];
 
-		for (node = old; stream->weight[node + 1] == weight; node++)
-			;
-		if (node != old) {
+		node = old;
+		if (stream->weight[old + 1] == weight) {
+			node = last_of_same_weight(stream, old);
 			set_node(stream, old, weight, stream->child[node]);
 			set_node(stream, node, weight, child);
+			if (node >= stream->lowest_passed)
+				stream->lowest_passed = 0;
 		}
 		stream->weight[node]++;
 	} while (node != ROOT);
@@ -183,7 +221,7 @@ static unsigned int take_distance(struct bits *bits)
 
 static bool lzhuf_step(struct teledisk *stream)
 {
-	unsigned int node = stream->child[ROOT], symbol;
+	unsigned int node, symbol, start;
 	struct bytes *file = stream->file;
 	struct bits bits = { 0, stream->bits_used };
 	u64 word = 0;
@@ -194,6 +232,11 @@ static bool lzhuf_step(struct teledisk *stream)
 	else
 		memcpy(&word, file->start, file->count);
 	bits.next = be64toh(word) << bits.used;
+	if (!stream->lowest_passed)
+		make_shortcuts(stream);
+	start = bits.next >> (64 - SHORTCUT_BITS);
+	take_bits(&bits, stream->shortcuts[start].bits);
+	node = stream->child[stream->shortcuts[start].node];
 	while (node < NODES)
 		node = stream->child[node + take_bits(&bits, 1)];
 	symbol = node - NODES;
@@ -209,12 +252,12 @@ static bool lzhuf_step(struct teledisk *stream)
 
 struct teledisk *teledisk_open(struct bytes *file, enum teledisk_packing packing)
 {
-	/* Pages of the text that are never filled cost nothing. */
-	struct teledisk *stream = xreallocarray(NULL, 1, sizeof(*stream));
+	size_t room = packing == TELEDISK_PLAIN ? 0 : TEXT_ROOM;
+	struct teledisk *stream = xalloc_large(sizeof(*stream) + room, min(room, 2 * file->count));
 
-	memset(stream, 0, offsetof(struct teledisk, text));
-	stream->file = file;
-	stream->packing = packing;
+	*stream = (struct teledisk){ .file = file, .packing = packing };
+	if (!room)
+		return stream;
 	stream->taken = WINDOW_BYTES;
 	stream->filled = WINDOW_BYTES;
 	memset(stream->text, ' ', WINDOW_BYTES);
