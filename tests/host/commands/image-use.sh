@@ -9,9 +9,7 @@
 
 seq -f 'disk A %08g' 1 2304 >a.img
 dsktrans -itype raw -format pcw720 -last 3 -otype tele a.img a.TD0 >/dev/null 2>&1
-# One sector of "AB", with Teledisk's advanced compression.
-printf 'td\0\0\x15\0\1\0\0\1\x10\x67\xc6\xe3\x31\x30\xe1\xbf\x17\x1d\x7d\xf9\x1c\x2e\xda\xef%b' \
-	'\x37\x9d\x17\x6b\x58' >packed.td0
+make-td0 lzhuf a.TD0 >packed.td0
 
 byte() {
 	printf '%b' "$(printf '\\x%02x' "$@")"
@@ -53,7 +51,7 @@ A=/dev/f011fd0 EMPTY=/dev/f011fd1 ODD=/dev/f011fd2
 expect_error "a blank disk gives no image" 1 'blank' f011-image read $A blank.img
 check "TD0 is written, whatever the suffix's case" f011-image write a.TD0 $A
 check "and the device has its data" cmp $A a.img
-expect_match "compressed TD0 is understood" 'TD0 image.* 1x1x1x512' f011-image write -n packed.td0 $EMPTY
+expect_match "compressed TD0 is understood" 'TD0 image.* 4x2x9x512' f011-image write -n packed.td0 $EMPTY
 check "- is raw on standard output" eval 'f011-image read $A - 2>/dev/null | cmp - a.img'
 expect_match "a name without a suffix gets one" 'chose a .imd' f011-image read $A plain
 expect_match "a terminal gets a bar" 'Reading \[#+\.+\] .* left' on-terminal '' f011-image read $A t.img
