@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 #
-# f011-files, and a mount.
+# f011-files, and a mount. The rows against cc1541 are the host's CPU time.
 # packages: cbmconvert cc1541
 
 . "$(dirname "$0")/lib.bash"
@@ -28,6 +28,43 @@ for ((i = 0; i < 100; i++)); do
 	seq "$i" 9999 | head -c $(((i < 60 ? 32 : 31) * 254 - i)) >hundred/f$i.prg
 done
 others_agree full.d81 full
+
+# versus_row JOB SETUP OURS... --versus THEIRS...: the median ratio, with SETUP before each run.
+versus_row() {
+	local ratio
+
+	ratio=$(for _ in {1..41}; do
+		eval "$2"
+		"$built/programs/cpu-time" 1 "${@:3}" | xargs | awk '{ print int(1000 * $1 / $2) }'
+	done | sort -n | sed -n 21p)
+	row "$1 (host)" 'times cc1541' "$ratio" 1500
+}
+
+built=$(F011_FAST=1 "$TOP/tests/host/build" tools/f011-files programs/cpu-time)
+files=$built/tools/f011-files
+words=()
+for ((i = 0; i < 100; i++)); do
+	words+=(-f "f$i" -w "hundred/f$i.prg")
+done
+versus_row 'f011-files new, 100 files that fill a D81' 'rm -f ours.d81 theirs.d81' \
+	"$files" new ours.d81 hundred/f{0..99}.prg --versus cc1541 -q -m "${words[@]}" theirs.d81
+others_agree ours.d81 hundred
+versus_row 'f011-files ls, a full D81' : "$files" ls ours.d81 --versus cc1541 theirs.d81
+cp empty.d81 nearly.d81
+cc1541 -q -m "${words[@]:0:97 * 4}" nearly.d81 >/dev/null
+versus_row 'f011-files put, one file into a nearly full D81' \
+	'cp nearly.d81 ours.d81; cp nearly.d81 theirs.d81' \
+	"$files" put ours.d81 hundred/f99.prg --versus cc1541 -q -m "${words[@]: -4}" theirs.d81
+versus_row 'f011-files put, in place of one there' \
+	'cp nearly.d81 ours.d81; cp nearly.d81 theirs.d81' \
+	"$files" put --name f5 ours.d81 hundred/f99.prg \
+	--versus cc1541 -q -m -f f5 -w hundred/f99.prg theirs.d81
+
+seq 99999 | head -c 200000 >log.seq
+cp empty.d81 log.d81
+cc1541 -q -m -f log -T SEQ -w log.seq "${words[@]:0:60 * 4}" log.d81 >/dev/null
+record_d81 log.d81 log
+record_d81 nearly.d81 nearly
 record_d81 empty.d81 empty
 record_d81 full.d81 full
 
@@ -64,6 +101,29 @@ row 'f011-files ls' s "$MS" 1500
 copy_row 'f011-files get --all, a full disk' f011-files get --all -C /tmp/got $DEVICE
 copy_row 'Mount, cp -r of a full disk, unmount' copy_mount
 put_row 'f011-files put, 13 bytes onto a full disk' 80
+
+swap_in nearly.hfe
+timed f011-files put $DEVICE /tmp/small.seq
+row 'f011-files put, 13 bytes onto a nearly full disk' s "$MS" 4000
+f011-files cat $DEVICE small | cmp -s - /tmp/small.seq || miss 'put lost the file'
+timed f011-files new --force $DEVICE
+row 'f011-files new, on a formatted disk' s "$MS" 4000
+f011-files ls $DEVICE | grep -q '^3160 ' || miss 'new left files'
+
+swap_in log.hfe
+cp log.seq /tmp && head -c 1000 log.seq >/tmp/piece
+f011-files mount $DEVICE /mnt
+cat /mnt/log.seq >/dev/null
+timed eval 'echo more | tee -a /tmp/log.seq >>/mnt/log.seq'
+row 'Mount: append five bytes to a file of 200 KB' s "$MS" 3000
+timed eval 'for _ in {1..30}; do cat /tmp/piece; done >/mnt/joined.seq'
+row 'Mount: thirty cats of 1 KB into one file' s "$MS" 25000
+timed eval 'for _ in {1..30}; do cat /tmp/piece >>/mnt/added.seq; done'
+row 'Mount: the same, each with its own >>' s "$MS" 25000
+umount /mnt
+f011-files cat $DEVICE log joined added |
+	cmp -s - <(cat /tmp/log.seq && for _ in {1..60}; do cat /tmp/piece; done) ||
+	miss 'an append went wrong'
 
 swap_in empty.hfe
 put_row 'f011-files put, 13 bytes onto an empty disk' 1

@@ -53,10 +53,12 @@ forget() {
 
 # change NAME NEW-SIZE COMMAND...: false if it was refused, as it should have been.
 change() {
-	local need=$(($2 ? ($2 + 253) / 254 : 1))
+	local need=$(($2 ? ($2 + 253) / 254 : 1)) room=$free
 
 	[[ $1 != *.rel ]] || need=$((need + (need + 119) / 120 + 1))
-	if ((need > free)); then
+	# An image needs no room for the old file.
+	[[ -d $target ]] || room=$((free + ${blocks[$1]-0}))
+	if ((need > room)); then
 		"${@:3}" 2>"$work/said" && echo "$1 was written to a full disk" && exit 1
 		grep -qE 'full|No space' "$work/said" || { cat "$work/said" && exit 1; }
 		refused=$((refused + 1))
@@ -83,6 +85,8 @@ patch_file() {
 
 	make_piece "$work/piece" $count
 	SIZE=$((at + count > sizes[$NAME] ? at + count : sizes[$NAME]))
+	# An append may do with less room than a new file.
+	((at < sizes[$NAME] || free > SIZE / 200 + 3)) || return 0
 	if change "$NAME" $SIZE dd "${options[@]}" of="$target/$NAME"; then
 		dd "${options[@]}" of="$folder/$NAME"
 	fi

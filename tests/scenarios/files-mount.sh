@@ -85,6 +85,10 @@ expect_match "a protected disk is mounted read-only" 'read-only' f011-files moun
 check "with the files that were put there" diff -r -x frail.prg /tmp/tree /mnt
 expect_error "and takes no more" 1 'Read-only' cp one.prg /mnt
 fusermount3 -u /mnt
+change_disk 0 disk.hfe
+f011-files mount -o ro $drive /mnt
+expect_error "a read-only mount keeps writers out" 5 'it is mounted' f011-files put $drive one.prg
+umount /mnt
 
 cp empty.d81 /tmp/image.d81
 check "an image can be mounted" mount -t cbm1581 /tmp/image.d81 /mnt

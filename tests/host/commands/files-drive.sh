@@ -54,7 +54,7 @@ change_disk 0 disk.hfe ro
 expect_error "a protected disk is refused" 4 'write-protected' f011-files rm $drive one
 expect_status "so is an empty drive" 3 f011-files ls /dev/f011fd1
 change_disk 1 pc.hfe
-expect_error "and a PC's disk" 2 'pc160' f011-files put /dev/f011fd1 new.seq
+expect_error "and a PC's disk" 2 'pc160.*mtools' f011-files put /dev/f011fd1 new.seq
 
 fresh_disk() {
 	rig eject 0
@@ -92,6 +92,20 @@ check "and all but that sector is kept" eval \
 	'cmp -n 1016 all/one.prg.partial one.prg && cmp -i 1524 all/one.prg.partial one.prg'
 END
 check "the disk that was swapped in is untouched" cmp other.hfe other.before
+
+cp other.before quick.hfe
+guest --drive 0=quick.hfe <<'END'
+expect_error "new does not erase a disk unasked" 5 'force erases' f011-files new /dev/f011fd0
+head -c 803000 /dev/zero >huge.prg
+expect_error "nor for files that do not fit" 5 'disk is full' f011-files new -f /dev/f011fd0 huge.prg
+expect_match "so the disk keeps its files" '"one"' f011-files ls /dev/f011fd0
+check "with --force it is a quick format" f011-files new -f --label quick /dev/f011fd0 two.seq
+check "writers of a drive wait their turn" eval \
+	'f011-files put /dev/f011fd0 one.prg & f011-files put /dev/f011fd0 new.seq && wait $!'
+END
+mkdir quick && cp one.prg two.seq new.seq quick
+decode_d81 quick.hfe quick.d81
+others_agree quick.d81 quick
 
 guest --drive 0=other.hfe --drive 1=copy.hfe <<'END'
 rig damage 0 data cylinder=38 head=1 sector=3

@@ -20,6 +20,13 @@ get a.d81|either --all or
 put --type doc a.d81 b|takes prg, seq or usr
 put --record-length 255 a.d81 b|takes 1 to 254
 mkdir --tracks 2 a.d81 b|takes 3 to
+put a.d81 -|standard input needs a --name
+put --name c a.d81 a b|for just one file
+put a.d81 .|--recursive copies it
+new a.d64|name must end in d81
+new a.td0|name must end in d81
+new --label seventeen-letters a.d81|1 to 16 characters
+label a.d81 a,b|must be 2 characters
 CASES
 expect_error "an empty name" 2 'name is empty' f011-files ls ''
 

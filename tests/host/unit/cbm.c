@@ -423,6 +423,160 @@ static void test_unclosed(void)
 	tap_check(repair_keeps_two_blocks(), "nor of one whose entry has gone");
 }
 
+static void test_dos(void)
+{
+	static const u8 ends[] = { 0xff, 0, 0xff, 0, 0, 0 };
+	size_t bytes;
+
+	disk = sample;
+	block_of(&disk, 40, 1)[0] = 0;
+	tap_check(!put(&disk, "x.prg", pattern(0, 9)) && !faults(), "the map's link may be 00 02");
+
+	disk = sample;
+	memcpy(block_of(&disk, 40, 9), block_of(&disk, 40, 3), 256);
+	memset(block_of(&disk, 40, 3), 0, 256);
+	block_of(&disk, 40, 0)[1] = 9;
+	set_free(40, 9, false);
+	tap_check(holds_sample() && !put(&disk, "x.prg", pattern(0, 9)) && !faults(),
+		  "the directory starts at the block that the header names");
+
+	disk = sample;
+	tap_check(!memcmp(block_of(&disk, 77, 0) + 32, "\x01\x51\x28", 3),
+		  "a subdirectory tells a C65 where its parent is");
+	for (unsigned int track = 1; track <= 76; track++)
+		memcpy(block_of(&disk, 77, 1 + (track > 40)) + 16 + (track - 1) % 40 * 6,
+		       "\x28\xff\xff\xff\xff\xff", 6);
+	tap_check(!faults() && fails(put(&disk, "sub/x.prg", pattern(0, 99 * 254)), "is full"),
+		  "and may call the tracks outside it free, which are not used");
+
+	disk = sample;
+	block_of(&disk, 40, 0)[2] = 'E';
+	before = disk;
+	tap_check(put(&disk, "x.prg", pattern(0, 9)) == TOOL_PROTECTED && fails(1, "--force") &&
+		  fails(remove_file("sub/inner.usr"), "--force") && is_unchanged(),
+		  "a header that a 1581 takes for protection is obeyed");
+
+	format_disk(&disk);
+	put(&disk, "r,100.rel", pattern(0, 100));
+	tap_check(block_of(&disk, 39, 0)[1] == 201 &&
+		  !memcmp(block_of(&disk, 39, 0) + 102, ends, 2) &&
+		  !memcmp(block_of(&disk, 39, 0) + 202, ends + 2, 4) &&
+		  holds("r,100.rel", pattern(0, 100)),
+		  "a REL file's last block is filled with empty records, which the host is spared");
+	block_of(&disk, 39, 0)[102] = 'x';
+	tap_check(!read_file("r,100.rel", &bytes) && bytes == 200 && contents[100] == 'x',
+		  "until a Commodore writes to one");
+
+	format_disk(&disk);
+	put(&disk, "r,100.rel", pattern(0, 30700));
+	memcpy(block_of(&disk, 36, 0), "\x05\x00", 2);
+	tap_check(holds("r,100.rel", pattern(0, 30700)) && !faults(),
+		  "the side sectors end a REL file that links to an unwritten block");
+}
+
+static void test_art(void)
+{
+	/* The type, the link and the size. */
+	static const u8 lines[][5] = {
+		{ 0x80, 0, 0, 0xe8, 7 }, { 0x80, 40, 0, 1 }, { 0x80, 18, 0, 0 }, { 0x80, 18, 0, 9 },
+		{ 0x80, 39, 1, 0 }, { 0x82, 39, 0, 0 }, { 0x82, 18, 1, 0 },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(lines); i++) {
+		const char *path = lines[i][0] == 0x80 ? "-.del" : "-.prg";
+
+		disk = sample;
+		memcpy(entry_at(10), lines[i], 3);
+		memset(entry_at(10) + 3, 0xa0, 16);
+		entry_at(10)[3] = '-';
+		memcpy(entry_at(10) + 28, lines[i] + 3, 2);
+		tap_check(holds(path, pattern(0, 0)) && !faults() && !remove_file(path) &&
+			  holds_sample() && !faults(), "art that links to %u/%u is an empty file",
+			  lines[i][1], lines[i][2]);
+	}
+	disk = sample;
+	entry_at(0)[0] = 0x80;
+	entry_at(0)[28] = 0;
+	tap_check(holds("one.del", pattern(1, 1000)), "but a file that only looks like art is read");
+}
+
+/* The sample's last record grows from 5 bytes to 256 whole blocks. */
+static void test_long_record(void)
+{
+	static u8 cvt[(6 + 256) * 254];
+	struct bytes whole = { cvt, sizeof(cvt) };
+
+	memcpy(cvt, pattern(3, sizeof(cvt)).start, sizeof(cvt));
+	memcpy(cvt, sample_cvt("Long", true).start, 6 * 254);
+	format_disk(&disk);
+	tap_check(fails(put(&disk, "Long.cvt", whole), "not as long as its table"),
+		  "a CVT file with bytes after its last record is refused");
+	strcpy((char *)cvt + 30, "PRG long-record GEOS file V1.0");
+	memcpy(cvt + 28, "\x05\x01", 2);
+	memcpy(cvt + 2 * 254 + 6, "\x00\xff", 2);
+	cvt[127 + 3] = 1;
+	tap_check(!put(&disk, "Long.cvt", whole) && blocks_free() == 3160 - 261 && !faults() &&
+		  holds("Long.cvt", whole), "a GEOS record of 256 blocks goes on and comes off");
+}
+
+static int undelete_step(struct cbm *fs, void *index)
+{
+	return cbm_undelete(fs, &fs->root->files[*(int *)index], CBM_SEQ);
+}
+
+static int undelete(int index)
+{
+	struct cbm *fs;
+	int err = cbm_open(&disk.medium, &fs) ?: cbm_change(fs, undelete_step, &index);
+
+	cbm_close(fs);
+	return err;
+}
+
+static void test_undelete(void)
+{
+	disk = sample;
+	remove_file("two.seq");
+	remove_file("data,50.rel");
+	remove_file("Vlir.cvt");
+	put(&disk, "one.prg", pattern(0, 9000));
+	put(&disk, "one.prg", pattern(1, 1000));
+	tap_check(!undelete(1) && !undelete(2) && !undelete(4) && holds_sample() && !faults(),
+		  "new files take blank blocks, so deleted ones can be restored");
+
+	remove_file("two.seq");
+	memcpy(entry_at(10), entry_at(1), 30);
+	tap_check(fails(undelete(1), "another deleted"), "but not if two claim the same blocks");
+	disk = sample;
+	remove_file("two.seq");
+	put(&disk, "one.prg", pattern(0, blocks_free() * 254));
+	tap_check(fails(undelete(1), "overwritten"), "nor once they have been used");
+}
+
+static void test_appends(void)
+{
+	format_disk(&disk);
+	put(&disk, "log.seq", pattern(1, 200000));
+	disk.writes = 0;
+	tap_check(!put(&disk, "log.seq", pattern(1, 200005)) && disk.writes == 1 &&
+		  holds("log.seq", pattern(1, 200005)), "five more bytes cost one sector");
+	tap_check(!put(&disk, "log.seq", pattern(1, 3160 * 254)) && !faults() &&
+		  !check().counts[CBM_NOTE] && holds("log.seq", pattern(1, 3160 * 254)),
+		  "an append needs no room for a second copy");
+
+	/* two.seq ends in 39/6. */
+	disk = sample;
+	set_free(39, 7, false);
+	disk.worn[cbm_block_at(39, 6) / 2] = true;
+	tap_check(!put(&disk, "two.seq", pattern(2, 700)) && holds("two.seq", pattern(2, 700)) &&
+		  is_free(39, 6) && !faults(), "it rewrites no sector that holds something else");
+	disk = sample;
+	memcpy(entry_at(10), entry_at(1), 30);
+	entry_at(10)[3] = 'X';
+	tap_check(!put(&disk, "two.seq", pattern(2, 700)) && holds("xwo.seq", pattern(2, 600)),
+		  "nor one that a second entry leads to");
+}
+
 static size_t salvage(const char *path)
 {
 	static struct cbm_trace trace;
@@ -566,11 +720,13 @@ static void test_power_loss(struct job job, const char *what)
 
 static void test_power_losses(void)
 {
-	static u8 data[1500];
+	static u8 data[1500], longer[2000];
 	struct bytes fresh = { memset(data, 'n', sizeof(data)), sizeof(data) };
 
 	disk = sample;
 	test_power_loss((struct job){ 'p', "one.prg", NULL, fresh }, "a replacement");
+	memcpy(longer, pattern(2, sizeof(longer)).start, sizeof(longer));
+	test_power_loss((struct job){ 'p', "two.seq", NULL, { longer, 2000 } }, "an append");
 	test_power_loss((struct job){ 'p', "sub/new,9.rel", NULL, fresh }, "a new REL file");
 	test_power_loss((struct job){ 'r', "Vlir.cvt", NULL, fresh }, "a removal");
 	test_power_loss((struct job){ 'm', "ten.prg", "one.prg", fresh }, "a rename over a file");
@@ -596,6 +752,11 @@ int main(void)
 	test_wrong_maps();
 	test_broken_chains();
 	test_unclosed();
+	test_dos();
+	test_art();
+	test_long_record();
+	test_undelete();
+	test_appends();
 	test_bad_sectors();
 	test_power_losses();
 	return tap_done();
