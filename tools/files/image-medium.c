@@ -13,7 +13,6 @@
 #include "files.h"
 #include "lib/disk/named.h"
 #include "lib/image/file.h"
-#include "lib/image/image.h"
 
 static bool is_unchanged(const struct image_medium *medium)
 {
@@ -136,26 +135,37 @@ int image_medium_save(struct medium *base)
 }
 
 /* A plain D81 is the medium's own bytes, and decoding it would take longer than all the rest. */
+static u8 *load_plain_d81(const char *path)
+{
+	struct stat node;
+	u8 *d81 = NULL;
+	int fd;
+
+	if (kind_for_suffix(suffix_of(path)) != &kind_d81 || stat(path, &node) ||
+	    node.st_size != MEDIUM_BYTES || image_may_have_map(path))
+		return NULL;
+	fd = open(path, O_RDONLY | O_CLOEXEC);
+	if (fd < 0)
+		return NULL;
+	d81 = xzalloc_huge();
+	if (read(fd, d81, MEDIUM_BYTES + 1) != MEDIUM_BYTES ||
+	    !cbm_has_header((struct bytes){ d81, MEDIUM_BYTES })) {
+		free_huge(d81);
+		d81 = NULL;
+	}
+	close(fd);
+	return d81;
+}
+
 static int load(struct image_medium *medium, const char *path, struct image_source *source)
 {
 	struct disk_medium *memory = &medium->memory;
-	struct stat node;
-	struct bytes file;
 	int err;
 
-	free(memory->d81);
-	memory->d81 = NULL;
-	if (kind_for_suffix(suffix_of(path)) == &kind_d81 && !stat(path, &node) &&
-	    node.st_size == MEDIUM_BYTES && !image_may_have_map(path)) {
-		err = file_load(path, &file);
-		if (err)
-			return err;
-		if (file.count == MEDIUM_BYTES) {
-			memory->d81 = (u8 *)file.start;
-			return TOOL_OK;
-		}
-		file_release(file);
-	}
+	free_huge(memory->d81);
+	memory->d81 = load_plain_d81(path);
+	if (memory->d81)
+		return TOOL_OK;
 	if (!memory->disk)
 		memory->disk = disk_new();
 	err = image_read(memory->disk, path, source);
@@ -228,7 +238,7 @@ int image_medium_create(struct image_medium *medium, const char *path)
 		return status_fail(TOOL_USAGE, "%s: an image's name must end in %s",
 				   text_quote(path), kind_list(true, suffixes));
 	if (medium->kind == &kind_d81) {
-		medium->memory.d81 = xzalloc(MEDIUM_BYTES);
+		medium->memory.d81 = xzalloc_huge();
 	} else {
 		disk = disk_new();
 		medium->memory.disk = disk;
@@ -248,6 +258,6 @@ void image_medium_close(struct image_medium *medium)
 {
 	hold(medium, -1);
 	free(medium->path);
-	free(medium->memory.d81);
+	free_huge(medium->memory.d81);
 	free(medium->memory.disk);
 }

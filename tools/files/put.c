@@ -49,15 +49,15 @@ static int read_input(const struct put *put, const char *path, const struct stat
 
 	if (fd < 0)
 		return fail_input(path, errno);
-	/* A small buffer is much quicker to get. This one has room for a file that is growing. */
-	if (node->st_size > 0)
-		most = min_t(u64, most, 2 * node->st_size + BUFSIZ);
-	number = file_read(fd, most, data);
+	/* A small buffer is much quicker to get. */
+	number = file_read(fd, node->st_size > 0 ? min_t(u64, most, node->st_size) : most, data);
 	close(fd);
 	if (number)
 		return fail_input(path, number);
 	if (data->count > most)
 		return fail_too_much(put, path);
+	if (node->st_size > 0 && data->count > (u64)node->st_size)
+		return status_fail(TOOL_FAILED, "%s is still being written", text_quote(path));
 	return put->options->text ? cbm_encode_text((u8 *)data->start, &data->count, path) : TOOL_OK;
 }
 

@@ -55,6 +55,26 @@ char *xasprintf(const char *text, ...)
 	return string;
 }
 
+void *xzalloc_huge(void)
+{
+	u8 *area = mmap(NULL, 2 * HUGE_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS,
+			-1, 0);
+	size_t before = -(uintptr_t)area % HUGE_BYTES;
+
+	if (area == MAP_FAILED)
+		status_out_of_memory();
+	munmap(area, before);
+	munmap(area + before + HUGE_BYTES, HUGE_BYTES - before);
+	madvise(area + before, HUGE_BYTES, MADV_HUGEPAGE);
+	return area + before;
+}
+
+void free_huge(void *memory)
+{
+	if (memory)
+		munmap(memory, HUGE_BYTES);
+}
+
 u64 monotonic_ns(void)
 {
 	struct timespec now;

@@ -318,7 +318,8 @@ int cbm_open(struct medium *medium, struct cbm **fs)
 {
 	int err;
 
-	*fs = xzalloc(sizeof(**fs));
+	_Static_assert(sizeof(**fs) <= HUGE_BYTES, "struct cbm has outgrown its page");
+	*fs = xzalloc_huge();
 	(*fs)->medium = medium;
 	err = read_root(*fs);
 	if (err) {
@@ -334,7 +335,7 @@ void cbm_close(struct cbm *fs)
 		return;
 	for (unsigned int track = 1; track <= CBM_TRACKS; track++)
 		free(fs->dirs[track]);
-	free(fs);
+	free_huge(fs);
 }
 
 static void set_area(struct cbm *fs, struct cbm_dir *dir)
