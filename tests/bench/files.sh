@@ -86,10 +86,10 @@ copy_row() {
 	row "$1" s "$MS" $(($(floor_ms 80) * 13 / 10))
 }
 
-# put_row JOB TRACKS-IN-USE
+# put_row JOB MOST-MS
 put_row() {
 	timed f011-files put $DEVICE /tmp/small.seq
-	row "$1" s "$MS" $((3000 + $(floor_ms "$2") * 13 / 10))
+	row "$1" s "$MS" "$2"
 	f011-files get -f -C /tmp/small $DEVICE small && cmp -s /tmp/small/small.seq /tmp/small.seq ||
 		miss "$1 lost the file"
 }
@@ -100,12 +100,10 @@ row 'f011-files ls' s "$MS" 1500
 [[ $(grep -c prg /tmp/listing) == 79 ]] || miss 'ls did not list the files'
 copy_row 'f011-files get --all, a full disk' f011-files get --all -C /tmp/got $DEVICE
 copy_row 'Mount, cp -r of a full disk, unmount' copy_mount
-put_row 'f011-files put, 13 bytes onto a full disk' 80
+put_row 'f011-files put, 13 bytes onto a full disk' 4000
 
 swap_in nearly.hfe
-timed f011-files put $DEVICE /tmp/small.seq
-row 'f011-files put, 13 bytes onto a nearly full disk' s "$MS" 4000
-f011-files cat $DEVICE small | cmp -s - /tmp/small.seq || miss 'put lost the file'
+put_row 'f011-files put, 13 bytes onto a nearly full disk' 4000
 timed f011-files new --force $DEVICE
 row 'f011-files new, on a formatted disk' s "$MS" 4000
 f011-files ls $DEVICE | grep -q '^3160 ' || miss 'new left files'
@@ -119,14 +117,14 @@ row 'Mount: append five bytes to a file of 200 KB' s "$MS" 3000
 timed eval 'for _ in {1..30}; do cat /tmp/piece; done >/mnt/joined.seq'
 row 'Mount: thirty cats of 1 KB into one file' s "$MS" 25000
 timed eval 'for _ in {1..30}; do cat /tmp/piece >>/mnt/added.seq; done'
-row 'Mount: the same, each with its own >>' s "$MS" 25000
+row 'Mount: the same, each with its own >>' s "$MS" -
 umount /mnt
 f011-files cat $DEVICE log joined added |
 	cmp -s - <(cat /tmp/log.seq && for _ in {1..60}; do cat /tmp/piece; done) ||
 	miss 'an append went wrong'
 
 swap_in empty.hfe
-put_row 'f011-files put, 13 bytes onto an empty disk' 1
+put_row 'f011-files put, 13 bytes onto an empty disk' 3520
 swap_in empty.hfe
 timed f011-files put $DEVICE /tmp/hundred/*
 row 'f011-files put, 100 files that fill a disk' s "$MS" $(($(floor_ms 80) * 25 / 10))

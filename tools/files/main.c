@@ -236,6 +236,11 @@ static int run(struct command_line *line, const struct command *command, char **
 	if (!command)
 		return tool_usage_error("expected ls, get, cat, put, new, rm, mv, mkdir, label, %s",
 					"undelete, check or mount");
+	/* As for cp, -r is -R too. */
+	if (options->repair && strchr(command->letters, 'R')) {
+		line->given['r'] = false;
+		options->recursive = true;
+	}
 	for (const struct option *option = long_options; option->name; option++)
 		if (line->given[option->val] && !strchr(command->letters, option->val))
 			return tool_usage_error("--%s does not apply to '%s'", option->name,

@@ -101,7 +101,7 @@ static void log_message(const char *text)
 	syslog(LOG_WARNING, "%s", text);
 }
 
-static int serve(struct fuse_session *session, bool foreground)
+static int serve(struct fuse_session *session, struct mount *mount, bool foreground)
 {
 	int result;
 
@@ -109,7 +109,9 @@ static int serve(struct fuse_session *session, bool foreground)
 		return status_fail(TOOL_FAILED, "cannot start serving the mount");
 	if (!foreground)
 		status_listen(&(struct status_listener){ .message = log_message });
+	nodes_load(mount);
 	result = fuse_session_loop(session);
+	nodes_release(mount, !result);
 	fuse_remove_signal_handlers(session);
 	if (result < 0)
 		return status_fail(TOOL_FAILED, "FUSE failed: %s", strerror(-result));
@@ -130,10 +132,8 @@ static int mount_at(const char *folder, struct mount *mount, const struct option
 		err = status_fail(TOOL_FAILED, "cannot mount on %s; %s", text_quote(folder),
 				  "the other commands work without FUSE");
 	} else {
-		nodes_load(mount);
-		err = serve(session, options->foreground);
+		err = serve(session, mount, options->foreground);
 		fuse_session_unmount(session);
-		nodes_release(mount);
 	}
 	fuse_session_destroy(session);
 	return err;

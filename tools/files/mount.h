@@ -55,8 +55,8 @@ struct mount {
 	for (struct node *(each) = (mount)->root; (each); (each) = (each)->next)
 
 void nodes_load(struct mount *mount);
-/* Stores what has been written, as the kernel may drop the last closes when it unmounts. */
-void nodes_release(struct mount *mount);
+/* An unmount may drop the last closes, so then files that still seem open are stored. */
+void nodes_release(struct mount *mount, bool was_unmounted);
 
 struct node *node_find(const struct mount *mount, const struct node *parent, const char *leaf);
 /* From now on, list @node by the name that it was last found by. */

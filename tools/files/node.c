@@ -50,10 +50,10 @@ void nodes_load(struct mount *mount)
 	}
 }
 
-void nodes_release(struct mount *mount)
+void nodes_release(struct mount *mount, bool was_unmounted)
 {
 	for_each_node(node, mount)
-		if (node->opens && node->state == NODE_WRITTEN)
+		if (was_unmounted && node->opens && node->state != NODE_FAILED)
 			node_store(mount, node);
 	while (mount->root) {
 		free(mount->root->data);

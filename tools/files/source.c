@@ -7,7 +7,6 @@
 #include <unistd.h>
 
 #include "files.h"
-#include "lib/fs/volume.h"
 
 #define WAIT_PAUSE_US		10000
 #define WAIT_QUIET_TRIES	500
@@ -77,14 +76,11 @@ int source_open_medium(struct source *source, const char *path, enum access acce
 /* Another machine's image can have a D81's size and name. */
 static int explain_no_directory(const struct source *source, const char *path, int err)
 {
-	struct bytes d81 = { source->image ? source->image->memory.d81 : NULL, MEDIUM_BYTES };
+	const struct disk *disk = source->image ? source->image->memory.disk : NULL;
 	const char *message = status_take_message();
-	struct volume volume = { 0 };
 
-	if (d81.start)
-		volume_geometry(&volume, d81, false);
-	if (volume.evidence)
-		return source_fail_format(path, &volume.format);
+	if (disk && disk->volume.evidence)
+		return source_fail_format(path, &disk->volume.format);
 	return status_fail(err, "%s: %s", text_quote(path), message);
 }
 

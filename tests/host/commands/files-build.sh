@@ -78,7 +78,7 @@ check "--recursive copies folders" f011-files new --recursive tree.d81 tree/.
 check "whole" eval 'f011-files get --all -C back tree.d81 && diff -r tree back'
 expect_match "each as large as it needs" '^280 +"levels" +cbm' f011-files ls tree.d81
 was=$(state tree.d81)
-f011-files put --recursive tree.d81 tree/levels/
+f011-files put -r tree.d81 tree/levels/
 expect_output "and a second time changes nothing" "$was" state tree.d81
 
 expect_output "label shows the title" work,01 f011-files label a.d81

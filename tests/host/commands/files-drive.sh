@@ -111,7 +111,9 @@ guest --drive 0=other.hfe --drive 1=copy.hfe <<'END'
 rig damage 0 data cylinder=38 head=1 sector=3
 rig damage 0 id cylinder=70 head=0 sector=9
 expect_error "a damaged disk is rescued" 1 '1598 of 1600' f011-image read -r 1 /dev/f011fd0 old.imd
-expect_error "and copied" 1 '"status": ?1.*"left_out": ?false.*"no_id": ?1' \
+f011-image read -r 0 /dev/f011fd0 rescued.d81 >/dev/null 2>&1
+expect_error "a rescue with its map is not changed" 4 'map beside it' f011-files put rescued.d81 new.seq
+expect_error "the disk is copied" 1 '"status": ?1.*"left_out": ?false.*"no_id": ?1' \
 	f011-image copy --json -r 1 /dev/f011fd0 /dev/f011fd1
 expect_match "the copy matches the rescue" 'match: 1598 sectors equal; unreadable in both: 2' \
 	f011-image compare -r 0 /dev/f011fd1 old.imd

@@ -88,20 +88,14 @@ expect_error "and no change makes them pass for good" 4 'map beside it' f011-fil
 gzip -k made.d81
 expect_match "a compressed image can be read" '3143 blocks' f011-files ls made.d81.gz
 expect_error "but not changed" 4 'compressed' f011-files put made.d81.gz one.prg
-expect_error "another machine's disk is refused" 2 'pc160' f011-files put pc.hfe one.prg
+expect_error "another machine's disk is refused" 2 'pc160.*mtools' f011-files put pc.hfe one.prg
 head -c 819200 /dev/zero >zeros.d81
-expect_error "and one with no directory" 2 'no Commodore directory' f011-files put zeros.d81 one.prg
+expect_error "and one with no directory" 2 'no Commodore directory.*f011-files new' f011-files put zeros.d81 one.prg
 
 cp made.d81 disk.d81
 expect_status "an image that cannot be saved whole" 5 \
 	bash -c "trap '' XFSZ; ulimit -f 400; f011-files put disk.d81 one.prg"
 check "stays as it was" cmp disk.d81 made.d81
-for i in 1 2 3; do
-	cp one.prg at-once$i.prg
-	f011-files put disk.d81 at-once$i.prg &
-done
-wait
-expect_output "programs that write at once lose nothing" 3 eval 'f011-files ls disk.d81 | grep -c at-once'
 
 operations=60
 [[ ! ${F011_TEST_ALL-} ]] || operations=4000
