@@ -2,8 +2,6 @@
 /* f011-files check */
 #include <stdio.h>
 
-#include "lib/fs/cbm-check.h"
-#include "lib/fs/cbm-map.h"
 #include "files.h"
 
 static void print_finding(struct cbm_findings *findings __attribute__((unused)),

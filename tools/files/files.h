@@ -8,8 +8,7 @@
 #include "lib/base/system.h"
 #include "lib/base/text.h"
 #include "lib/drive/drive.h"
-#include "lib/fs/cbm-cache.h"
-#include "lib/fs/cbm-change.h"
+#include "lib/fs/cbm.h"
 #include "lib/fs/label.h"
 #include "lib/image/image.h"
 

@@ -5,7 +5,6 @@
 #include <stdlib.h>
 
 #include "files.h"
-#include "lib/fs/cbm-salvage.h"
 #include "lib/image/file.h"
 
 #define PARTIAL_SUFFIX	".partial"
@@ -147,11 +146,12 @@ static int get_named(struct get *get, const char *folder,
 		     int (*take_file)(struct get *get, const struct cbm_file *file,
 				      const char *folder))
 {
-	int err = cbm_read_tree(get->source->fs);
+	struct cbm *fs = get->source->fs;
+	int err = cbm_read_tree(fs);
 
 	for (unsigned int i = 0; !err && i < get->options->count; i++) {
 		struct matches matches;
-		int missing = source_match(get->source->fs, get->options->names[i], false, &matches);
+		int missing = source_match(fs, get->options->names[i], false, &matches);
 
 		fail_alone(get, missing);
 		for (unsigned int j = 0; !missing && !err && j < matches.count; j++)

@@ -5,7 +5,6 @@
 
 #include "files.h"
 #include "lib/cli/json.h"
-#include "lib/fs/cbm-map.h"
 
 #define TEXT_BYTES_OF_NAME	CBM_TEXT_BYTES(CBM_NAME_BYTES)
 #define DOS_BYTES		2
@@ -68,7 +67,8 @@ static int padding_for(const char *name)
 	return max(columns, 0);
 }
 
-static void print_lines(const struct cbm *fs, const struct cbm_dir *dir, const struct matches *files)
+static void print_lines(const struct cbm *fs, const struct cbm_dir *dir,
+			const struct matches *files)
 {
 	bool draws = isatty(STDOUT_FILENO);
 	struct header_text header;
@@ -81,8 +81,8 @@ static void print_lines(const struct cbm *fs, const struct cbm_dir *dir, const s
 		char name[TEXT_BYTES_OF_NAME];
 
 		listed_name(entry, draws, name);
-		printf("%-4u \"%s\"%*s%c%s%s\n", little16(entry->blocks), name, padding_for(name), "",
-		       entry->type & CBM_CLOSED ? ' ' : '*', listed_type(entry),
+		printf("%-4u \"%s\"%*s%c%s%s\n", little16(entry->blocks), name, padding_for(name),
+		       "", entry->type & CBM_CLOSED ? ' ' : '*', listed_type(entry),
 		       entry->type & CBM_LOCKED ? "<" : "");
 	}
 	printf("%u blocks free.\n", cbm_map_listed_free(fs, dir));

@@ -317,7 +317,8 @@ int node_resize(struct mount *mount, struct node *node, u64 offset, u64 bytes)
 		err = cbm_fail(ENOSPC, "%s would be larger than a whole disk",
 			       text_quote(node->shown));
 	else if (node->parent && !node->locked)
-		err = cbm_can_put(mount->fs, node->parent->folder, &node->name, bytes, node->appends);
+		err = cbm_can_put(mount->fs, node->parent->folder, &node->name, bytes,
+				  node->appends);
 	if (err)
 		return note_failure(node, err);
 	if (bytes > node->bytes)

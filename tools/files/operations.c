@@ -11,7 +11,6 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "lib/fs/cbm-map.h"
 #include "mount.h"
 
 /* The handle of a writer has this bit, and the ID of the thread that opened it. */
@@ -273,12 +272,12 @@ static void do_read(fuse_req_t request, fuse_ino_t number, size_t count, off_t o
 {
 	struct node *node;
 	int err = locate(fuse_req_userdata(request), number, &node);
-	size_t start = err ? 0 : min_t(u64, offset, node->bytes);
+	size_t at = err ? 0 : min_t(u64, offset, node->bytes);
 
 	if (err)
 		answer(request, err);
 	else
-		fuse_reply_buf(request, (char *)node->data + start, min(count, node->bytes - start));
+		fuse_reply_buf(request, (char *)node->data + at, min(count, node->bytes - at));
 }
 
 static void do_write(fuse_req_t request, fuse_ino_t number, const char *data, size_t count,
@@ -289,7 +288,7 @@ static void do_write(fuse_req_t request, fuse_ino_t number, const char *data, si
 	int err = locate(mount, number, &node);
 
 	if (!err)
-		err = node_resize(mount, node, offset, max_t(u64, node->bytes, (u64)offset + count));
+		err = node_resize(mount, node, offset, max_t(u64, node->bytes, offset + count));
 	if (err) {
 		answer(request, err);
 		return;

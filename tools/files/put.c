@@ -8,7 +8,6 @@
 
 #include "files.h"
 #include "lib/cli/confirm.h"
-#include "lib/fs/cbm-store.h"
 #include "lib/image/file.h"
 
 #define NO_PARENT		UINT_MAX
@@ -44,7 +43,8 @@ static int fail_too_much(const struct put *put, const char *path)
 static int read_input(const struct put *put, const char *path, const struct stat *node,
 		      struct bytes *data)
 {
-	size_t most = put->options->text ? MOST_TEXT_BYTES : CBM_MAX_FILE_BYTES;
+	bool is_text = put->options->text;
+	size_t most = is_text ? MOST_TEXT_BYTES : CBM_MAX_FILE_BYTES;
 	int fd = strcmp(path, "-") ? open(path, O_RDONLY | O_CLOEXEC) : dup(STDIN_FILENO), number;
 
 	if (fd < 0)
@@ -58,7 +58,7 @@ static int read_input(const struct put *put, const char *path, const struct stat
 		return fail_too_much(put, path);
 	if (node->st_size > 0 && data->count > (u64)node->st_size)
 		return status_fail(TOOL_FAILED, "%s is still being written", text_quote(path));
-	return put->options->text ? cbm_encode_text((u8 *)data->start, &data->count, path) : TOOL_OK;
+	return is_text ? cbm_encode_text((u8 *)data->start, &data->count, path) : TOOL_OK;
 }
 
 /* GEOS finds programs by name, and hosts tend to change a CVT file's, so the one inside counts. */
@@ -92,8 +92,8 @@ static int name_file(const struct options *options, struct input *input, const c
 		return err;
 	cbm_name_note(name);
 	if (!input->data.count && name->kind > CBM_DEL && name->kind < CBM_REL)
-		status_note("%s is empty, and a Commodore reads such a file as %u zeros", name->host,
-			    CBM_DATA_BYTES);
+		status_note("%s is empty, and a Commodore reads such a file as %u zeros",
+			    name->host, CBM_DATA_BYTES);
 	if (name->record_bytes && input->data.count % name->record_bytes)
 		status_note("%s ends in part of a record", name->host);
 	return TOOL_OK;

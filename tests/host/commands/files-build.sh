@@ -4,6 +4,7 @@
 # Building disks with f011-files, judged by cbmconvert and cc1541.
 # seconds: 5
 # packages: bsdutils cbmconvert cc1541 make
+# shellcheck disable=SC2016 # eval expands those
 
 . "$(dirname "$0")/../commands.sh"
 . "$TOP/tests/harness/commodore.sh"

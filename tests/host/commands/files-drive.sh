@@ -115,10 +115,10 @@ f011-image read -r 0 /dev/f011fd0 rescued.d81 >/dev/null 2>&1
 expect_error "a rescue with its map is not changed" 4 'map beside it' f011-files put rescued.d81 new.seq
 expect_error "the disk is copied" 1 '"status": ?1.*"left_out": ?false.*"no_id": ?1' \
 	f011-image copy --json -r 1 /dev/f011fd0 /dev/f011fd1
-expect_match "the copy matches the rescue" 'match: 1598 sectors equal; unreadable in both: 2' \
+expect_error "the copy matches the rescue" 1 ': 1598 sectors equal; unreadable in both: 2' \
 	f011-image compare -r 0 /dev/f011fd1 old.imd
 END
-check "with no drive, the rescue becomes a D81" f011-image convert old.imd old.d81
+expect_status "with no drive, the rescue becomes a D81" 1 f011-image convert old.imd old.d81
 expect_match "which lists its files" '^3 +"two" +seq' f011-files ls old.d81
 expect_error "and knows the damaged one" 1 'one.prg: track 39 block 4' f011-files get --all -C old old.d81
 check "from the sound one" cmp old/two.seq two.seq

@@ -6,6 +6,7 @@
 # seconds: 5
 # timeout: 3600
 # packages: cbmconvert cc1541 fuse3 python3 rsync
+# shellcheck disable=SC2016 # eval expands those
 
 . "$(dirname "$0")/../commands.sh"
 . "$TOP/tests/harness/commodore.sh"

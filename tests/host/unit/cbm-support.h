@@ -5,11 +5,7 @@
 
 #include <stdlib.h>
 
-#include "lib/fs/cbm-cache.h"
-#include "lib/fs/cbm-change.h"
-#include "lib/fs/cbm-check.h"
-#include "lib/fs/cbm-map.h"
-#include "lib/fs/cbm-salvage.h"
+#include "lib/fs/cbm.h"
 #include "lib/fs/label.h"
 
 #define SECTORS		(MEDIUM_CYLINDERS * MEDIUM_SECTORS)

@@ -403,7 +403,7 @@ static void test_unclosed(void)
 	tap_check(unreadable("one.prg", "never closed") && holds("two.seq", pattern(2, 600)),
 		  "an unclosed file that runs into another does not harm it");
 	tap_check(repair_keeps_two_blocks() && holds("two.seq", pattern(2, 600)) &&
-		  holds("data,50.rel", pattern(3, 1500)), "repair closes files, and keeps their data");
+		  holds("data,50.rel", pattern(3, 1500)), "repair closes files with their data");
 
 	disk = sample;
 	leave_unclosed("\x05\x00");
@@ -497,7 +497,7 @@ static void test_art(void)
 	disk = sample;
 	entry_at(0)[0] = 0x80;
 	entry_at(0)[28] = 0;
-	tap_check(holds("one.del", pattern(1, 1000)), "but a file that only looks like art is read");
+	tap_check(holds("one.del", pattern(1, 1000)), "but a real file like that is read");
 }
 
 /* The sample's last record grows from 5 bytes to 256 whole blocks. */

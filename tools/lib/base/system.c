@@ -57,16 +57,19 @@ char *xasprintf(const char *text, ...)
 
 void *xzalloc_huge(void)
 {
-	u8 *area = mmap(NULL, 2 * HUGE_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS,
-			-1, 0);
+	int access = PROT_READ | PROT_WRITE;
+	/* cppcheck-suppress invalidFunctionArg */
+	u8 *area = mmap(NULL, 2 * HUGE_BYTES, access, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 	size_t before = -(uintptr_t)area % HUGE_BYTES;
+	u8 *page = area + before;
 
 	if (area == MAP_FAILED)
 		status_out_of_memory();
-	munmap(area, before);
-	munmap(area + before + HUGE_BYTES, HUGE_BYTES - before);
-	madvise(area + before, HUGE_BYTES, MADV_HUGEPAGE);
-	return area + before;
+	munmap(page - before, before);
+	munmap(page + HUGE_BYTES, HUGE_BYTES - before);
+	madvise(page, HUGE_BYTES, MADV_HUGEPAGE);
+	/* cppcheck-suppress deallocret */
+	return page;
 }
 
 void free_huge(void *memory)

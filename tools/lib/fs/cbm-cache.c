@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "cbm-cache.h"
+#include "cbm.h"
 
 __thread int cbm_errno;
 
@@ -118,7 +118,8 @@ static bool is_worth_reading(const struct cbm *fs, unsigned int cylinder)
 	for (unsigned int i = 0; i < CBM_TRACK_BLOCKS; i++) {
 		unsigned int block = cbm_block_at(track, i);
 
-		if (cbm_is_unread(fs, block) && !cbm_row_is_free(map + cbm_map_offset(track), block))
+		if (cbm_is_unread(fs, block) &&
+		    !cbm_row_is_free(map + cbm_map_offset(track), block))
 			return true;
 	}
 	return false;

@@ -4,10 +4,7 @@
 
 #include "lib/base/system.h"
 #include "lib/base/text.h"
-#include "cbm-cache.h"
-#include "cbm-change.h"
-#include "cbm-map.h"
-#include "cbm-store.h"
+#include "cbm.h"
 
 /* Each attempt finds the bad sectors of one more cylinder. A disk with more is not worth using. */
 #define MAX_ATTEMPTS	4
@@ -51,7 +48,8 @@ static int need_sound(struct cbm *fs, const struct cbm_dir *dir)
 
 	if (dir->damage.fault) {
 		cbm_fail_directory(fs, dir);
-		return cbm_fail(EUCLEAN, "%s; copy the files to another disk", status_take_message());
+		return cbm_fail(EUCLEAN, "%s; copy the files to another disk",
+				status_take_message());
 	}
 	if (cbm_is_bad(fs, cbm_block_at(dir->track, CBM_HEADER)))
 		return cbm_fail(EUCLEAN, "the map on track %u is unreadable; %s", dir->track,
@@ -59,8 +57,8 @@ static int need_sound(struct cbm *fs, const struct cbm_dir *dir)
 	/* The 1581's own COPY command spoils the map's link, which no DOS follows. */
 	if (cbm_follow(header) != dir->files[0].block ||
 	    !(cbm_has_map_mark(map) || cbm_follow(map) == cbm_block_at(dir->track, CBM_HIGH_MAP)))
-		return cbm_fail(EMEDIUMTYPE, "track %u lacks a 1581's header and map, so %s",
-				dir->track, "the disk may hold something else, and is not written to");
+		return cbm_fail(EMEDIUMTYPE, "track %u lacks a 1581's header and map; %s",
+				dir->track, "it may hold something else, and is left alone");
 	return TOOL_OK;
 }
 

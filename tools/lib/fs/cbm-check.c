@@ -3,10 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "cbm-cache.h"
-#include "cbm-change.h"
-#include "cbm-check.h"
-#include "cbm-map.h"
+#include "cbm.h"
 
 #define REBUILT_NAME	"REBUILT"
 

@@ -4,9 +4,7 @@
 
 #include "lib/base/system.h"
 #include "lib/base/text.h"
-#include "cbm-cache.h"
-#include "cbm-dir.h"
-#include "cbm-map.h"
+#include "cbm.h"
 
 #define GEOS_MARK	"GEOS format"
 

@@ -2,9 +2,7 @@
 #include <errno.h>
 #include <stdio.h>
 
-#include "cbm-cache.h"
-#include "cbm-file.h"
-#include "cbm-map.h"
+#include "cbm.h"
 
 static void note_damage(struct cbm_trace *trace, enum cbm_fault fault, unsigned int block)
 {
@@ -423,7 +421,8 @@ static int claim_files(struct cbm *fs, enum standing standing)
 		if (standing_of(fs, file) != standing)
 			continue;
 		err = cbm_trace(fs, file, NULL, &trace);
-		if (!err && standing == DOUBTFUL && trace.count && points_astray(fs, file, &trace)) {
+		if (!err && standing == DOUBTFUL && trace.count &&
+		    points_astray(fs, file, &trace)) {
 			file->is_art = true;
 			err = cbm_trace(fs, file, NULL, &trace);
 		}

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "cbm-cache.h"
-#include "cbm-map.h"
+#include "cbm.h"
 
 #define VERIFY_AND_CHECK_CRC	0xc0	/* the 1581's options for a new disk */
 

@@ -6,8 +6,7 @@
 #include <strings.h>
 
 #include "lib/base/text.h"
-#include "cbm-cache.h"
-#include "cbm-name.h"
+#include "cbm.h"
 
 #define REPEAT_MARK		"%~"
 #define BYTE_ORDER_MARK		"\xef\xbb\xbf"
@@ -191,8 +190,9 @@ int cbm_encode_text(u8 *text, size_t *count, const char *path)
 		int code = encode_character(&at, glyphs);
 
 		if (code < 0 && *at && (isascii(*at) || text_printable_utf8(at)))
-			return cbm_fail(EINVAL, "%s, line %u: PETSCII has no '%s'", text_quote(path),
-					line, text_quote(strndupa(at, text_printable_utf8(at) ?: 1)));
+			return cbm_fail(EINVAL, "%s, line %u: PETSCII has no '%s'",
+					text_quote(path), line,
+					text_quote(strndupa(at, text_printable_utf8(at) ?: 1)));
 		if (code < 0)
 			return cbm_fail(EINVAL, "%s, line %u: this is not ASCII or UTF-8 text",
 					text_quote(path), line);

@@ -5,9 +5,7 @@
  * that is allocated and in no file. That guess is accepted only if it leads to a
  * chain that ends properly, with just as many blocks as the entry lists.
  */
-#include "cbm-cache.h"
-#include "cbm-map.h"
-#include "cbm-salvage.h"
+#include "cbm.h"
 
 struct guess {
 	u16 blocks[CBM_BLOCKS];

@@ -2,9 +2,7 @@
 #include <errno.h>
 
 #include "lib/base/text.h"
-#include "cbm-cache.h"
-#include "cbm-map.h"
-#include "cbm-store.h"
+#include "cbm.h"
 
 /* The signature starts with PRG or SEQ, and its version varies. */
 #define CVT_MARK		" formatted GEOS file"
@@ -363,7 +361,8 @@ static unsigned int fill_records(u8 *last, size_t bytes, unsigned int record_byt
 	unsigned int added = end > bytes ? end - bytes : 0;
 
 	for (size_t at = bytes; at < room; at++)
-		last[CBM_LINK_BYTES + at % CBM_DATA_BYTES] = cbm_empty_record_byte(at, record_bytes);
+		last[CBM_LINK_BYTES + at % CBM_DATA_BYTES] =
+			cbm_empty_record_byte(at, record_bytes);
 	last[1] += added;
 	return added;
 }
@@ -555,8 +554,8 @@ static int allocate_run(struct cbm *fs, struct cbm_dir *dir, const struct cbm_na
 		return err;
 	while ((first = find_run(fs, dir, count, align, worst)) == CBM_NO_BLOCK)
 		if (worst++ == FOREIGN)
-			return cbm_fail(ENOSPC, "%s needs %u free blocks in a row; the %s is too full",
-					name->host, count, dir->parent ? "folder" : "disk");
+			return cbm_fail(ENOSPC, "there are not %u free blocks in a row for %s",
+					count, name->host);
 	if (worst == FOREIGN && !fs->force)
 		return fail_foreign(name->host, first);
 	for (unsigned int i = 0; i < count; i++)

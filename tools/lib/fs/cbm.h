@@ -1,22 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The file system of the Commodore 1581 and the C65: its layout on the disk, and
- * its state in memory. The code is in these files, from the lowest up:
- *
- *   cbm-cache   reading blocks, and writing changed ones in a safe order
- *   cbm-name    names and text, on the disk and on the host
- *   cbm-map     the allocation map
- *   cbm-dir     opening a disk, its directories, and finding a file
- *   cbm-file    following a file's blocks, and which file uses each block
- *   cbm-salvage finding the rest of a file behind a bad sector
- *   cbm-store   choosing free blocks, and laying out a file in them
- *   cbm-change  adding, removing, renaming and restoring files
- *   cbm-check   finding and mending faults
- *
+ * The file system of the Commodore 1581 and the C65: its layout on the disk,
+ * its state in memory, and the calls of each cbm-*.c, from the lowest up.
  * Functions that can fail return an enum tool_status.
  */
 #ifndef F011_CBM_H
 #define F011_CBM_H
+
+#include <stdio.h>
 
 #include "lib/base/bytes.h"
 #include "lib/base/status.h"
@@ -302,5 +293,333 @@ static inline unsigned int cbm_row_free_blocks(const u8 *row)
 		count += __builtin_popcount(row[i]);
 	return count;
 }
+
+/* cbm-cache.c: blocks are read once and kept. Changes stay in memory until cbm_commit(). */
+
+/* As status_fail(), with the status that suits the errno @number, which is kept. */
+extern __thread int cbm_errno;
+__printf(2, 3) int cbm_fail(int number, const char *text, ...);
+
+/* Read @block if need be. *@bytes becomes NULL if it is bad, which is no error. */
+int cbm_load(struct cbm *fs, unsigned int block, const u8 **bytes);
+/* Try each of its sectors once, and read nothing else. */
+int cbm_load_track(struct cbm *fs, unsigned int track);
+/* Read every track that the maps show to be in use, with the fewest seeks. */
+int cbm_load_used(struct cbm *fs);
+/* How many tracks that would read. */
+unsigned int cbm_unread_tracks(const struct cbm *fs);
+
+/* A block as it will be. It is all zeros if it is bad or has not been read. */
+const u8 *cbm_peek(const struct cbm *fs, unsigned int block);
+bool cbm_is_bad(const struct cbm *fs, unsigned int block);
+bool cbm_is_unread(const struct cbm *fs, unsigned int block);
+/* Whether it has been read, and holds one byte throughout that makes no link. */
+bool cbm_is_blank(const struct cbm *fs, unsigned int block);
+
+/* A block to change. One that changes in several phases is written in the earliest. */
+u8 *cbm_edit(struct cbm *fs, unsigned int block, enum cbm_phase phase);
+/* A zeroed block that nothing on the disk refers to yet. */
+u8 *cbm_edit_new(struct cbm *fs, unsigned int block);
+
+/*
+ * Write the changes. *@retry says that only a sector for new data failed: the
+ * files are as they were, and another attempt will avoid that sector.
+ */
+int cbm_commit(struct cbm *fs, bool *retry);
+/* End the change, whether it was written or not. */
+void cbm_discard(struct cbm *fs);
+
+/*
+ * cbm-name.c: names and text. On the host a file is
+ * NAME[%~REPEAT][,RECORD_BYTES].SUFFIX, and a folder has no suffix. A byte with no
+ * harmless ASCII form is %XX, so the name is safe in a path and on a terminal, and
+ * gives the same bytes back.
+ */
+
+#define CBM_TEXT_BYTES(count)	(4 * (count) + 1)
+
+struct cbm_name {
+	char host[CBM_HOST_NAME_BYTES];
+	u8 bytes[CBM_NAME_BYTES];	/* padded */
+	enum cbm_kind kind;
+	unsigned int record_bytes;	/* of a REL file, or 0 */
+	unsigned int repeat;		/* 1 for the first file with this name and kind */
+};
+
+/* The kind that the suffix of @host names, or else @otherwise. */
+enum cbm_kind cbm_kind_by_suffix(const char *host, enum cbm_kind otherwise);
+/*
+ * @otherwise and @record_bytes stand in for a suffix and a record length that
+ * @host lacks. A folder's name must have no suffix. name->host becomes the name
+ * as the disk would give it.
+ */
+int cbm_name_parse(struct cbm_name *name, const char *host, enum cbm_kind otherwise,
+		   unsigned int record_bytes);
+/* Set name->host from the other fields. */
+void cbm_name_format(struct cbm_name *name);
+/* Whether both would have the same host name, if repeats were not numbered. */
+bool cbm_name_repeats(const struct cbm_name *a, const struct cbm_name *b);
+/* Tell the user if a Commodore will not find a file by this name. */
+void cbm_name_note(const struct cbm_name *name);
+
+const char *cbm_kind_suffix(enum cbm_kind kind);
+
+/* The byte that a name has for the character @c, or -1. */
+int cbm_from_ascii(char c, bool ascii);
+/* @count bytes of a name, less their padding, for display. GEOS uses ASCII. Returns @out. */
+char *cbm_text(char *out, const u8 *bytes, size_t count, bool ascii);
+/* The same in UTF-8, with graphics. Capitals are graphics too if @is_art, or beside others. */
+char *cbm_picture(char *out, const u8 *bytes, size_t count, bool is_art);
+
+/* Print PETSCII text as UTF-8. A control code, such as a colour, becomes {$XX}. */
+void cbm_print_text(struct bytes text, FILE *to);
+/* The reverse, in place, for @count bytes and a zero after them. @path is for messages. */
+int cbm_encode_text(u8 *text, size_t *count, const char *path);
+
+/*
+ * cbm-map.c: the allocation map. Each directory has its own. A 1581 allocates the
+ * tracks outside a subdirectory in that map and a C65 does not, so those rows mean
+ * nothing. All that an unreadable map covers counts as allocated.
+ */
+
+#define cbm_for_each_block(block, dir) \
+	for (unsigned int (block) = cbm_block_at((dir)->first_track, 0); \
+	     cbm_track_of(block) <= (dir)->last_track; (block)++)
+
+/* Make the header, map and first entries of an empty directory at @track. */
+void cbm_format(u8 blocks[CBM_EMPTY_DIR_BLOCKS][CBM_BLOCK_BYTES], const u8 *name, const u8 *id,
+		unsigned int track, unsigned int first_track, unsigned int last_track);
+
+const u8 *cbm_map_row(const struct cbm *fs, const struct cbm_dir *dir, unsigned int track);
+bool cbm_map_is_free(const struct cbm *fs, const struct cbm_dir *dir, unsigned int block);
+/* This also corrects the track's count. */
+void cbm_map_set(struct cbm *fs, const struct cbm_dir *dir, unsigned int block, bool is_free);
+/* The BLOCKS FREE of a Commodore's listing: the sum of the counts, right or wrong. */
+unsigned int cbm_map_listed_free(const struct cbm *fs, const struct cbm_dir *dir);
+
+/*
+ * The rest goes by what cbm_survey() found, as well as by the map. A block is
+ * available if both call it free and it is not known to be bad.
+ */
+bool cbm_is_used(const struct cbm *fs, const struct cbm_dir *dir, unsigned int block);
+bool cbm_is_available(const struct cbm *fs, const struct cbm_dir *dir, unsigned int block);
+/* Allocated, and in no file. */
+bool cbm_is_lost(const struct cbm *fs, const struct cbm_dir *dir, unsigned int block);
+/* For files, which stay off the directory's track. It stops counting once it has @enough. */
+unsigned int cbm_available_blocks(const struct cbm *fs, const struct cbm_dir *dir, size_t enough);
+
+/* cbm-dir.c: opening a disk, and its directories. */
+
+#define CBM_PATH_BYTES	2048	/* for the deepest nest of folders that a disk can hold */
+
+/* Reads only the root's track. *@fs is NULL after an error. */
+int cbm_open(struct medium *medium, struct cbm **fs);
+void cbm_close(struct cbm *fs);
+/* Whether a D81, or its start, has the header of this file system. */
+bool cbm_has_header(struct bytes image);
+bool cbm_has_map_mark(const u8 *map);
+bool cbm_is_geos_disk(const u8 *header);
+
+/* Find the subdirectories and name the files, deleted ones too. Only the first call works. */
+int cbm_read_tree(struct cbm *fs);
+
+/* Given NULL, the first file. These skip empty slots, and end with NULL. */
+struct cbm_file *cbm_next_in_dir(const struct cbm *fs, struct cbm_dir *dir, struct cbm_file *file);
+/* The same for the entries that deleted files have left. */
+struct cbm_file *cbm_next_deleted(const struct cbm *fs, struct cbm_dir *dir, struct cbm_file *file);
+/* The same for the whole disk, with each folder ahead of its files. */
+struct cbm_file *cbm_next_on_disk(const struct cbm *fs, struct cbm_file *file);
+/* The same for directories, the root included, in the order of their tracks. */
+struct cbm_dir *cbm_next_dir(const struct cbm *fs, const struct cbm_dir *dir);
+
+#define cbm_for_each_dir(dir, fs) \
+	for (struct cbm_dir *(dir) = NULL; (dir = cbm_next_dir(fs, dir));)
+#define cbm_for_each_in_dir(file, fs, dir) \
+	for (struct cbm_file *(file) = NULL; (file = cbm_next_in_dir(fs, dir, file));)
+#define cbm_for_each_deleted(file, fs, dir) \
+	for (struct cbm_file *(file) = NULL; (file = cbm_next_deleted(fs, dir, file));)
+#define cbm_for_each_on_disk(file, fs) \
+	for (struct cbm_file *(file) = NULL; (file = cbm_next_on_disk(fs, file));)
+
+const struct cbm_entry *cbm_entry(const struct cbm *fs, const struct cbm_file *file);
+struct cbm_entry *cbm_edit_entry(struct cbm *fs, const struct cbm_file *file,
+				 enum cbm_phase phase);
+/* Deleting a file erases its type, so for its entry this is a guess. */
+enum cbm_kind cbm_entry_kind(const struct cbm_entry *entry);
+enum cbm_kind cbm_kind(const struct cbm *fs, const struct cbm_file *file);
+/* All but name->repeat. */
+void cbm_name_of(const struct cbm *fs, const struct cbm_file *file, struct cbm_name *name);
+/* NULL if @file is no folder. */
+struct cbm_dir *cbm_folder(const struct cbm *fs, const struct cbm_file *file);
+/* From the root, with no slash in front. Returns @out. */
+char *cbm_path(const struct cbm *fs, const struct cbm_file *file, char out[CBM_PATH_BYTES]);
+char *cbm_dir_path(const struct cbm *fs, const struct cbm_dir *dir, char out[CBM_PATH_BYTES]);
+
+/* By its exact host name, or NULL. */
+struct cbm_file *cbm_find(const struct cbm *fs, struct cbm_dir *dir, const char *host);
+/* The directory that holds @path, and the last component, which need not exist. */
+int cbm_find_parent(struct cbm *fs, const char *path, struct cbm_dir **dir, const char **leaf);
+/* A subdirectory takes whole tracks of its parent's, and shares none with another. */
+bool cbm_can_be_folder(const struct cbm *fs, const struct cbm_file *file);
+
+/* For changes */
+
+/* Set fs->areas from the folders that there are now. */
+void cbm_find_areas(struct cbm *fs);
+/* Read the directory that the partition @file holds, if it is one. */
+int cbm_read_folder(struct cbm *fs, struct cbm_file *file);
+/* Give @dir the slots of @block. False if it has as many as it can. */
+bool cbm_add_slots(struct cbm_dir *dir, unsigned int block);
+/* Remember the directories as they are now, or go back to that. */
+void cbm_dirs_keep(struct cbm *fs);
+void cbm_dirs_restore(struct cbm *fs);
+
+/* cbm-file.c: following the blocks of one file, or of all. */
+
+#define CBM_DAMAGE_BYTES	(CBM_PATH_BYTES + 80)
+
+/* As much of a file as can be followed. */
+struct cbm_trace {
+	u16 blocks[CBM_BLOCKS];
+	unsigned int count;
+	unsigned int data_count;	/* of a REL file; its side sectors follow */
+	bool seen[CBM_BLOCKS];
+	struct cbm_damage damage;	/* the first that was met */
+	u8 *data;			/* NULL, or room for CBM_MAX_FILE_BYTES */
+	size_t bytes;			/* on the host */
+};
+
+/* Fill @trace, and @data if it is given. Damage is no error here. */
+int cbm_trace(struct cbm *fs, const struct cbm_file *file, u8 *data, struct cbm_trace *trace);
+
+/*
+ * Follow every file, for fs->uses and each file's damage. The first call reads
+ * every track in use. Later ones do nothing, unless fs->knowledge was lowered.
+ */
+int cbm_survey(struct cbm *fs);
+/* Learn just what the entries tell, which reads only the directories. */
+int cbm_survey_entries(struct cbm *fs);
+
+/* Whether the chain of a deleted @file, as in @trace, is as its entry describes it. */
+bool cbm_is_whole(const struct cbm *fs, const struct cbm_file *file, const struct cbm_trace *trace);
+/* Count the blocks of @file's @trace that come before any of a whole deleted file, bar itself. */
+int cbm_count_undisputed(struct cbm *fs, const struct cbm_file *file, const struct cbm_trace *trace,
+			 unsigned int *count);
+
+/*
+ * @data is NULL, or has room for CBM_MAX_FILE_BYTES. A damaged file gives
+ * TOOL_BAD_SECTORS, and the size of the part that can be read.
+ */
+int cbm_read(struct cbm *fs, const struct cbm_file *file, u8 *data, size_t *bytes);
+
+/* Such as "track 3 block 10 is unreadable". Returns @out. */
+char *cbm_damage_text(const struct cbm *fs, struct cbm_damage damage,
+		      const struct cbm_file *crossed, char out[CBM_DAMAGE_BYTES]);
+/* Fail with what is wrong with @dir. */
+int cbm_fail_directory(struct cbm *fs, const struct cbm_dir *dir);
+
+/*
+ * cbm-salvage.c: finding the rest of a file behind a bad sector, which takes the
+ * link to it along.
+ */
+
+/*
+ * As cbm_trace(), after a survey. If the blocks behind the bad ones can be found,
+ * they are included, and each bad block gives zeros so that all keep their places.
+ */
+int cbm_salvage(struct cbm *fs, const struct cbm_file *file, u8 *data, struct cbm_trace *trace);
+
+/* cbm-store.c: choosing free blocks, and laying out a file in them. */
+
+/* How many blocks a file of @bytes takes. For a GEOS file this is the least. */
+size_t cbm_blocks_for(enum cbm_kind kind, size_t bytes);
+
+/* Check that @data, from @path, is a CVT file. Give the name that it holds, and keep ->repeat. */
+int cbm_cvt_name(struct bytes data, const char *path, struct cbm_name *name);
+/* Whether two sound CVT files hold the same GEOS file. */
+bool cbm_cvt_equal(struct bytes a, struct bytes b);
+
+/* Allocate and fill the blocks for @data, and make the @entry that is to refer to them. */
+int cbm_store(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name, struct bytes data,
+	      struct cbm_entry *entry);
+/* The same for an empty subdirectory. */
+int cbm_store_folder(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name,
+		     unsigned int tracks, struct cbm_entry *entry);
+
+/* Rewrite the chain in @trace from its block number @kept on, so that it holds the longer @data. */
+int cbm_store_tail(struct cbm *fs, struct cbm_file *file, const struct cbm_trace *trace,
+		   unsigned int kept, struct bytes data);
+
+/* Fail with ENOSPC unless @dir has an empty slot, or can grow. */
+int cbm_need_slot(struct cbm *fs, struct cbm_dir *dir, const char *host);
+int cbm_take_slot(struct cbm *fs, struct cbm_dir *dir, const char *host, struct cbm_file **file);
+
+/* Fail with ENOSPC unless @dir has that many blocks for @host, which can reuse @own more. */
+int cbm_need_blocks(struct cbm *fs, const struct cbm_dir *dir, const char *host, size_t blocks,
+		    size_t own);
+
+/* cbm-change.c: changing the files on a disk. */
+
+/*
+ * Run @step, which makes its changes with the calls below, and write them. If it
+ * fails, nothing is written. It runs again if a sector for new data proves bad.
+ * A step may add and remove any number of files, or rename one.
+ */
+int cbm_change(struct cbm *fs, int (*step)(struct cbm *fs, void *context), void *context);
+
+/*
+ * Replaces the file with that host name, unless it holds @data already. On a drive
+ * the old blocks stay in use until the change is written, but an append keeps them.
+ */
+int cbm_put(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name, struct bytes data);
+/* In an image, free what that cbm_put() would, so that earlier files can have the room. */
+int cbm_make_room(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name,
+		  struct bytes data);
+int cbm_make_folder(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name,
+		    unsigned int tracks);
+/* A file, or an empty folder. */
+int cbm_remove(struct cbm *fs, struct cbm_file *file);
+/* Replaces as cbm_put() does. A move to another directory or structure copies the data. */
+int cbm_rename(struct cbm *fs, struct cbm_file *file, struct cbm_dir *dir,
+	       const struct cbm_name *name);
+int cbm_set_locked(struct cbm *fs, struct cbm_file *file, bool locked);
+/* Give the disk the name in the header @like, and perhaps its ID. */
+int cbm_set_label(struct cbm *fs, const u8 *like, bool with_id);
+
+enum cbm_remains { CBM_INTACT, CBM_DISPUTED, CBM_OVERWRITTEN };
+
+/* What is left of a deleted file. It is disputed if another deleted file has the same blocks. */
+int cbm_examine(struct cbm *fs, const struct cbm_file *file, enum cbm_remains *remains);
+/* @kind is for a file whose entry does not tell it. */
+int cbm_undelete(struct cbm *fs, struct cbm_file *file, enum cbm_kind kind);
+
+/* These may be called outside a step. */
+
+/* Whether cbm_put() of that many bytes is likely to succeed. @appends says that it only adds. */
+int cbm_can_put(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name, size_t bytes,
+		bool appends);
+/* Fail if a file may be hidden, so that no block is safe, or if a header protects any @dir. */
+int cbm_need_writable(struct cbm *fs, const struct cbm_dir *dir);
+
+/* cbm-check.c: comparing the map with the directories and the files, and mending it. */
+
+enum cbm_severity {
+	CBM_NOTE,	/* unusual, but sound disks have it too */
+	CBM_MENDABLE,
+	CBM_LASTING,
+	CBM_SEVERITIES
+};
+
+struct cbm_findings {
+	/* @text is safe to print. May be NULL. */
+	void (*report)(struct cbm_findings *findings, enum cbm_severity severity, const char *text);
+	unsigned int counts[CBM_SEVERITIES];
+};
+
+/* Faults are no error here. */
+int cbm_check(struct cbm *fs, struct cbm_findings *findings);
+
+/* Mend what can be mended. With @free_lost, also free allocated blocks that are in no file. */
+int cbm_repair(struct cbm *fs, bool free_lost);
 
 #endif

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "lib/base/system.h"
-#include "cbm-cache.h"
-#include "cbm-map.h"
-#include "cbm-salvage.h"
+#include "cbm.h"
 #include "contents.h"
 #include "fat.h"
 

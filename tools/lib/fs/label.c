@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <ctype.h>
 
-#include "cbm-map.h"
-#include "cbm-name.h"
+#include "cbm.h"
 #include "label.h"
 
 /* Letters of either case become those that a Commodore shows when switched on. */

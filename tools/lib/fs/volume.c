@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "lib/base/system.h"
-#include "cbm-dir.h"
+#include "cbm.h"
 #include "fat.h"
 #include "volume.h"
 
