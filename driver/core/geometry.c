@@ -11,6 +11,8 @@
 #define DETECT_ATTEMPTS		4
 /* The number of open files when the caller has the drive to itself. */
 #define ALONE			1
+/* How long to wait for an opener such as udevd or f011-ctl status to close again. */
+#define BRIEF_OPEN_MS		3000
 
 /* Returns -EBUSY if a page has to stay, as one whose buffers a file system holds does. */
 int f011fd_drop_page_cache(struct f011fd_drive *drive)
@@ -161,7 +163,7 @@ int f011fd_get_geometry(struct f011fd_drive *drive, struct f011fd_format *format
 /* Take open_mutex for the only opener, and write its dirty pages. */
 static int lock_alone(struct f011fd_drive *drive)
 {
-	unsigned long deadline = jiffies + msecs_to_jiffies(F011FD_BRIEF_OPEN_MS);
+	unsigned long deadline = jiffies + msecs_to_jiffies(BRIEF_OPEN_MS);
 	struct gendisk *disk = drive->disk;
 
 	for (;;) {

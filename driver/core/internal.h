@@ -8,9 +8,6 @@
 
 #include "core.h"
 
-/* How long to wait for an opener such as udevd or f011-ctl status to close again. */
-#define F011FD_BRIEF_OPEN_MS	3000
-
 static inline long f011fd_jiffies_until(unsigned long when)
 {
 	return max_t(long, when - jiffies, 0);

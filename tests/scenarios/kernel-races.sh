@@ -60,7 +60,7 @@ dies "in a long search" 4 r search
 dies "while tracks are written" 1 rw F011FD_WRITE_TRACK{,,,,,,,,,}
 exec 3<$dev
 floppy-call $dev r '!sleep 0.5' search >/dev/null &
-dies "while its job waits for another's" 2 r '!sleep 1' FDGETDRVSTAT
+dies "while its job waits for another's" 2 r '!sleep 1' FDGETDRVSTAT{,,,,,,,,,,,,,,,}
 kill $!
 wait
 exec 3<&-
