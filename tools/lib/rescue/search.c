@@ -184,9 +184,9 @@ static bool has_room_for_own_size(const struct disk *disk, const struct track *t
 		if (sector->state >= SECTOR_NO_DATA)
 			needed = min_t(int, needed, sector_bytes(sector));
 	needed += SECTOR_OVERHEAD_BYTES + LEAST_GAPS_BYTES;
-	if (track->gaps.known)
+	if (track->gaps.known && !track_has_below(track, SECTOR_NO_DATA))
 		return track->gaps.widest >= needed;
-	return track_needs(track, SECTOR_NO_DATA) + needed <= disk_track_bytes(disk);
+	return track_needs(track, SECTOR_UNTRIED) + needed <= disk_track_bytes(disk);
 }
 
 static bool has_mixed_sizes(const struct disk *disk)
@@ -259,11 +259,9 @@ static int guess_track(struct reader *reader, struct visit visit, enum guesses g
 	if (!status && track_seen(track))
 		status = guess_known_layout(reader, visit) ?: reader_measure(reader, visit) ?:
 			 guess_in_gaps(reader, visit, &unexplained);
-	/* The room that a missing sector leaves is that sector's, if the track has no other. */
-	if (track_seen(track) && track_has_below(track, SECTOR_NO_DATA) &&
-	    track_needs(track, SECTOR_UNTRIED) + SMALLEST_SECTOR_BYTES + SECTOR_OVERHEAD_BYTES +
-	    track->count * LEAST_GAPS_BYTES > disk_track_bytes(&reader->disk))
-		unexplained = false;
+	/* The gap that a missing sector leaves is that sector's. */
+	if (track_seen(track) && track_has_below(track, SECTOR_NO_DATA))
+		unexplained = has_room_for_own_size(&reader->disk, track);
 	if (!status)
 		track->search = unexplained ? TRACK_GUESSED : TRACK_SEARCHED;
 	return status;
