@@ -61,7 +61,8 @@ static int plan_job(struct options *options, struct writer_job *job)
 		.verb = options->quiet ? NULL : "Formatting",
 	};
 	if (options->has_label && (options->from > 0 || to < last))
-		return status_fail(TOOL_USAGE, "--label is for a whole disk, without --from or --to");
+		return status_fail(TOOL_USAGE,
+				   "--label is for a whole disk, without --from or --to");
 	return TOOL_OK;
 }
 
@@ -137,7 +138,8 @@ static int format_disk(const struct options *options, struct device *device,
 			print_result(device, job, &result);
 		if (!options->quiet && !status && !options->has_label && !job->partial &&
 		    medium_suits(&job->format))
-			printf("It has no directory yet; 'f011-files new %s' makes one.\n", device->path);
+			printf("It has no directory yet; 'f011-files new %s' makes one.\n",
+			       device->path);
 	} else if (result.cylinders_done) {
 		status_note("%s after %u cylinders; the disk is only partly formatted",
 			    stop_requested() ? "interrupted" : "stopped", result.cylinders_done);

@@ -52,7 +52,8 @@ static int open_operand(const struct options *options, struct source *source, co
 		suited.format = *drive_format(&other->reader->drive);
 	else if (other->disk && disk_is_regular(other->disk))
 		suited.format = other->disk->format;
-	if (!options->format && suited.format.sectors && !says_its_format(path) && strcmp(path, "-")) {
+	if (!options->format && suited.format.sectors && !says_its_format(path) &&
+	    strcmp(path, "-")) {
 		own.format = &suited;
 		if (!source_open(source, &own, path) && !source->image.kind->load &&
 		    source->image.bytes == format_bytes(&suited.format))
@@ -122,7 +123,7 @@ static void visit(void *context, const struct pairing *pairing)
 	char holds[FILES_SECTOR_TEXT_BYTES];
 	const struct usage *usage;
 
-	/* A blank place in a recording is no loss if the other file shows that there never was a sector. */
+	/* A blank place in a recording is no loss if the other file has no sector there. */
 	if (!job->a.reader && !job->b.reader && !(pairing->a && pairing->b) &&
 	    (pairing->a ?: pairing->b)->presumed &&
 	    (pairing->a ? &job->a : &job->b)->image.kind->has_cells)

@@ -78,8 +78,9 @@ static void explain(const struct options *options, struct findings *findings)
 			 seen->flags & FORMAT_NUMBERED_ON ? "head 1 numbers on from there" :
 							    sides[seen->sides]);
 	if (disk->volume.evidence)
-		snprintf(findings->why[1], TEXT_BYTES, "%s gives %ux%ux%ux%u", disk->volume.evidence,
-			 claimed->cylinders, claimed->heads, claimed->sectors, claimed->sector_bytes);
+		snprintf(findings->why[1], TEXT_BYTES, "%s gives %ux%ux%ux%u",
+			 disk->volume.evidence, claimed->cylinders, claimed->heads,
+			 claimed->sectors, claimed->sector_bytes);
 	if (reader && reader->sampled && !options->format)
 		snprintf(findings->why[2], TEXT_BYTES,
 			 "samples from the start, middle and end agree; --thorough reads every track");
@@ -106,7 +107,8 @@ static void print_lines(struct findings *findings)
 	if (!of_drive)
 		printf("\nSectors:  %u of %u good\n", counts[SECTOR_GOOD], total);
 	else
-		printf(findings->rpm ? "\nSpindle:  %.1f rpm\n" : "\nSpindle:  unknown\n", findings->rpm);
+		printf(findings->rpm ? "\nSpindle:  %.1f rpm\n" : "\nSpindle:  unknown\n",
+		       findings->rpm);
 	volume_name_of_disk(name, disk);
 	printf("Volume:   %s\n", name[0] ? text_quote(name) : "(no name)");
 	if (*comment)

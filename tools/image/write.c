@@ -64,9 +64,9 @@ static void remark_on_sectors(struct job *job)
 		disk_lose(disk, "sectors of more than %u bytes, which cannot be recorded: %u",
 			  F011FD_MAX_SECTOR_BYTES, large);
 	if (bad)
-		disk_note(disk, "sectors that the image marks as bad: %u; they are recorded as %s", bad,
-			  job->options->ignore_errors ? "good" :
-							"bad (--ignore-errors makes them readable)");
+		disk_note(disk, "sectors that the image marks as bad: %u; they are recorded as %s",
+			  bad, job->options->ignore_errors ? "good" :
+			  "bad (--ignore-errors makes them readable)");
 }
 
 /* What --step or --format asks for, or else what the source shows. */
@@ -103,7 +103,8 @@ static int plan(struct job *job, struct drive *drive)
 	status = fit_drive(&drive->device, &description);
 	doubled = format->flags & F011FD_FORMAT_DOUBLE_STEP;
 	if (status && doubled && format->cylinders <= reach && 2 * format->cylinders - 1 > reach)
-		return status_fail(status, "%s; that is with double steps, and --step single would fit",
+		return status_fail(status,
+				   "%s; that is with double steps, and --step single would fit",
 				   status_take_message());
 	if (status)
 		return status;
@@ -195,7 +196,8 @@ static void print_json(struct job *job, int status)
 	json_string(&json, source->reader ? "source" : "file", source->path);
 	if (!source->reader) {
 		json_string(&json, "kind", source->image.kind->suffix);
-		json_string(&json, "comment", source->disk->comment[0] ? source->disk->comment : NULL);
+		json_string(&json, "comment",
+			    source->disk->comment[0] ? source->disk->comment : NULL);
 	}
 	json_real(&json, "seconds", job->seconds, 1);
 	report_disk_json(source->disk, &json);
@@ -224,7 +226,8 @@ static int record(struct job *job, struct drive *drive)
 		return status;
 	print_plan(job);
 	if (!options->force && !options->dry_run && !job->source.reader)
-		status = confirm_erase(&drive->device, "it and write %s", text_quote(options->file));
+		status = confirm_erase(&drive->device, "it and write %s",
+				       text_quote(options->file));
 	if (status)
 		return status;
 	if (!options->dry_run) {
@@ -315,7 +318,8 @@ static int read_source(struct job *job)
 		return status;
 	disk_count(disk, counts);
 	if (!counts[SECTOR_GOOD])
-		return status_fail(TOOL_BAD_SECTORS, "%s: no sector could be read; nothing was written",
+		return status_fail(TOOL_BAD_SECTORS,
+				   "%s: no sector could be read; nothing was written",
 				   text_quote(options->from));
 	/* A small drive may have either kind of track, so the disk's length decides. */
 	if (drive_has_wide_tracks(&job->source.reader->drive))
@@ -331,7 +335,8 @@ static int read_source(struct job *job)
 
 static int confirm_copy(const struct job *job, struct drive *target)
 {
-	return job->options->force ? TOOL_OK : confirm_erase(&target->device, "it and make it a copy");
+	return job->options->force ? TOOL_OK :
+	       confirm_erase(&target->device, "it and make it a copy");
 }
 
 /* Leaves @target open if the disk that is in may be written. *@another asks for another disk. */

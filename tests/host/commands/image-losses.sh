@@ -82,7 +82,7 @@ seq -f '%0511g' 1600 >made.d81
 poke made.d81 $((0x61800)) '\x28\x03D'
 split -b 5120 -d -a 3 made.d81 side.
 for side in {0..159}; do cat "side.$(printf %03d $((side ^ 1)))"; done >physical.d81
-odd-disk physical data=physical.d81 $(printf '%s/0-1/1-10/512 ' {0..79})
+odd-disk physical data=physical.d81 {0..79}/0-1/1-10/512
 for file in physical.dsk physical.d81; do
 	verdict "$file is a 1581 disk with its sides swapped" 0 'any(.notes[]; test("swapped"))' \
 		$file out.d81
@@ -138,11 +138,11 @@ echo 'main 0x2001' >made.map
 verdict "a linker's map gets no note" 0 '.notes == []' made.d81 out.imd
 
 odd-disk dead-end 0-74/0-1/0-9/512
-odd-disk three $(printf '%s ' 0-79/{0/1-10/512/side=1,1/1-10/512/side=0}) 80/0/1-3/512
+odd-disk three 0-79/{0/1-10/512/side=1,1/1-10/512/side=0} 80/0/1-3/512
 odd-disk first double 0-7/0-1/1-9/512
 f011-image convert -q first.dsk first.img >/dev/null
 cp first.img second.img && poke second.img $(((5 * 18 + 3) * 512)) changed
-odd-disk second double data=second.img $(printf '%s/0-1/1-9/512 ' {0..7})
+odd-disk second double data=second.img {0..7}/0-1/1-9/512
 odd-disk late double 0-7/0/1-8/512 3/0/77/512
 verdict "what a raw file has no place for goes into a companion" 0 \
 	'.left_out and .companion == "three.d81.dsk"' three.dsk three.d81

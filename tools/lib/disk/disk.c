@@ -89,6 +89,13 @@ void disk_copy(struct disk *to, const struct disk *from)
 		track_copy(&to->tracks[cylinder][head], &from->tracks[cylinder][head]);
 }
 
+bool disk_sector_is_of(struct disk *disk, const struct f011fd_format *format,
+		       unsigned int cylinder, unsigned int head, const struct sector *sector)
+{
+	return format_has(format, cylinder, head, sector->id) &&
+	       track_find(&disk->tracks[cylinder][head], sector->id) == sector;
+}
+
 /* Sectors that are added get @state. Returns how many are dropped, of those that were tried. */
 static unsigned int lay_out(struct disk *disk, const struct f011fd_format *format,
 			    enum sector_state state)
@@ -106,8 +113,7 @@ static unsigned int lay_out(struct disk *disk, const struct f011fd_format *forma
 		for (unsigned int i = track->count; i--;) {
 			struct sector *sector = &track->sectors[i];
 
-			if (format_has(format, cylinder, head, sector->id) &&
-			    track_find(track, sector->id) == sector)
+			if (disk_sector_is_of(disk, format, cylinder, head, sector))
 				continue;
 			dropped += sector->state != SECTOR_UNTRIED;
 			track_remove(track, sector);
@@ -145,8 +151,7 @@ bool disk_matches(struct disk *disk, const struct f011fd_format *format)
 		if (track->count != format_track_sectors(format, cylinder, head))
 			return false;
 		for_each_on_track(sector, track)
-			if (!format_has(format, cylinder, head, sector->id) ||
-			    track_find(track, sector->id) != sector)
+			if (!disk_sector_is_of(disk, format, cylinder, head, sector))
 				return false;
 	}
 	return true;

@@ -102,6 +102,9 @@ static inline bool disk_has(const struct disk *disk, enum remark_kind kind)
 int disk_verdict(struct disk *disk);
 
 void disk_copy(struct disk *to, const struct disk *from);
+/* Whether @sector of that track is one of @format's. Of two with one ID, the first is. */
+bool disk_sector_is_of(struct disk *disk, const struct f011fd_format *format,
+		       unsigned int cylinder, unsigned int head, const struct sector *sector);
 /* Make the tracks those of @format. Sectors that it shares with them are kept. */
 void disk_lay_out(struct disk *disk, const struct f011fd_format *format);
 /* The same, and sectors that the disk lacks have no ID. Returns how many it has dropped. */

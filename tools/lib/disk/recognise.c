@@ -12,8 +12,7 @@ struct overlap track_overlap(struct disk *disk, const struct f011fd_format *form
 	struct overlap overlap = { 0 };
 
 	for_each_on_track(sector, track) {
-		if (format_has(format, cylinder, head, sector->id) &&
-		    track_find(track, sector->id) == sector)
+		if (disk_sector_is_of(disk, format, cylinder, head, sector))
 			overlap.shared++;
 		else if (sector->state > SECTOR_NO_ID)
 			overlap.foreign++;

@@ -36,7 +36,8 @@ struct shaper {
 /* Between two wide tracks, a narrow head may read either. Returns that track's sector. */
 static struct sector *original_of(struct disk *disk, const struct walk *at)
 {
-	struct sector *before = track_find(&disk->tracks[at->cylinder - 1][at->head], at->sector->id);
+	struct sector *before =
+		track_find(&disk->tracks[at->cylinder - 1][at->head], at->sector->id);
 	struct sector *original = NULL;
 
 	if (at->cylinder + 1 < disk->cylinders)
@@ -95,7 +96,8 @@ static unsigned int drop_odd_cylinders(struct disk *disk)
 		if (2 * cylinder >= disk->cylinders)
 			track_clear(&disk->tracks[cylinder][head]);
 		else if (cylinder)
-			track_copy(&disk->tracks[cylinder][head], &disk->tracks[2 * cylinder][head]);
+			track_copy(&disk->tracks[cylinder][head],
+				   &disk->tracks[2 * cylinder][head]);
 	}
 	disk->cylinders = DIV_ROUND_UP(disk->cylinders, 2U);
 	disk->listed_cylinders = DIV_ROUND_UP(disk->listed_cylinders, 2U);
@@ -168,8 +170,7 @@ static void fill_track(struct disk *disk, unsigned int cylinder, unsigned int he
 		return;
 	/* An ID that failed its CRC and suits no sector is a garbled copy of a missing one. */
 	for (unsigned int i = track->count; i--;)
-		if (!format_has(&disk->format, cylinder, head, track->sectors[i].id) ||
-		    track_find(track, track->sectors[i].id) != &track->sectors[i])
+		if (!disk_sector_is_of(disk, &disk->format, cylinder, head, &track->sectors[i]))
 			track_remove(track, &track->sectors[i]);
 	for (unsigned int i = 0; i < count; i++) {
 		struct sector *before = track_find(track, ids[(i + count - 1) % count]), added;
@@ -319,7 +320,8 @@ static bool looks_damaged(const struct track *track)
 static unsigned int usual_track_bytes(const struct shaper *shaper)
 {
 	const struct disk *disk = shaper->disk;
-	unsigned int most = disk->format.sectors * (disk->format.sector_bytes + SECTOR_OVERHEAD_BYTES);
+	unsigned int most =
+		disk->format.sectors * (disk->format.sector_bytes + SECTOR_OVERHEAD_BYTES);
 
 	for_each_track(cylinder, head, disk->format.sectors ? 0 : disk->cylinders)
 		most = max(most, track_needs(&disk->tracks[cylinder][head], shaper->counts));
@@ -328,8 +330,11 @@ static unsigned int usual_track_bytes(const struct shaper *shaper)
 
 static bool has_few_sectors(const struct shaper *shaper, const struct track *track)
 {
-	return track_count(track, shaper->counts) <= FEW_SECTORS && !looks_damaged(track) &&
-	       track_needs(track, shaper->counts) < 2 * shaper->sparse_bytes;
+	unsigned int count = track_count(track, shaper->counts);
+
+	return count <= FEW_SECTORS && !looks_damaged(track) &&
+	       (count < shaper->disk->format.sectors ||
+		track_needs(track, shaper->counts) < 2 * shaper->sparse_bytes);
 }
 
 static bool is_sparse(const struct shaper *shaper, const struct track *track)
@@ -350,7 +355,8 @@ static enum fill fill_of(const struct shaper *shaper, unsigned int cylinder)
 		return FILL_WHOLE;
 	if (!total)
 		return FILL_BLANK;
-	if (total <= shaper->sparse_bytes && !looks_damaged(&tracks[0]) && !looks_damaged(&tracks[1]))
+	if (total <= shaper->sparse_bytes && !looks_damaged(&tracks[0]) &&
+	    !looks_damaged(&tracks[1]))
 		return FILL_FEW;
 	for (unsigned int head = 0; head < DISK_HEADS; head++)
 		if (has_few_sectors(shaper, &tracks[head]) &&
@@ -399,10 +405,12 @@ static unsigned int find_length(const struct shaper *shaper, unsigned int end)
 			  disk->volume.evidence, claimed, end, cause);
 	claimed = max(claimed, shaper->claims->cylinders);
 	/* A drive or a file that is too small for any whole disk can only hold part of one. */
-	if (claimed || length_is_sound(end) || (listed && listed <= max(end, WIDE_TRACK_LEAST - 1U)))
+	if (claimed || length_is_sound(end) ||
+	    (listed && listed <= max(end, WIDE_TRACK_LEAST - 1U)))
 		return max(claimed, end);
 	if (listed && end <= MOST_STUB_CYLINDERS) {
-		disk_note(disk, "only %u cylinders have sectors: assumed that no more were formatted",
+		disk_note(disk,
+			  "only %u cylinders have sectors: assumed that no more were formatted",
 			  end);
 		return end;
 	}
@@ -536,7 +544,7 @@ static void add_missing(const struct shaper *shaper, unsigned int end, unsigned 
 				   SECTOR_UNTRIED : SECTOR_NO_ID);
 		if (source == SOURCE_DRIVE)
 			track_drop_absent(disk, cylinder, head);
-		/* Among odd sectors, only a drive's timing shows that there was room for another. */
+		/* Among odd sectors, only a drive's timing shows room for another. */
 		if (source == SOURCE_LISTING || (source == SOURCE_CELLS && track->count))
 			continue;
 		find_holes_by_number(disk, track);

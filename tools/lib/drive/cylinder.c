@@ -15,7 +15,8 @@
 /* A read on which the CPU fell behind says nothing of the disk, so it is repeated. */
 #define LATE_READS	4
 
-static void note_fault(const struct cylinder *cylinder, struct new_track *track, u32 cause, u32 sector)
+static void note_fault(const struct cylinder *cylinder, struct new_track *track, u32 cause,
+		       u32 sector)
 {
 	if (track->fault.cause != F011FD_OK)
 		return;

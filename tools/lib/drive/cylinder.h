@@ -22,7 +22,7 @@ struct cylinder {
 	bool place_checked_later;	/* so the driver need not look where the head is */
 	unsigned int number;		/* physical */
 	unsigned int track_count;
-	struct new_track tracks[2];		/* in the order of writing: one with sectors is first */
+	struct new_track tracks[2];	/* in the order of writing: one with sectors is first */
 };
 
 /* One attempt. What went wrong with a track, short of a broken drive, is left in its fault. */

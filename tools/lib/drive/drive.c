@@ -266,5 +266,6 @@ int drive_time_spindle(struct drive *drive, struct visit visit, struct f011fd_id
 	drive->revolution_ns = drive->device.status.revolution_ns;
 	if (drive->revolution_ns)
 		return TOOL_OK;
-	return device_time_sector(&drive->device, request_for(drive, visit), id, &drive->revolution_ns);
+	return device_time_sector(&drive->device, request_for(drive, visit), id,
+				  &drive->revolution_ns);
 }

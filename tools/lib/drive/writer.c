@@ -53,9 +53,11 @@ static int plan_cylinder(struct writer *writer, unsigned int number)
 			plan->count = format->sectors;
 			f011fd_lay_out(format, number / stride, side, plan->sectors);
 			if (writer->job->plan_track)
-				writer->job->plan_track(writer->job->context, number / stride, side, plan);
+				writer->job->plan_track(writer->job->context, number / stride, side,
+							plan);
 		}
-		status = fit_controller(writer->device, &plan->layout, plan->sectors, plan->count) ?:
+		status = fit_controller(writer->device, &plan->layout, plan->sectors,
+					plan->count) ?:
 			 fit_track(&plan->layout, plan->sectors, plan->count, &writer->room);
 		if (status)
 			return status;
@@ -93,7 +95,8 @@ static int check_every_track(struct writer *writer)
 }
 
 /* Record just the sector @id, on the first track of the cylinder that has been planned. */
-static int write_trial(struct writer *writer, const struct f011fd_format *layout, struct f011fd_id id)
+static int write_trial(struct writer *writer, const struct f011fd_format *layout,
+		       struct f011fd_id id)
 {
 	struct track_plan *plan = &writer->cylinder.tracks[0].plan;
 

@@ -18,7 +18,6 @@ struct writer_job {
 	/* The cylinders, heads, stepping and side convention; has been through fit_drive(). */
 	struct f011fd_format format;
 
-
 	/*
 	 * Optional. @plan arrives as @format would have it, with no data, and may be
 	 * changed at will. @cylinder and @side are as images count them. Called

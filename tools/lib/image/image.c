@@ -17,7 +17,9 @@
 /* A shorter magic number can also be the start of a raw image. */
 #define STRONG_MAGIC_BYTES	5
 
-/* IMAGE.map and STEM.map, for the name given, its link's target and the image that is packed. */
+/* IMAGE.map and STEM.map, for the name that was given and for its link's target. */
+#define PLAIN_MAP_PLACES	4
+/* Also for that name without a suffix such as .gz. */
 #define MAP_PLACES		6
 
 /* No kind needs more room than the disk has in memory. */
@@ -115,7 +117,8 @@ int image_load(struct disk *disk, struct bytes file, struct image_source *source
 	claims.may_lack_one = source->kind == &kind_msa;
 	disk_shape(disk, &claims);
 	if (source->format && !disk_seen(disk, 0) && !disk_seen(disk, 1))
-		return refuse_image("has no sector of %s; leave out --format", source->format->name);
+		return refuse_image("has no sector of %s; leave out --format",
+				    source->format->name);
 	/* Whoever made such a file chose what belongs to the disk, so no side of it is stale. */
 	if (!source->kind->has_ids)
 		disk->volume.evidence = NULL;
@@ -150,7 +153,7 @@ bool image_may_have_map(const char *path)
 {
 	bool found = false;
 
-	for (unsigned int place = 0; place < MAP_PLACES - 2; place++) {
+	for (unsigned int place = 0; place < PLAIN_MAP_PLACES; place++) {
 		char *map = map_place(path, place);
 
 		found |= !!map;
@@ -175,11 +178,11 @@ static bool take_map(struct map *map, struct bytes text, const char *suffix, cha
 static char *find_map(struct map *map, const char *path, const struct unpacked *file,
 		      char **complaint)
 {
-	unsigned int places = !strcmp(path, "-") ? 0 : file->in_archive ? MAP_PLACES : MAP_PLACES - 2;
+	unsigned int places = file->in_archive ? MAP_PLACES : PLAIN_MAP_PLACES;
 
 	if (file->map.count && take_map(map, file->map, suffix_of(file->name), complaint))
 		return xasprintf("of %s", file->name);
-	for (unsigned int place = 0; place < places; place++) {
+	for (unsigned int place = 0; place < places && strcmp(path, "-"); place++) {
 		char *name = map_place(path, place);
 		struct bytes text = { 0 };
 		bool found;
@@ -211,7 +214,8 @@ static int load_by_map(struct disk *disk, struct bytes file, const struct map *m
 	/* Only a map that shows by a digest that it is this file's may overrule the file. */
 	if (!status && (source->kind->load || !map->sha256[0] || !has_other_format(map, disk)))
 		return TOOL_OK;
-	if (source->format || !format.sectors || file.count != map->size || map_is_of_other(map, file))
+	if (source->format || !format.sectors || file.count != map->size ||
+	    map_is_of_other(map, file))
 		return status;
 	/* A map gives a format's IDs, but not its gaps or its order. */
 	for (unsigned int i = 0; (row = format_at(i)) && !same_blocks(row, &format); i++)
@@ -254,7 +258,8 @@ static void apply_map_beside(struct disk *disk, struct bytes file, const struct 
 static int load_with_map(struct disk *disk, const char *path, const struct unpacked *file,
 			 struct map *map, struct image_source *source)
 {
-	char *complaint = NULL, *beside = source->map ? NULL : find_map(map, path, file, &complaint);
+	char *complaint = NULL;
+	char *beside = source->map ? NULL : find_map(map, path, file, &complaint);
 	int status = beside || source->map ? load_by_map(disk, file->contents, map, source) :
 					     image_load(disk, file->contents, source);
 

@@ -139,7 +139,8 @@ static void load_comment(struct disk *disk, struct bytes header)
 		return;
 	take(&header, start + 1 - header.start);
 	keep_comment(disk, header);
-	lines.next = strstr(disk->comment, "\n" LENGTH_LINE) ?: strstr(disk->comment, "\n" NO_ID_LINE);
+	lines.next = strstr(disk->comment, "\n" LENGTH_LINE) ?:
+		strstr(disk->comment, "\n" NO_ID_LINE);
 	if (!lines.next)
 		return;
 	*lines.next++ = '\0';
@@ -264,7 +265,8 @@ static void imd_save(struct disk *disk, FILE *to)
 		strftime(date, sizeof(date), "%d/%m/%Y %H:%M:%S", &local);
 	fprintf(to, "IMD 1.18: %s\r\n", date);
 	save_comment(disk->comment[0] ? disk->comment : OWN_COMMENT, to);
-	if (!length_is_sound(disk->cylinders) || !disk->tracks[disk->cylinders - 1][heads - 1].count)
+	if (!length_is_sound(disk->cylinders) ||
+	    !disk->tracks[disk->cylinders - 1][heads - 1].count)
 		fprintf(to, LENGTH_LINE "%u\r\n", disk->cylinders);
 	for (unsigned int cylinder = 0; cylinder < disk->cylinders; cylinder++)
 		for (unsigned int head = 0; head < heads; head++)

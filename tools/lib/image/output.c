@@ -57,7 +57,8 @@ static bool name_is_device(const char *path)
 	struct stat facts;
 
 	free(full);
-	return in_dev || (!stat(path, &facts) && !S_ISREG(facts.st_mode) && !S_ISDIR(facts.st_mode));
+	return in_dev ||
+	       (!stat(path, &facts) && !S_ISREG(facts.st_mode) && !S_ISDIR(facts.st_mode));
 }
 
 static bool exists_with(const char *stem, const char *suffix)
@@ -211,7 +212,8 @@ static int plan(struct output *output)
 		output->mode = OUTPUT_STREAM;
 		suffix = suffix ?: kind_raw.suffix;
 		if (isatty(STDOUT_FILENO))
-			return status_fail(TOOL_USAGE, "standard output is a terminal; name a file");
+			return status_fail(TOOL_USAGE,
+					   "standard output is a terminal; name a file");
 	} else if (name_is_device(options->file)) {
 		return status_fail(TOOL_USAGE,
 				   "%s is a device, and no name for an image file; 'f011-image copy' copies a disk, and - is standard output",
@@ -254,7 +256,8 @@ static bool cylinder_fits(struct disk *disk, const struct f011fd_format *format,
 
 		for_each_on_track(sector, track)
 			found += format_has(format, cylinder, head, sector->id);
-		if (found != wanted || track_overlap(disk, format, cylinder, head).shared != wanted ||
+		if (found != wanted ||
+		    track_overlap(disk, format, cylinder, head).shared != wanted ||
 		    (alone && track->count != wanted))
 			return false;
 	}
@@ -284,7 +287,8 @@ static bool choose_part(struct f011fd_format *format, struct disk *disk, const s
 			const struct f011fd_format *earlier)
 {
 	*format = disk->format;
-	if (earlier->sectors && (!same_track_ids(earlier, format) || earlier->heads != format->heads))
+	if (earlier->sectors &&
+	    (!same_track_ids(earlier, format) || earlier->heads != format->heads))
 		*format = *earlier;
 	if (!format->sectors)
 		return false;
@@ -295,8 +299,8 @@ static bool choose_part(struct f011fd_format *format, struct disk *disk, const s
 	else
 		*format = format_resized(format, longest(disk, *format, kind), format->heads);
 	/* Only a file system can show that sectors among the others are no part of the disk. */
-	for (unsigned int cylinder = 0; !earlier->sectors && cylinder < format->cylinders; cylinder++)
-		if (!cylinder_fits(disk, format, cylinder, !disk->volume.evidence))
+	for (unsigned int i = 0; !earlier->sectors && i < format->cylinders; i++)
+		if (!cylinder_fits(disk, format, i, !disk->volume.evidence))
 			return false;
 	return true;
 }
@@ -434,7 +438,8 @@ static int write_interim_map(struct pair *pair, struct spare *room, const struct
 	if (same_places && old->format.cylinders > next->format.cylinders)
 		interim.format = old->format;
 	for (size_t i = 0; i < ARRAY_SIZE(interim.marks); i++)
-		interim.marks[i] = min_t(u8, next->marks[i], same_places ? old->marks[i] : MAP_UNTRIED);
+		interim.marks[i] =
+			min_t(u8, next->marks[i], same_places ? old->marks[i] : MAP_UNTRIED);
 	return write_map(pair, room, &interim);
 }
 
@@ -446,7 +451,8 @@ static void remove_file(struct pair_file *file)
 
 static bool marks_bad(const struct output *output)
 {
-	return output->kind->marks_bad && !(output->options.unmarked && output->kind->save_unmarked);
+	return output->kind->marks_bad &&
+	       !(output->options.unmarked && output->kind->save_unmarked);
 }
 
 /*
@@ -458,8 +464,8 @@ static int write_pair(struct output *output, struct pair *pair, struct disk *who
 {
 	const struct output_options *options = &output->options;
 	const struct kind *kind = output->kind;
-	bool keep_map = pair->map.path && (options->map || !finished || (disk_missing(output->disk) &&
-					   (options->rescue || !marks_bad(output))));
+	bool needs_map = disk_missing(output->disk) && (options->rescue || !marks_bad(output));
+	bool keep_map = pair->map.path && (options->map || !finished || needs_map);
 	struct bytes image = image_encode(options->unmarked && kind->save_unmarked ?
 					  kind->save_unmarked : kind->save, output->disk);
 	struct map map;
@@ -574,8 +580,7 @@ static bool remark_on_part(struct output *output, struct disk *disk)
 		return false;
 	for (struct walk at = { 0 }; disk_next(disk, &at);) {
 		deleted += at.sector->deleted;
-		if (output->disk == disk || (format_has(format, at.cylinder, at.head, at.sector->id) &&
-		    track_find(&disk->tracks[at.cylinder][at.head], at.sector->id) == at.sector))
+		if (disk_sector_is_of(disk, format, at.cylinder, at.head, at.sector))
 			continue;
 		rest.heads[at.cylinder] |= BIT(at.head);
 		count++;
@@ -593,7 +598,8 @@ static bool remark_on_part(struct output *output, struct disk *disk)
 	if (bad)
 		disk_lose(disk, "of the sectors that it leaves out, %u are bad", bad);
 	if (deleted && !count)
-		disk_lose(disk, "sectors that keep their data but lose their deleted-data marks: %u",
+		disk_lose(disk,
+			  "sectors that keep their data but lose their deleted-data marks: %u",
 			  deleted);
 	return count;
 }
@@ -647,8 +653,8 @@ static void warn_of_unmarked(const struct output *output)
 	unsigned int count = marks_bad(output) ? 0 : disk_missing(output->disk);
 
 	if (count && !output_map(output))
-		status_note("WARNING: %u sectors are bad or unread, and will pass for good ones, as this image cannot say so; use --kind imd, or --map",
-			    count);
+		status_note("WARNING: %u sectors are bad or unread, and will pass for good ones; %s",
+			    count, "to mark them, use --kind imd or --map");
 	else if (count && !output->options.rescue)
 		status_note("%s cannot mark its bad sectors (%u); keep the map %s with it",
 			    text_quote(output->saved->image.path), count,

@@ -17,7 +17,7 @@ struct output_options {
 	const char *input;	/* a file that must not be replaced; or NULL */
 	bool force;
 	bool unmarked;		/* leave out marks of bad sectors where they are optional */
-	bool rescue;		/* the disk may not bear another reading, and the run can be resumed */
+	bool rescue;		/* the disk may not bear another reading; it can be resumed */
 	bool batch;		/* nobody can choose again, so save in another kind if need be */
 	/* Whether a file may be written: it is not there, or the user lets it be replaced. */
 	int (*claim)(const char *path, bool force);

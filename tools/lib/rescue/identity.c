@@ -115,7 +115,8 @@ static int compare_sample(struct comparison *comparison, enum sample sample)
 	}
 	if (sample == SAMPLE_DISTINCTIVE && comparison->agreed && to_come >= SAMPLE_SECTORS)
 		return TOOL_OK;
-	for (struct walk at = { 0 }; !status && !differs(comparison) && disk_next(&reader->disk, &at);)
+	for (struct walk at = { 0 }; !status && !differs(comparison) &&
+	     disk_next(&reader->disk, &at);)
 		if (sample_of(reader, &at) == sample &&
 		    passed++ * SAMPLE_SECTORS % count < SAMPLE_SECTORS &&
 		    !(comparison->agreed && is_unfinished(&reader->disk, at.cylinder, at.head)))
@@ -142,7 +143,9 @@ static int compare_track(struct comparison *comparison, struct visit visit, bool
 	}
 	visit.separator = comparison->separator;
 	status = list.count ? compare(comparison, visit, &list) : TOOL_OK;
-	for (unsigned int i = 0; !status && comparison->effort != COMPARE_ALL && i < list.count; i++) {
+	if (status || comparison->effort == COMPARE_ALL)
+		return status;
+	for (unsigned int i = 0; i < list.count; i++) {
 		struct sector *sector = track_find(track, list.ids[i]);
 
 		if (reader->attempt.sectors[i].state != SECTOR_GOOD &&
@@ -160,11 +163,11 @@ static int compare_tracks(struct comparison *comparison, bool all)
 	if (!reader->options.quiet && (all || comparison->effort == COMPARE_ZEROS))
 		progress_start("Comparing", reader->disk.cylinders, "cylinders");
 	for_each_visit(visit, reader->disk.cylinders) {
+		bool whole = all || is_unfinished(&reader->disk, visit.cylinder, visit.head);
+
 		if (status || differs(comparison))
 			break;
-		status = compare_track(comparison, visit,
-				       all || is_unfinished(&reader->disk, visit.cylinder, visit.head),
-				       all);
+		status = compare_track(comparison, visit, whole, all);
 		progress_update(visit.cylinder + visit.head);
 	}
 	progress_end();

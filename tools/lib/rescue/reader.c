@@ -76,6 +76,7 @@ static void keep_if_better(struct reader *reader, struct visit visit, struct sec
 
 int reader_try(struct reader *reader, struct visit visit, const struct id_list *list)
 {
+	struct track *track = reader_track(reader, visit);
 	struct sector *got = reader->attempt.sectors;
 	int status;
 
@@ -85,8 +86,7 @@ int reader_try(struct reader *reader, struct visit visit, const struct id_list *
 		return TOOL_OK;
 	status = drive_read(&reader->drive, visit, list, &reader->attempt);
 	for (unsigned int i = 0; i < list->count; i++)
-		keep_if_better(reader, visit, place_for(reader, reader_track(reader, visit), &got[i]),
-			       &got[i]);
+		keep_if_better(reader, visit, place_for(reader, track, &got[i]), &got[i]);
 	return status;
 }
 
@@ -138,7 +138,7 @@ int reader_list(struct reader *reader, struct visit visit, bool *complete)
 	while (reader->raw != RAW_USELESS && !length && tries--) {
 		int status;
 
-		/* One revolution of a slow drive, and an ID more; or the whole of an unread sector. */
+		/* One revolution of a slow drive, and an ID or an unread sector more. */
 		length = F011FD_MAX_TRACK_BYTES + SECTOR_OVERHEAD_BYTES;
 		if (track->count && !track_count(track, SECTOR_NO_ID))
 			length += min(sector_bytes(track->sectors), F011FD_MAX_SECTOR_BYTES + 0U);
@@ -190,7 +190,8 @@ static void merge_copies(struct reader *reader, struct visit visit, struct f011f
 	while (better && track_find(track, id))
 		track_remove(track, track_find(track, id));
 	for_each_on_track(got, listing) {
-		if (!same_address(got->id, id) || track_copies(track, id) >= track_copies(listing, id))
+		if (!same_address(got->id, id) ||
+		    track_copies(track, id) >= track_copies(listing, id))
 			continue;
 		/* Beside better ones that we have, the other copies count as bad. */
 		if (!better || got->state == SECTOR_UNTRIED)

@@ -213,13 +213,15 @@ int rescue_detect(struct reader *reader, const struct f011fd_format *given)
 		return detect_unknown(reader);
 	reader->detected = *format;
 	reader->disk.rate_kbps = format->rate_kbps;
-	return find_stepping(reader, format_sector_id(format, 0, f011fd_physical_head(format, 0), 0));
+	return find_stepping(reader,
+			     format_sector_id(format, 0, f011fd_physical_head(format, 0), 0));
 }
 
 /* The cylinders that the user says the disk has, by setting the drive or by the kind of image. */
 static unsigned int claimed_cylinders(const struct reader *reader)
 {
-	unsigned int claimed = drive_format_is_users(&reader->drive) ? reader->detected.cylinders : 0;
+	unsigned int claimed =
+		drive_format_is_users(&reader->drive) ? reader->detected.cylinders : 0;
 	const struct kind *kind = reader->options.kind;
 	struct f011fd_format shorter = reader->disk.format;
 
@@ -271,7 +273,8 @@ int rescue_expect(struct reader *reader, const struct f011fd_format *format)
 	for_each_track(cylinder, head, format->cylinders) {
 		struct track *track = &disk->tracks[cylinder][head];
 		struct f011fd_id ids[F011FD_MAX_SECTORS];
-		unsigned int count = track->count ? 0 : format_track_ids(format, cylinder, head, ids);
+		unsigned int count = track->count ? 0 :
+			format_track_ids(format, cylinder, head, ids);
 
 		for (unsigned int i = 0; i < count; i++)
 			track_add(track, ids[i]);
@@ -344,7 +347,8 @@ static int check_sides(struct reader *reader)
 	unsigned int twins = 0;
 
 	for (struct walk at = { 0 }; disk_next(disk, &at);) {
-		const struct sector *twin = track_find(&disk->tracks[at.cylinder][0], at.sector->id);
+		const struct sector *twin =
+			track_find(&disk->tracks[at.cylinder][0], at.sector->id);
 
 		if (!at.head || !twin || min(twin->state, at.sector->state) != SECTOR_GOOD)
 			continue;

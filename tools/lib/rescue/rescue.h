@@ -91,7 +91,7 @@ enum identity {
 
 enum identity_effort {
 	COMPARE_SAMPLE,		/* and each track that has sectors still to be read */
-	COMPARE_ZEROS,		/* also each sector of zeros, which may be a hole that is called good */
+	COMPARE_ZEROS,		/* also each sector of zeros, which may be a hole */
 	COMPARE_ALL,
 };
 

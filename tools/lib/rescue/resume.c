@@ -132,7 +132,8 @@ static int load_with_ids(struct reader *reader, const struct earlier *earlier)
 	    !same_track_ids(&reader->detected, &map->format))
 		return refuse(reader, earlier, "its format differs");
 	for (struct walk at = { 0 }; disk_next(disk, &at);)
-		if (at.sector->state < SECTOR_BAD_CRC && (!map_fits || map_mark_at(map, &at) != MAP_BAD))
+		if (at.sector->state < SECTOR_BAD_CRC &&
+		    (!map_fits || map_mark_at(map, &at) != MAP_BAD))
 			at.sector->state = SECTOR_UNTRIED;
 	disk->format = reader->detected;
 	return TOOL_OK;

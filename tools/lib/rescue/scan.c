@@ -342,7 +342,8 @@ static int sweep(struct reader *reader)
 
 /* The cylinders that have a track which passes @test. */
 static unsigned int count_cylinders(struct reader *reader,
-				    bool (*test)(struct reader *, const struct plan *, struct visit))
+				    bool (*test)(struct reader *, const struct plan *,
+						 struct visit))
 {
 	struct plan plan = make_plan(reader);
 	unsigned int count = 0;

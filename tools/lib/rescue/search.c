@@ -193,7 +193,8 @@ static bool has_mixed_sizes(const struct disk *disk)
 {
 	for_each_track(cylinder, head, disk->cylinders)
 		for_each_on_track(sector, &disk->tracks[cylinder][head])
-			if (sector->id.size_code != disk->tracks[cylinder][head].sectors->id.size_code)
+			if (sector->id.size_code !=
+			    disk->tracks[cylinder][head].sectors->id.size_code)
 				return true;
 	return false;
 }
@@ -293,7 +294,8 @@ static int read_listed(struct reader *reader, struct visit visit)
 					track_add(track, listed->id) : NULL;
 
 		if (missed)
-			missed->state = listed->state == SECTOR_NO_DATA ? SECTOR_NO_DATA : SECTOR_NO_ID;
+			missed->state = listed->state == SECTOR_NO_DATA ? SECTOR_NO_DATA :
+				SECTOR_NO_ID;
 	}
 	status = reader_measure(reader, visit);
 	if (status)
@@ -356,7 +358,8 @@ int search_track(struct reader *reader, struct visit visit, enum guesses guesses
 	if (complete)
 		visit.approach = APPROACH_DIRECT;
 	if (!status)
-		status = complete ? read_listed(reader, visit) : guess_track(reader, visit, guesses);
+		status = complete ? read_listed(reader, visit) :
+			guess_track(reader, visit, guesses);
 	if (status)
 		return status;
 
