@@ -77,10 +77,12 @@ mechanics() {
 
 # The stall ends before its sector does, so the next ID comes on time and proves nothing.
 late_sector() {
+	set_switch 0 verify 0
 	write_blocks 0 b.img 243 1
 	rig fault stall on=write command=3 time=9ms
 	check "a sector that a stall spoiled is written again" round_trip 0 b.img 234 9
 	fired stall
+	set_switch 0 verify 1
 }
 
 # The driver reads back its first sectors in any case, to test the chip. So write others first.

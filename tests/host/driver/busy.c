@@ -88,20 +88,23 @@ static void test_format(const char *options)
 	tap_equal(host_ioctl(fd, FDFMTTRK, &place), 0, "%s: a track is formatted", options);
 }
 
-/* The flag rises at the sector's end, and the end of the next clears it. */
+/*
+ * The flag rises at the sector's end, and the end of the next clears it. The sectors are
+ * small, so that the stall is too short for the buffer to be suspected of overflowing.
+ */
 static void test_passing_crc_flag(void)
 {
 	unsigned int passed = 0, fired = 0;
 	struct f011fd_status status;
 	struct host_track track;
 
-	make_disk("cbm1581");
+	make_disk("adfs640");
 	host_lay_out(&format, image, 0, 0, &track);
 	track.sectors[3].flags = HOST_BAD_DATA_CRC;
 	host_record(disk, 0, host_head(&format, 0), &track);
 	start("--chip-option crc-clear=next-sector");
 	host_ioctl(fd, F011FD_GET_STATUS, &status);
-	for (int ms = 0; ms < 230; ms += 5) {
+	for (int ms = 0; ms < 230; ms += 1) {
 		struct f011fd_sector sector = { .id = f011fd_sector_id(&format, 0, 0, 3) };
 		struct f011fd_read_sectors request = {
 			.sectors = (uintptr_t)&sector,
@@ -113,12 +116,12 @@ static void test_passing_crc_flag(void)
 		};
 
 		host_rig("stats reset");
-		host_rig("fault stall on=read after=%dms time=22ms", ms);
+		host_rig("fault stall on=read after=%dms time=14ms", ms);
 		passed += host_ioctl(fd, F011FD_READ_SECTORS, &request) || sector.cause == F011FD_OK;
 		fired += host_stat("faults.stall");
 		host_rig("fault clear");
 	}
-	tap_check(fired > 30, "%u reads meet a stall that outlasts a sector", fired);
+	tap_check(fired > 100, "%u reads meet a stall that outlasts a sector", fired);
 	tap_equal(passed, 0, "and none passes the damaged sector");
 }
 
