@@ -355,6 +355,7 @@ static enum f011fd_cause feed_stream(struct track_write *write)
 static enum f011fd_cause pad_to_index(struct track_write *write)
 {
 	ktime_t deadline = ktime_add_us(write->started, F011_REVOLUTION_LIMIT_US);
+	ktime_t done_at = f011_after_bytes(write->started, write->length);
 	u8 last = write->stream->data[write->length - 1];
 	struct f011 *chip = write->chip;
 	ktime_t busy_at = 0;
@@ -374,8 +375,9 @@ static enum f011fd_cause pad_to_index(struct track_write *write)
 	}
 	if (f011_poll(chip, F011_A_LOST) & F011_A_LOST)
 		return F011FD_LATE;
-	if (ktime_before(busy_at, f011_after_bytes(write->started, write->length)))
-		return F011FD_NO_ROOM;
+	/* The index cut the track short, unless it only came while the CPU was away. */
+	if (ktime_before(busy_at, done_at))
+		return chip_past(done_at) ? F011FD_LATE : F011FD_NO_ROOM;
 	f011_note_index(chip, busy_at, ktime_us_delta(busy_at, write->started));
 	return F011FD_OK;
 }
@@ -525,6 +527,25 @@ static enum f011fd_cause check_wiped(struct f011 *chip, const struct f011fd_id *
 	return cause == F011FD_NO_ID ? F011FD_OK : cause ?: F011FD_MISMATCH;
 }
 
+/*
+ * A simulated index may come round before the disk has, and leave a stretch unwritten.
+ * A pass of nothing but the first byte starts at another angle, and so between them
+ * they cover the track.
+ */
+static enum f011fd_cause wipe_and_write(struct track_write *write, const struct f011fd_id *old_id,
+					bool buffered)
+{
+	enum f011fd_cause cause = F011FD_OK;
+
+	if (!write->chip->has_index)
+		cause = wipe(write) ?: check_wiped(write->chip, old_id);
+	if (cause)
+		return cause;
+	if (write->length == 1)
+		return wipe(write);
+	return buffered ? write_buffered(write) : write_unbuffered(write);
+}
+
 enum f011fd_cause f011_write_track(const struct f011fd_drive *drive, const struct chip_track *track,
 				   ktime_t *started)
 {
@@ -544,22 +565,14 @@ enum f011fd_cause f011_write_track(const struct f011fd_drive *drive, const struc
 	if (!cause && buffered)
 		cause = f011_try_buffered_track(chip);
 	cause = cause ?: prepare(&write, chip, track);
-	/*
-	 * A simulated index may come round before the disk has, and leave a stretch
-	 * unwritten. A pass of nothing but the first byte starts at another angle,
-	 * and so between them they cover the track.
-	 */
-	if (!cause && !chip->has_index)
-		cause = wipe(&write) ?: check_wiped(chip, track->old_id);
 	if (cause)
 		return cause;
 
-	if (write.length == 1)
-		cause = wipe(&write);
-	else if (buffered && f011_has(chip, F011FD_FEATURE_BUFFERED_TRACK))
-		cause = write_buffered(&write);
-	else
-		cause = write_unbuffered(&write);
+	buffered &= f011_has(chip, F011FD_FEATURE_BUFFERED_TRACK);
+	cause = wipe_and_write(&write, track->old_id, buffered);
+	/* A board that is too busy to keep the buffer filled can still mask interrupts. */
+	if (buffered && cause == F011FD_LATE)
+		cause = wipe_and_write(&write, track->old_id, false);
 	*started = write.started;
 	return cause;
 }
