@@ -16,6 +16,8 @@
 
 #define SHORTEST_PERIOD_US	170000
 #define PERIOD_ERROR_US		300
+/* To start again is quicker than to share out more than this. */
+#define WORST_BLUR_US		2000
 #define TIMING_LIMIT_US		8000000
 /* A prediction holds for this many revolutions. */
 #define PREDICTED_REVOLUTIONS	8
@@ -118,8 +120,9 @@ static enum f011fd_cause time_pulses_by(struct f011 *chip,
 		cause = f011fd_aborted(chip->drive) ? F011FD_ABORTED : await(chip, &last);
 		if (cause)
 			return cause;
-		if (!previous) {
+		if (!previous || ktime_us_delta(first.by, first.after) > WORST_BLUR_US) {
 			first = last;
+			periods = 0;
 			continue;
 		}
 		if (await == await_sixth_pulse)
