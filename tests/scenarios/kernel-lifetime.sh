@@ -23,10 +23,13 @@ at_rest() {
 	expect_output "$1: the motor is off and the gate closed" '0 0' motors_and_gates
 }
 
+[[ $DRIVER == *-pc ]] && blink=EOPNOTSUPP || blink=ok
 expect_output "unbound with the motor on, an old file gives errors" \
-	'ok ok ok ok F011FD_GET_CAPS=ok FDGETDRVTYP=ok FDSETMAXERRS=ok 0 EOF ENOSPC ok' \
+	"ok ok $blink ok F011FD_GET_CAPS=ok FDGETDRVTYP=ok FDSETMAXERRS=ok 0 EOF ENOSPC ok" \
 	floppy-call $dev rw mmap F011FD_BLINK "!$unbinding" all size read write \
 	"!echo $CONTROLLER >$DRIVER/bind"
+# A PC must start the motor for a moment to look at a newly bound drive.
+sleep 0.2
 at_rest "unbound while open"
 
 exec 3<>$dev

@@ -12,9 +12,9 @@
 
 seq 100000 >numbers.prg
 cc1541 -q -f numbers -w numbers.prg game.d81 >/dev/null
-disks st720
+disks st360
 
-guest --controller pc --no-module --drive 0=game.hfe --drive 1=st720.hfe,ro <<'END'
+guest --controller pc --no-module --drive 0=game.hfe --drive 1=st360.hfe,ro <<'END'
 . /usr/lib/rig/floppy.sh
 modprobe floppy
 check "floppy.ko makes way" eval 'modprobe -r floppy && modprobe f011fd'
@@ -23,8 +23,8 @@ modprobe fuse
 check "f011-files mounts it" f011-files mount /dev/f011fd0 /mnt
 check "and has its file" cmp /mnt/numbers.prg numbers.prg
 check "and unmounts it" fusermount3 -u /mnt
-expect_output "the second drive has an Atari's disk" 'pc720 1440' format_of 1
-check "and reads it" reads_as 1 st720.img 100 100
+expect_output "the second drive has an Atari's disk" 'st360 720' format_of 1
+check "and reads it" reads_as 1 st360.img 100 100
 expect_output "no byte was lost" 0 rig stats lost
 
 device=$(realpath /sys/block/f011fd0/device)
