@@ -164,6 +164,7 @@ struct f011fd_host {
 	struct f011fd_drive *drives[F011FD_UNITS];	/* NULL where there is none */
 
 	/* For the back end to keep up. */
+	bool motor_selects;		/* a drive shows its lines only while its motor runs */
 	bool polling;			/* there is no working interrupt */
 	bool broken;			/* the controller failed its tests */
 	u32 features;			/* as in struct f011fd_status */

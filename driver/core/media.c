@@ -56,7 +56,12 @@ enum f011fd_cause f011fd_sense(struct f011fd_drive *drive, enum f011fd_sensing w
 
 	if (host->broken)
 		return F011FD_CONTROLLER;
-	if (why == F011FD_SENSE_POLL && (media->disk_in || ktime_get_ns() < drive->watch_until))
+	if (ktime_get_ns() < drive->watch_until && why == F011FD_SENSE_POLL)
+		why = F011FD_SENSE_USE;
+	/* A poll is not worth starting a motor for. The change line keeps until the next use. */
+	if (why == F011FD_SENSE_POLL && host->motor_selects && !drive->motor_on)
+		return F011FD_OK;
+	if (why == F011FD_SENSE_POLL && media->disk_in)
 		why = F011FD_SENSE_USE;
 	cause = host->ops->sense(drive, why, &lines);
 	if (cause)

@@ -108,6 +108,7 @@ static int pc_probe(struct pnp_dev *pnp, const struct pnp_device_id *id)
 		return -ENOMEM;
 	chip->describe = describe;
 	host = chip->base.host;
+	host->motor_selects = true;
 	for (unit = 0; unit < PC_UNITS; unit++)
 		if (cmos_type(unit) && cmos_type(unit) <= CMOS_LAST_TYPE)
 			host->fitted |= BIT(unit);

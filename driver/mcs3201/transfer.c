@@ -484,6 +484,9 @@ enum f011fd_cause f011fd_mcs_format(const struct f011fd_drive *drive,
 	enum f011fd_cause cause;
 	unsigned int i;
 
+	/* QEMU's controller would record nothing, and could lose track of its image's layout. */
+	if (chip->timeless)
+		return F011FD_UNSUPPORTED;
 	chip->list.rate_kbps = 0;
 	for (i = 0; i < track->count; i++)
 		ids[i] = track->sectors[i].id;

@@ -38,6 +38,9 @@ expect_output "the interrupt works" 0 fact 0 polling
 check "f011-image reads a disk" f011-image read /dev/f011fd1 /tmp/saved.img
 check "exactly" cmp /tmp/saved.img new720.img
 
+expect_status "formatting, which this controller only pretends to do, is refused" 5 \
+	f011-fdformat --format cbm1581 /dev/f011fd1
+
 exec 3<>/dev/f011fd0
 rig insert 0 protected.img
 expect_status "a writer does not reach the next disk" 1 \

@@ -14,11 +14,11 @@ if [[ -e /sys/bus/pnp/drivers/f011fd-pc ]]; then
 fi
 
 unbind() {
-	echo $CONTROLLER >$DRIVER/unbind
+	echo "$CONTROLLER" >$DRIVER/unbind
 }
 
 rebind() {
-	echo $CONTROLLER >$DRIVER/bind
+	echo "$CONTROLLER" >$DRIVER/bind
 }
 
 # "MOTORS GATES" that are on.

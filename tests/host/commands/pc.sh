@@ -17,7 +17,7 @@ while IFS=' x' read -r name cylinders heads sectors size; do
 	[[ ${F011_TEST_ALL-} ]] || cylinders=2 format+=,cylinders=2
 	[[ $name != pc1200 ]] || drive=1
 	echo "$name $format $drive $((cylinders * heads * sectors * size))"
-done <formats >jobs
+done <formats >plan
 
 guest --controller pc --drive 0=empty,cylinders=82 --drive 1=empty,model:rpm=360 <<'END'
 while read -ru 3 name format drive bytes; do
@@ -27,13 +27,22 @@ while read -ru 3 name format drive bytes; do
 	check "and filled" dd if=data of="$device" bs="$bytes" count=1 iflag=fullblock conv=fsync
 	check "and read" f011-image read --format "$format" "$device" "$name.img"
 	check "as it was written" cmp "$name.img" <(head -c "$bytes" data)
-done 3<jobs
+done 3<plan
 END
 while read -r name _; do
 	check "the decoder agrees with $name" decodes_as "$name.hfe" "$name.img"
-done <jobs
+done <plan
 
-guest --controller pc --drive 0=cbm1581.hfe <<'END'
+mkdir others && cd others || exit
+disks st360 cpc-data adfs640 pc1440
+guest --controller pc <<'END'
+for name in st360 cpc-data adfs640 pc1440; do
+	change_disk 0 $name.hfe ro
+	check "a batch takes $name" f011-image read --batch box --count 1 /dev/f011fd0
+	record=$(find box -name '0*.json' | sort | tail -n 1)
+	check "and holds it exactly" f011-image compare "$(find box -path "${record%json}*" \
+		! -name '*.json' ! -name '*.map' ! -name '*.txt')" $name.hfe
+done
 expect_match "the self-test runs the stages that apply" '[Ss]pindle' f011-ctl selftest /dev/f011fd0
 END
 

@@ -335,6 +335,20 @@ static void test_fast_spindle(void)
 		  "%s: a track that a fast spindle cuts short is an error", controller);
 }
 
+static void test_idle_drive(void)
+{
+	start("", "pc720", 4);
+	host_close(fd);
+	host_sleep(60000 * HOST_MS);
+	host_rig("stats reset");
+	host_rig("eject 0");
+	host_poll_change(0);
+	host_insert(0, disk, true);
+	host_poll_change(0);
+	tap_equal(host_stat("commands"), 0, "polls leave a resting drive alone");
+	tap_equal(host_open(0, O_RDWR), -EROFS, "and the next open sees the new disk");
+}
+
 static void test_pc(void)
 {
 	controller = "pc";
@@ -347,6 +361,7 @@ static void test_pc(void)
 	test_dma_that_never_ends("stuck-busy");
 	test_dma_that_never_ends("no-drq");
 	test_unbind_in_dma();
+	test_idle_drive();
 	test_interrupt();
 	test_busy_board("pc1440", "--hog 3ms/10ms");
 	test_marks();

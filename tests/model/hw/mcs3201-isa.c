@@ -157,7 +157,7 @@ static const TypeInfo isa_types[] = {
 		.instance_size = sizeof(RigIsaMCS3201),
 		.instance_init = isa_init,
 		.class_init = isa_class_init,
-		.interfaces = (InterfaceInfo[]){ { TYPE_ACPI_DEV_AML_IF }, { } },
+		.interfaces = (InterfaceInfo[]) { { TYPE_ACPI_DEV_AML_IF }, { } },
 	},
 };
 

@@ -99,7 +99,7 @@ struct mcs_config {
 	bool select_needs_motor;
 	bool quiet_end;		/* running out of sectors is a normal termination */
 	bool blind_drives;	/* show no ID until settled, even to a write */
-	unsigned int silent_units;	/* the last so many give no ready interrupt after a reset */
+	unsigned int silent_units;	/* the last so many give no interrupt after a reset */
 	bool read_back;		/* Write Data checks its sectors before it gives the result */
 	bool check_gap;		/* a gap length below those of table 4 breaks a rule */
 	bool shared_ports;	/* there is no input register, and an IDE disk has 7 bits of port 7 */
