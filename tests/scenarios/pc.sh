@@ -27,6 +27,14 @@ expect_output "the second drive has an Atari's disk" 'st360 720' format_of 1
 check "and reads it" reads_as 1 st360.img 100 100
 expect_output "no byte was lost" 0 rig stats lost
 
+exec 3<>/dev/f011fd0
+echo devices >/sys/power/pm_test
+check "the PC suspends and wakes" eval 'echo freeze >/sys/power/state'
+expect_status "an earlier writer cannot be sure of the disk" 1 \
+	eval 'dd if=/dev/zero bs=4k count=1 conv=fsync >&3'
+exec 3<&-
+check "and a new reader gets it" reads_as 0 game.d81 0 40
+
 device=$(realpath /sys/block/f011fd0/device)
 sleep 5
 check "the module unloads" rmmod f011fd

@@ -60,7 +60,7 @@ add_machine() {
 	device=rig-isa-mcs3201,port-base=$PORT_BASE,cmos=$(cmos_byte)
 	[[ $CHIP == datasheet ]] && device+=,fifo=on || device+=,fixed-steps=on
 	for unit in "${!DRIVE_FILE[@]}"; do
-		DRIVE_MODEL[unit]+=" kind=pc"
+		[[ ${DRIVE_MODEL[unit]} == *kind=pc* ]] || DRIVE_MODEL[unit]+=" kind=pc"
 	done
 	start_script >"$RUN/script"
 	tell_cylinders
