@@ -51,7 +51,7 @@ static void try_bad(void)
 	expect(EINVAL, request.data_gap = 0);
 	expect(EINVAL, request.data_gap = 256);
 	expect(EINVAL, request.fill = 256);
-	expect(EINVAL, request.flags = 4);
+	expect(EINVAL, request.flags = F011FD_WRITE_NO_VERIFY << 1);
 	expect(EINVAL, request.reserved[3] = 1);
 	expect(EINVAL, request.count = 1, entries[0].id.size_code = 4);
 	expect(EINVAL, entries[17].id.size_code = 1);
