@@ -77,7 +77,8 @@ static unsigned int wrong_bits(const struct selftest *test, const char *echo)
 
 static enum verdict name_swap(struct selftest *test, unsigned int low, unsigned int high)
 {
-	conclude(test, FAILED, "data lines D%u and D%u are swapped: check pins %u and %u of the chip",
+	conclude(test, FAILED,
+		 "data lines D%u and D%u are swapped: check pins %u and %u of the chip",
 		 low, high, D0_PIN + low, D0_PIN + high);
 	return name_data_gpios(test, BIT(low) | BIT(high));
 }
@@ -107,12 +108,12 @@ enum verdict test_data_lines(struct selftest *test)
 	at_zero = measured(test, "track-echo", ECHO_OF_ZEROS) & BIT(line);
 	at_one = measured(test, "track-echo", ECHO_OF_ONES) & BIT(line);
 	if (at_zero == at_one)
-		conclude(test, FAILED, "data line D%u is stuck at %d: check pin %u of the chip", line,
-			 at_one, D0_PIN + line);
+		conclude(test, FAILED, "data line D%u is stuck at %d: check pin %u of the chip",
+			 line, at_one, D0_PIN + line);
 	else
 		conclude(test, FAILED,
-			 "data line D%u follows another: check pin %u of the chip for a short", line,
-			 D0_PIN + line);
+			 "data line D%u follows another: check pin %u of the chip for a short",
+			 line, D0_PIN + line);
 	return name_data_gpios(test, BIT(line));
 }
 

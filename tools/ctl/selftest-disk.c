@@ -48,7 +48,7 @@ enum verdict test_seeking(struct selftest *test)
 	if (device_read_sectors(&test->device, &back) || device_refresh(&test->device))
 		return conclude(test, FAILED, "%s", status_take_message());
 	if (test->device.status.counters.recalibrations != recalibrations)
-		return conclude(test, FAILED, "the head lost steps on its way to cylinder %u and back",
+		return conclude(test, FAILED, "the head lost steps, to cylinder %u or back",
 				out.cylinder);
 	return conclude(test, PASSED, "%u steps in, and back to track 0", out.cylinder);
 }

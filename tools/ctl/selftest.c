@@ -247,8 +247,9 @@ static void add_board(struct json *json)
 	FILE *file = fopen("/sys/firmware/devicetree/base/model", "r") ?:
 		     fopen("/sys/class/dmi/id/product_name", "r");
 	char name[SELFTEST_TEXT_BYTES];
+	bool named = file && fgets(name, sizeof(name), file);
 
-	json_string(json, "board", file && fgets(name, sizeof(name), file) ? text_trim(name) : NULL);
+	json_string(json, "board", named ? text_trim(name) : NULL);
 	if (file)
 		fclose(file);
 }
@@ -285,7 +286,7 @@ int ctl_selftest(const struct invocation *call)
 	if (!status && is_f011(&test))
 		status = find_measure_file(&test);
 	if (!status && !(test.device.caps.flags & F011FD_CAP_READ_SECTORS))
-		status = status_fail(TOOL_FAILED, "%s: this controller has no self-test", test.path);
+		status = status_fail(TOOL_FAILED, "%s: its controller has no self-test", test.path);
 	if (status) {
 		device_close(&test.device);
 		return status;
@@ -293,7 +294,8 @@ int ctl_selftest(const struct invocation *call)
 	if (test.may_write && !tool_confirm("Overwrite the last cylinder of the disk in %s?",
 					    test.path)) {
 		device_close(&test.device);
-		return status_fail(TOOL_USAGE, "nothing was tested; leave out --write to only read");
+		return status_fail(TOOL_USAGE,
+				   "nothing was tested; leave out --write to only read");
 	}
 	/* A signal takes effect between stages, so that the report stays whole. */
 	tool_catch_signals();

@@ -73,8 +73,8 @@ static void test_acceleration_is_no_loss(const char *options)
 {
 	int on_ms = write_ms(options, "1"), off_ms = write_ms(options, "0");
 
-	tap_check(on_ms > 0 && on_ms <= off_ms, "%s: writing takes %d ms accelerated, and %d without",
-		  options, on_ms, off_ms);
+	tap_check(on_ms > 0 && on_ms <= off_ms,
+		  "%s: writing takes %d ms accelerated, and %d without", options, on_ms, off_ms);
 }
 
 static void test_format(const char *options)
@@ -104,7 +104,7 @@ static void test_passing_crc_flag(void)
 	host_record(disk, 0, host_head(&format, 0), &track);
 	start("--chip-option crc-clear=next-sector");
 	host_ioctl(fd, F011FD_GET_STATUS, &status);
-	for (int ms = 0; ms < 230; ms += 1) {
+	for (int ms = 0; ms < 230; ms++) {
 		struct f011fd_sector sector = { .id = f011fd_sector_id(&format, 0, 0, 3) };
 		struct f011fd_read_sectors request = {
 			.sectors = (uintptr_t)&sector,
@@ -117,7 +117,7 @@ static void test_passing_crc_flag(void)
 
 		host_rig("stats reset");
 		host_rig("fault stall on=read after=%dms time=14ms", ms);
-		passed += host_ioctl(fd, F011FD_READ_SECTORS, &request) || sector.cause == F011FD_OK;
+		passed += host_ioctl(fd, F011FD_READ_SECTORS, &request) || !sector.cause;
 		fired += host_stat("faults.stall");
 		host_rig("fault clear");
 	}
