@@ -186,7 +186,7 @@ static void fill_track(struct disk *disk, unsigned int cylinder, unsigned int he
 		memmove(before + 2, before + 1, (last - before - 1) * sizeof(added));
 		before[1] = added;
 	}
-	if (state == SECTOR_UNTRIED)
+	if (state == SECTOR_UNTRIED && track->count)
 		track->search = TRACK_UNVISITED;
 }
 
