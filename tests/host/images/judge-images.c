@@ -181,8 +181,9 @@ static bool must_be_whole(const struct result *result)
 		return false;
 	if (result->from_drive && (seeded->has_long_sectors || seeded->has_twins))
 		return false;
+	/* A format's tracks are whole blocks of 512 bytes, and a raw image needs a format. */
 	if (!has_ids(result->path))
-		return !seeded->has_more &&
+		return !seeded->has_more && seeded->shape.sectors * seeded->shape.bytes % 512 == 0 &&
 		       (!strcmp(result->kind, "img") || !strcmp(result->kind, seeded->own_kind));
 	if (!strcmp(result->kind, "hfe"))
 		return !seeded->has_long_sectors;

@@ -163,6 +163,12 @@ static void add_sector(struct seeded *seeded, bool twin)
 	seeded->has_mixed_sizes = sector.id.size_code != track->sectors[0].id.size_code;
 }
 
+static bool is_usual_length(unsigned int cylinders)
+{
+	return cylinders == 35 || (cylinders >= 39 && cylinders <= 42) || cylinders == 70 ||
+	       cylinders == 77 || cylinders >= 80;
+}
+
 static void add_past_the_end(struct seeded *seeded, unsigned int choice)
 {
 	struct shape shape = seeded->shape;
@@ -175,6 +181,9 @@ static void add_past_the_end(struct seeded *seeded, unsigned int choice)
 		shape.sectors = 1;
 		shape.bytes = one_of(2048, 4096);
 		seeded->has_long_sectors = true;
+	} else if (!is_usual_length(cylinder + 1) && !seeded->has_boot_sector) {
+		/* With a whole track there, it looks just like a longer disk that is cut short. */
+		seeded->has_holes = true;
 	}
 	format_track(seeded, &shape, cylinder, shape.sides == SWAPPED, false);
 	odd_sector = seeded->disk.tracks[cylinder][0].sectors;
@@ -286,12 +295,6 @@ struct seeded *seeded_disk(unsigned int seed)
 		add_damage(seeded);
 	choose_source(seeded);
 	return seeded;
-}
-
-static bool is_usual_length(unsigned int cylinders)
-{
-	return cylinders == 35 || (cylinders >= 39 && cylinders <= 42) || cylinders == 70 ||
-	       cylinders == 77 || cylinders >= 80;
 }
 
 bool is_known_damaged(const struct seeded *seeded, const char *kind)
