@@ -147,10 +147,10 @@ static u8 *load_plain_d81(const char *path)
 	fd = open(path, O_RDONLY | O_CLOEXEC);
 	if (fd < 0)
 		return NULL;
-	d81 = xzalloc_huge();
+	d81 = xalloc_large(MEDIUM_BYTES + 1, MEDIUM_BYTES);
 	if (read(fd, d81, MEDIUM_BYTES + 1) != MEDIUM_BYTES ||
 	    !cbm_has_header((struct bytes){ d81, MEDIUM_BYTES })) {
-		free_huge(d81);
+		free(d81);
 		d81 = NULL;
 	}
 	close(fd);
@@ -162,7 +162,7 @@ static int load(struct image_medium *medium, const char *path, struct image_sour
 	struct disk_medium *memory = &medium->memory;
 	int err;
 
-	free_huge(memory->d81);
+	free(memory->d81);
 	memory->d81 = load_plain_d81(path);
 	if (memory->d81)
 		return TOOL_OK;
@@ -238,7 +238,8 @@ int image_medium_create(struct image_medium *medium, const char *path)
 		return status_fail(TOOL_USAGE, "%s: an image's name must end in %s",
 				   text_quote(path), kind_list(true, suffixes));
 	if (medium->kind == &kind_d81) {
-		medium->memory.d81 = xzalloc_huge();
+		medium->memory.d81 = memset(xalloc_large(MEDIUM_BYTES, MEDIUM_BYTES), 0,
+					    MEDIUM_BYTES);
 	} else {
 		disk = disk_new();
 		medium->memory.disk = disk;
@@ -258,6 +259,6 @@ void image_medium_close(struct image_medium *medium)
 {
 	hold(medium, -1);
 	free(medium->path);
-	free_huge(medium->memory.d81);
+	free(medium->memory.d81);
 	free(medium->memory.disk);
 }

@@ -62,6 +62,7 @@ check "otherwise the shell's close stores it" on_disk twice <(cat old.seq old.se
 
 expect_error "a mount keeps writers out" 5 'it is mounted' timeout 4 f011-files put disk.d81 big
 expect_error "and a second mount" 5 'it is mounted' f011-files mount disk.d81 other
+! mountpoint -q other || fusermount3 -u other
 unmount
 f011-files mount -o ro,uid=12 disk.d81 mnt
 expect_error "so does a read-only one" 5 'it is mounted' f011-files rm disk.d81 old

@@ -27,9 +27,9 @@ void *xalloc_large(size_t bytes, size_t likely_used)
 
 	if (likely_used < HUGE_PAGE_PAYS_BYTES)
 		return xreallocarray(NULL, bytes, 1);
-	if (posix_memalign(&memory, HUGE_PAGE_BYTES, bytes))
+	if (posix_memalign(&memory, HUGE_PAGE_BYTES, max_t(size_t, bytes, HUGE_PAGE_BYTES)))
 		status_out_of_memory();
-	madvise(memory, min_t(size_t, bytes, HUGE_PAGE_BYTES), MADV_HUGEPAGE);
+	madvise(memory, HUGE_PAGE_BYTES, MADV_HUGEPAGE);
 	return memory;
 }
 
@@ -53,29 +53,6 @@ char *xasprintf(const char *text, ...)
 	if (length < 0)
 		status_out_of_memory();
 	return string;
-}
-
-void *xzalloc_huge(void)
-{
-	int access = PROT_READ | PROT_WRITE;
-	/* cppcheck-suppress invalidFunctionArg */
-	u8 *area = mmap(NULL, 2 * HUGE_BYTES, access, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-	size_t before = -(uintptr_t)area % HUGE_BYTES;
-	u8 *page = area + before;
-
-	if (area == MAP_FAILED)
-		status_out_of_memory();
-	munmap(page - before, before);
-	munmap(page + HUGE_BYTES, HUGE_BYTES - before);
-	madvise(page, HUGE_BYTES, MADV_HUGEPAGE);
-	/* cppcheck-suppress deallocret */
-	return page;
-}
-
-void free_huge(void *memory)
-{
-	if (memory)
-		munmap(memory, HUGE_BYTES);
 }
 
 u64 monotonic_ns(void)

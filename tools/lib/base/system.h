@@ -11,14 +11,6 @@ void *xalloc_large(size_t bytes, size_t likely_used);
 void *xreallocarray(void *memory, size_t count, size_t item_bytes);
 __printf(1, 2) char *xasprintf(const char *text, ...);
 
-/*
- * Zeroed memory in one huge page, if the kernel has any. That takes less time than
- * the faults on fifty small pages, and those would be most of a short run's time.
- */
-#define HUGE_BYTES	(2U << 20)
-void *xzalloc_huge(void);
-void free_huge(void *memory);
-
 u64 monotonic_ns(void);
 
 #endif

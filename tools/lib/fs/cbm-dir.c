@@ -316,8 +316,8 @@ int cbm_open(struct medium *medium, struct cbm **fs)
 {
 	int err;
 
-	_Static_assert(sizeof(**fs) <= HUGE_BYTES, "struct cbm has outgrown its page");
-	*fs = xzalloc_huge();
+	*fs = xalloc_large(sizeof(**fs), sizeof(**fs));
+	memset(*fs, 0, offsetof(struct cbm, changed));
 	(*fs)->medium = medium;
 	err = read_root(*fs);
 	if (err) {
@@ -333,7 +333,7 @@ void cbm_close(struct cbm *fs)
 		return;
 	for (unsigned int track = 1; track <= CBM_TRACKS; track++)
 		free(fs->dirs[track]);
-	free_huge(fs);
+	free(fs);
 }
 
 static void set_area(struct cbm *fs, struct cbm_dir *dir)

@@ -197,7 +197,6 @@ struct cbm {
 
 	/* The change in progress. */
 	u8 phases[CBM_BLOCKS];				/* enum cbm_phase */
-	u8 changed[CBM_BLOCKS][CBM_BLOCK_BYTES];
 	bool released[CBM_BLOCKS];	/* free, but in use until the change is complete */
 	unsigned int tracks_searched;	/* for blank blocks */
 	bool has_written;
@@ -212,6 +211,9 @@ struct cbm {
 	struct cbm_use uses[CBM_BLOCKS];
 	bool foreign_is_known;
 	bool foreign[CBM_TRACKS + 1];	/* by track; see find_foreign_data() */
+
+	/* Valid only for blocks that have a phase. It is last, as it need not start as zeros. */
+	u8 changed[CBM_BLOCKS][CBM_BLOCK_BYTES];
 };
 
 static inline unsigned int cbm_block_at(unsigned int track, unsigned int number)
