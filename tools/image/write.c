@@ -87,7 +87,9 @@ static enum stepping wanted_stepping(const struct job *job, const struct drive *
 static int plan(struct job *job, struct drive *drive)
 {
 	struct disk *disk = job->source.disk;
-	bool irregular = !disk_is_regular(disk) || !format_is_for_driver(&disk->format), doubled;
+	/* The driver would refuse some formats, such as one that ends in half a block. */
+	bool irregular = !disk_is_regular(disk) || (!(disk->format.flags & F011FD_FORMAT_ZONED) &&
+						    f011fd_format_check(&disk->format)), doubled;
 	enum stepping stepping = wanted_stepping(job, drive);
 	struct description description = {
 		.format = irregular ? layout_for_any_tracks(disk) : disk->format,

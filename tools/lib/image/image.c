@@ -324,21 +324,3 @@ struct bytes image_encode(void (*save)(struct disk *disk, FILE *to), struct disk
 		status_out_of_memory();
 	return (struct bytes){ bytes, count };
 }
-
-int image_write(struct disk *disk, const char *path, const struct kind *kind, bool replace)
-{
-	char suffixes[KIND_LIST_BYTES];
-	struct bytes contents;
-	int status;
-
-	if (!kind->save)
-		return status_fail(TOOL_USAGE, "cannot write a .%s file; use %s", kind->suffix,
-				   kind_list(true, suffixes));
-	status = kind_check(kind, disk);
-	if (status)
-		return status;
-	contents = image_encode(kind->save, disk);
-	status = file_save(path, contents, replace);
-	file_release(contents);
-	return status;
-}

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Loading any image, and saving one. Functions that return int give an enum tool_status. */
+/* Loading any image, and encoding one. Functions that return int give an enum tool_status. */
 #ifndef IMAGE_IMAGE_H
 #define IMAGE_IMAGE_H
 
@@ -36,11 +36,5 @@ bool image_has_marks(struct disk *disk, const struct image_source *source);
 
 /* What @save, such as kind->save, makes of @disk. Release it with file_release(). */
 struct bytes image_encode(void (*save)(struct disk *disk, FILE *to), struct disk *disk);
-
-/*
- * Check that @kind can hold @disk, and save it whole or not at all. "-" is standard
- * output. Without @replace it fails if the file exists.
- */
-int image_write(struct disk *disk, const char *path, const struct kind *kind, bool replace);
 
 #endif

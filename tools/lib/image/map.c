@@ -254,7 +254,7 @@ bool map_is_of_other(const struct map *map, struct bytes image)
 void map_describe(struct map *map, struct disk *disk, const struct disk *whole)
 {
 	memset(map, 0, sizeof(*map));
-	if (disk_is_regular(disk) && !(disk->format.flags & F011FD_FORMAT_ZONED))
+	if (disk_is_regular(disk) && !format_check(&disk->format))
 		map->format = disk->format;
 	for (struct walk at = { 0 }; disk_next(disk, &at);)
 		extend(map, sector_bytes(at.sector), at.sector->state == SECTOR_GOOD ? MAP_GOOD :

@@ -39,7 +39,8 @@ static char *full_name(const char *path)
 	return full;
 }
 
-bool names_are_same(const char *a, const char *b)
+/* Whether two names that need not exist yet lead to one file. */
+static bool names_are_same(const char *a, const char *b)
 {
 	char *full_a = full_name(a), *full_b = full_name(b);
 	bool same = !strcmp(full_a, full_b);

@@ -98,7 +98,5 @@ static inline const char *output_map(const struct output *output)
 
 /* Digits after a dot number a disk; they name no kind. */
 bool name_has_suffix(const char *path);
-/* Whether two names that need not exist yet lead to one file. */
-bool names_are_same(const char *a, const char *b);
 
 #endif
