@@ -206,10 +206,6 @@ static void sleep_in_data(struct f011_read *read)
 	ktime_t resume = f011_after_bytes(read->data_at, bytes + MFM_CRC_BYTES);
 	u32 drain_us = left * f011_drain_byte_ns(chip) / NSEC_PER_USEC;
 
-	if (chip->errors) {
-		f011_sleep(chip, chip_from_now(RUN_POLL_US));
-		return;
-	}
 	if (!read->data_at) {
 		f011_wake_by(chip, chip_from_now(2 * END_POLL_US));
 		return;
@@ -224,18 +220,23 @@ static void sleep_in_data(struct f011_read *read)
 	f011_wake_by(chip, max(resume, chip_from_now(END_POLL_US)));
 }
 
-/* After a bad CRC some chips stay busy, until they have seen a good one or give up. */
+/*
+ * After a bad CRC some chips stay busy, until they have seen a good one or give up.
+ * Meanwhile they may deliver this sector again, so no more bytes are taken.
+ */
 static enum f011fd_cause take_sector(struct f011_read *read)
 {
 	struct f011 *chip = read->chip;
-	ktime_t began = ktime_get();
+	ktime_t deadline = chip_from_now(F011_SECTOR_LIMIT_US);
 
 	for (;;) {
-		s64 over_us = ktime_us_delta(ktime_get(), began) - F011_SECTOR_LIMIT_US;
+		bool expired = chip_past(deadline);
 
 		if (!drain(read))
 			return F011FD_OK;
-		if (read->overrun || over_us > (chip->errors ? f011_search_limit_us(chip) : 0))
+		if (chip->errors && f011_sleep_until_idle(chip, f011_search_limit_us(chip)))
+			return F011FD_OK;
+		if (chip->errors || read->overrun || expired)
 			return f011_failed(chip);
 		sleep_in_data(read);
 	}

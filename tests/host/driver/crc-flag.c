@@ -14,7 +14,7 @@
 static struct disk *disk;
 static int fd;
 
-static void start(const char *options)
+static void start(const char *options, bool all_damaged)
 {
 	struct f011fd_format format = *f011fd_format_named("pc800");
 	struct host_track track;
@@ -22,7 +22,9 @@ static void start(const char *options)
 	host_free_disk(disk);
 	disk = host_blank_disk();
 	host_lay_out(&format, NULL, 0, 0, &track);
-	track.sectors[DAMAGED_SECTOR - 1].flags = HOST_BAD_DATA_CRC;
+	for (unsigned int i = 0; i < track.count; i++)
+		if (all_damaged || track.sectors[i].id.sector == DAMAGED_SECTOR)
+			track.sectors[i].flags = HOST_BAD_DATA_CRC;
 	host_record(disk, 0, 0, &track);
 	host_boot("%s", options);
 	host_insert(0, disk, false);
@@ -51,7 +53,7 @@ static void test_chip(const char *options, bool stalls)
 {
 	unsigned int good = 0, bad = 0;
 
-	start(options);
+	start(options, false);
 	for (int try = 0; try < TRIES; try++) {
 		int cause;
 
@@ -76,6 +78,9 @@ int main(void)
 	test_chip("--chip mega65", true);
 	test_chip("--chip datasheet --chip-option crc-clear=next-sector", true);
 	test_chip("--chip rom --chip-option crc-clear=next-sector", true);
+	start("--chip mega65", true);
+	tap_equal(read_sector(DAMAGED_SECTOR), F011FD_BAD_CRC,
+		  "with no good sector to end the command, the CRC is still blamed");
 	/* The sector may end between the reading of CRC's line and BUSY's. */
 	test_chip("--chip c65 --bus gpio --wake-latency 0-400us", false);
 	test_chip("--chip rom --bus gpio --chip-option pin-read-ns=1000 --wake-latency 0-400us",
