@@ -14,6 +14,7 @@ MEDIA=$(realpath -m "${F011_MEDIA:-$TOP/../shared/media}")
 HFE_DUMP=$MEDIA/../tools/hfe-dump
 STATE=$(mktemp -d -t f011-test.XXXXXX) || exit
 SCRATCH=$STATE/scratch
+BOARD=$TOP/tests/vm
 GUEST_START='. /usr/lib/rig/checks.sh'
 GUEST_END='# the guest script ran to its end'
 PATH=$PATH:/usr/sbin:/sbin
@@ -118,7 +119,7 @@ build_arm32() {
 }
 
 vm() {
-	"$TOP/tests/vm" "$@"
+	"$BOARD" "$@"
 }
 
 # stock_pc [VM-OPTION]... -- COMMAND: a PC on which floppy.ko drives /dev/fd0. That driver has no
@@ -156,7 +157,24 @@ guest() {
 			"tests/vm $* exited with ${statuses[0]}"
 }
 
+# Have "vm" and "guest" run on the host, with the tools and host/programs in the PATH.
+use_stand_in() {
+	F011_HOST_BUILD=${F011_HOST_BUILD:-$("$TOP/tests/host/build" commands)} || exit
+	mkdir "$STATE/tmp"
+	export F011_HOST_BUILD TMPDIR=$STATE/tmp
+	export PATH=$F011_HOST_BUILD/tools:$F011_HOST_BUILD/programs:$PATH
+	if [[ ${F011_UNDER_QEMU-} ]]; then
+		GUEST_START+='; . /usr/lib/rig/floppy.sh; TMPDIR=/tmp'
+		return
+	fi
+	GUEST_START=$(printf '. %q; ' "$TOP"/tests/{guest/lib/{checks,floppy}.sh,host/stand-ins.sh})
+	BOARD=$F011_HOST_BUILD/server/serve
+}
+
 trap clean_up EXIT
+if [[ $(realpath "$0") == "$TOP"/tests/scenarios/* ]] && ! grep -Eq '^# kernel: (needed|none)' "$0"; then
+	use_stand_in
+fi
 # The scenario's line "# packages: NAME..." says what it runs on the host.
 sed -n 's/^# packages: //p' "$0" | xargs -r "$TOP/tests/harness/install" || exit
 mkdir "$SCRATCH" && cd "$SCRATCH" || exit

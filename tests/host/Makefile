@@ -24,7 +24,7 @@ image_programs := $(addprefix $(O)/programs/,list-sectors judge-images)
 
 all: $(unit_tests) $(model_tests) $(board_programs) $(O)/commands
 
-# All that a test in commands/ can run.
+# All that a scenario on the stand-in can run.
 $(O)/commands: $(tools) $(call programs_of,programs/*.c) $(guest_programs) $(image_programs) \
 	$(addprefix $(O)/server/,serve rig campaign preload.so)
 

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash
 #
-# For tests in commands/: the programs that would reach the host's own kernel reach the stand-in.
+# For scenarios on the stand-in: the programs that would reach the host's own kernel reach the stand-in.
 
 dmesg() {
 	if [[ ${1-} == -C ]]; then

@@ -3,6 +3,7 @@
 #
 # The ways in which a board can wire the chip, and the files that are shipped for it.
 # seconds: 20
+# kernel: needed
 
 . "$(dirname "$0")/../harness/scenario.sh"
 

@@ -1,114 +1,80 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# seconds: 25
+# seconds: 2
 #
-# The Commodore 900's floppy: a disk's life through the tools, and every status of
-# the specification. tests/host/commands/c900.sh has those of the EPROM.
+# The Commodore 900 under each firmware, of which the driver and the tools are told nothing.
 
 . "$(dirname "$0")/../harness/scenario.sh"
 
-head -c 1224704 /dev/urandom >a.img
-head -c 1224704 /dev/urandom >b.img
+seq 300000 | head -c $((2392 * 512)) >specification.img
+head -c $((2340 * 512)) specification.img >eprom.img
+cp eprom.img empty-tail.img
+truncate -s $((2392 * 512)) empty-tail.img
 
-SPECIFICATION=(--controller c900 --chip-option firmware=specification)
+for firmware in eprom specification; do
+	echo "$firmware" >firmware
+	LABEL=$firmware guest --controller c900 --chip-option firmware=$firmware \
+		--drive 0=$firmware.hfe --drive 1=empty <<'END'
+image=$(<firmware).img
+expect_output "a blank disk has the firmware's size" "c900 $(($(stat -c %s "$image") / 512))" \
+	format_of 0
+expect_equal "which was found without writing" 0 "$(rig stats gate.openings)"
+expect_error "an empty drive cannot be formatted" 3 'no disk' f011-fdformat /dev/f011fd1
+expect_match "the disk can" 'as c900.*verified' f011-fdformat /dev/f011fd0
+check "and is filled" dd if="$image" of=/dev/f011fd0 bs=64k conv=fsync status=none
+END
 
-guest "${SPECIFICATION[@]}" --drive 0=a.hfe --drive 1=empty <<'END'
-. /usr/lib/rig/floppy.sh
-D=/dev/f011fd0
-expect_match "a blank disk has no format" 'none found' f011-ctl geometry $D
-expect_match "the format is listed" '^c900 +80x2x16x512 +1196 ' f011-fdformat --list
-expect_error "MFM is refused" 2 'pc720 is no format' f011-fdformat -F pc720 $D
-expect_error "so is part of a disk" 2 'only whole disks' f011-fdformat --to 3 $D
-expect_equal "with nothing written" 0 "$(rig stats gate.openings)"
-rig fault lost-step cylinder=77
-expect_match "a format that lost a step is done again" 'as c900.*; verified after 1 retry' \
-	f011-fdformat $D
-expect_output "the disk has 2,392 blocks" 'c900 2392' format_of 0
-check "it is filled" dd if=a.img of=$D bs=64k conv=fsync status=none
-
-expect_error "0x70: an empty drive" 1 'No medium' dd if=/dev/f011fd1 count=1
-rig insert 1 b.hfe
-expect_match "an image goes onto a blank disk in drive 1" 'wrote c900.*verified' \
-	f011-image write b.img /dev/f011fd1
-
-exec 3<>$D
-uevent sh -c 'echo $DEVNAME $DISK_MEDIA_CHANGE >>/tmp/events' >/dev/null 2>&1 3>&- &
-sleep 3
-: >/tmp/events
-rig stats reset
-rig eject 0
-rig eject 1
-rig insert 0 b.hfe
-write_old() { dd if=a.img bs=512 count=1 seek="$1" oflag=direct conv=notrunc status=none >&3; }
-expect_error "0x76: a write for the last disk fails" 1 'Input/output' write_old 0
-sleep 3
-expect_match "and raises a uevent" '^f011fd0 1$' cat /tmp/events
-check "an open takes the new disk" reads_as 0 b.img 1240 40
-expect_error "and the old writer still fails" 1 'Input/output' write_old 1
-expect_equal "with nothing written" 0 "$(rig stats gate.openings)"
-exec 3>&-
-
-change_disk 0 b.hfe ro
-expect_error "0x77: a protected disk" 4 'write-protected' f011-fdformat $D
-expect_error "is read-only from then on" 1 'Read-only' write_blocks 0 a.img 0 1
-change_disk 0 b.hfe
-
-rig fault data-crc cylinder=39 head=1 sector=14 lasting
-expect_error "0x73: a bad block" 1 'Input/output' read_blocks 0 1277 1
-expect_match "is named" 'cylinder 39 head 1 sector 14: media error' f011-ctl status $D
-expect_error "an image gets all the others" 1 '2391 of 2392 sectors good' \
-	f011-image read -r 1 -m /tmp/map $D /tmp/b.img
-expect_match "and a map" '^0x0009FA00 +0x00000200 +-' cat /tmp/map
+	LABEL="$firmware, a later boot" guest --controller c900 --chip-option firmware=$firmware \
+		--drive 0=$firmware.hfe <<'END'
+image=$(<firmware).img
+blocks=$(($(stat -c %s "$image") / 512))
+rig fault data-crc cylinder=39 head=1 sector=7 lasting
+expect_error "a bad block fails alone" 1 "$((blocks - 1)) of $blocks sectors good" \
+	f011-image read -r 0 -m "$image.map" /dev/f011fd0 "saved-$image"
+expect_match "and is the one that is named" '^0x0009EC00 +0x00000200 +-' cat "$image.map"
 rig fault clear
-check "from which it goes on" f011-image read -m /tmp/map $D /tmp/b.img
-check "to the whole image" cmp /tmp/b.img b.img
-expect_error "which only a raw file holds" 2 'GCR' f011-image read $D /tmp/b.imd
-expect_match "the disk is identified" 'Format: +c900' f011-image identify $D
+check "the map goes on" f011-image read -m "$image.map" /dev/f011fd0 "saved-$image"
+check "to the whole image" cmp "saved-$image" "$image"
+END
+done
+
+LABEL=eprom guest --controller c900 --drive 0=eprom.hfe <<'END'
+D=/dev/f011fd0
+for fault in 'data-crc:bad data CRC' 'no-data-mark:no data field' 'id-crc:ID not found'; do
+	rig fault "${fault%:*}" cylinder=0 head=0 sector=3 lasting
+	expect_error "${fault%:*} fails a read" 1 'Input/output' read_blocks 0 0 8
+	expect_match "with its cause" "cylinder 0 head 0 sector 3: ${fault#*:}" f011-ctl status $D
+	rig fault clear
+done
 
 rig fault no-write
-check "verify repeats a write that did not take" round_trip 0 a.img 100 2
+check "a write that fails the firmware's verify is repeated" round_trip 0 /dev/zero 100 2
 rig fault no-write lasting
-expect_error "and fails one that never does" 1 'Input/output' write_blocks 0 a.img 5 1
+expect_error "but not for ever" 1 'Input/output' write_blocks 0 /dev/zero 5 1
+expect_match "and is named" 'sector 5: data read back differs' f011-ctl status $D
 rig fault clear
-rig fault stuck-busy
-rig fault lost-irq count=2
-check "a missed doorbell and lost interrupts are survived" reads_as 0 b.img 0 64
 
-mark_log
 rig stats reset
-exec 3<>$D
-rig fault dead
-began=$SECONDS
-expect_error "a command that is never answered fails" 1 'Input/output' write_old 0
-expect_between "at its deadline" 11 14 $((SECONDS - began))
-rig fault clear
-exec 3>&-
-check "the controller is used again once it answers" reads_as 0 b.img 0 2
-expect_equal "and the failed write never starts" 0 "$(rig stats gate.openings)"
+expect_error "an image with data past the end is refused" 2 'block 2340.*only 2340 blocks' \
+	f011-image write --force specification.img $D
+change_disk 0 eprom.hfe ro
+expect_error "so is a protected disk" 4 'write-protected' f011-fdformat $D
+expect_equal "with nothing written" 0 "$(rig stats gate.openings)"
 
-rig set diagnostics=fail
-expect_error "0x7a: failed diagnostics" 5 'controller failed its tests' f011-ctl geometry $D
-rig set diagnostics=pass
-rmmod f011fd && modprobe f011fd
-check "a reloaded module starts afresh" reads_as 0 b.img 2391 1
+change_disk 0 fast.hfe
+rig drive 0 rpm=309
+expect_status "a fast drive cannot format" 5 f011-fdformat $D
+expect_match "and the cause is named" 'wrong speed' f011-ctl status $D
+rig drive 0 rpm=300
+expect_match "a longer image with an empty tail is written" 'verified' \
+	f011-image write empty-tail.img $D
+check "up to the last block" reads_as 0 eprom.img 2300 40
 END
 
-LABEL='a later boot, polled' guest "${SPECIFICATION[@]}" --no-irq --drive 0=a.hfe,ro <<'END'
-check "the disk reads back" cmp /dev/f011fd0 a.img
-END
-
-LABEL=EPROM guest --controller c900 --drive 0=blank.hfe <<'END'
-. /usr/lib/rig/floppy.sh
-busy_ticks() { awk '$1 == "cpu" { print $2 + $3 + $4 }' /proc/stat; }
-expect_output "a blank disk has 2,340 blocks" 'c900 2340' format_of 0
-f011-fdformat --no-verify /dev/f011fd0 >/dev/null 2>&1 &
-until (($(rig stats gate.openings) > 2)); do sleep 1; done
-before=$(busy_ticks)
-basename /sys/bus/platform/drivers/f011fd-c900/*.floppy-controller \
-	>/sys/bus/platform/drivers/f011fd-c900/unbind
-expect_between "unbinding waits for a format" 160 170 "$(rig stats gate.openings)"
-expect_between "asleep, for all but a second" 0 100 $(($(busy_ticks) - before))
-wait
+LABEL=specification guest --controller c900 --chip-option firmware=specification \
+	--drive 0=padded.hfe <<'END'
+check "a shorter image is written" f011-image write eprom.img /dev/f011fd0
+check "with zeros after it" reads_as 0 empty-tail.img 2300 92
 END
 
 finish

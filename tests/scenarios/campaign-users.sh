@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # seconds: 6
+# kernel: needed
 #
 # The campaign's rounds that mount, remount and change disks while others open
 # the drive.

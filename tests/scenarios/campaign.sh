@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # seconds: 60
+# kernel: needed
 #
 # A short campaign under each profile, on the GPIO bus, and on the other
 # controllers. "make soak" is the long one.

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # seconds: 20
+# kernel: needed
 #
 # Reading Commodore disks: the bytes, the interrupt, the motor and the errors.
 

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # seconds: 5
+# kernel: needed
 #
 # A bad device tree fails the probe, with a line that names the property. Each
 # mistake has a node of its own, and they take turns at the second controller.

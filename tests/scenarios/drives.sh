@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # seconds: 25
+# kernel: needed
 #
 # Several drives and controllers at once, and what a drive's node sets.
 

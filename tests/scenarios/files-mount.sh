@@ -4,6 +4,7 @@
 # Everyday programs on a mounted Commodore disk, and a random run on one.
 # F011_TEST_ALL=1 makes that 2,000 operations long, and F011_SEED chooses another.
 # seconds: 20
+# kernel: needed
 # timeout: 2400
 # packages: cbmconvert cc1541
 

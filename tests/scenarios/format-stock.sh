@@ -5,6 +5,7 @@
 # mtools then agree, in the guest and from the recorded cells. It also works on the
 # least chip that the C65's ROM works on; F011_TEST_ALL=1 tries every format there.
 # seconds: 30
+# kernel: needed
 # packages: mtools
 
 . "$(dirname "$0")/../harness/scenario.sh"

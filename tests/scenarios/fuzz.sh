@@ -3,6 +3,7 @@
 #
 # A short seeded run of each fuzzer; "make fuzz" is the long one.
 # seconds: 20
+# kernel: none
 # packages: clang libclang-rt-dev
 
 . "$(dirname "$0")/../harness/scenario.sh"

@@ -3,6 +3,7 @@
 #
 # The F011 on GPIO lines: the main jobs, bad wires and bad device trees.
 # seconds: 25
+# kernel: needed
 
 . "$(dirname "$0")/../harness/scenario.sh"
 

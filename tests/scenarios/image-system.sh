@@ -3,6 +3,7 @@
 #
 # What f011-image asks of a real kernel: the page cache, signals, full file systems and memory.
 # seconds: 15
+# kernel: needed
 
 . "$(dirname "$0")/../harness/scenario.sh"
 

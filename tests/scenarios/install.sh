@@ -5,6 +5,7 @@
 # Installing and removing the tools, and their bash completion. The module and
 # the packages are in tests/slow/packages.sh.
 # seconds: 12
+# kernel: none
 # packages: python3-docutils man-db
 
 . "$(dirname "$0")/../harness/scenario.sh"

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # seconds: 110
+# kernel: needed
 # timeout: 3700
 # kernels: debug
 # packages: gcc-arm-linux-gnueabihf libc6-dev-armhf-cross

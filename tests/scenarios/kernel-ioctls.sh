@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # seconds: 18
+# kernel: needed
 # packages: gcc-arm-linux-gnueabihf libc6-dev-armhf-cross
 #
 # Whatever a caller passes, in whatever mode and width.

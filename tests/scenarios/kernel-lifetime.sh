@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # seconds: 10
+# kernel: needed
 #
 # Unbinding and unloading at bad moments.
 

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # seconds: 12
+# kernel: needed
 #
 # Suspend and shutdown, idle and in mid-write. F011_TEST_ALL=1 adds hibernation.
 

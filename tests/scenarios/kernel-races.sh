@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # seconds: 12
+# kernel: needed
 # timeout: 1500
 #
 # Callers that race each other, signals and the chip: on one CPU in guest time,

@@ -4,6 +4,7 @@
 #
 # The smoke test on the other stock kernels. "make test-all" runs the rest there.
 # seconds: 30
+# kernel: needed
 # kernels: 6.1 rt newest
 
 . "$(dirname "$0")/../harness/scenario.sh"

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # seconds: 0
+# kernel: needed
 # timeout: 3600
 #
 # Whole disks through the MCS3201, and disks that pass between our driver, the

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # seconds: 20
+# kernel: needed
 #
 # Disks that come and go: opens, events, and data that must not reach the next
 # disk. All of it is done with a drive that has a disk-in line, and a PC drive.

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # seconds: 6
+# kernel: needed
 # kernels: rt
 #
 # An open against another file's ioctls: neither hangs, and no track is written under it.

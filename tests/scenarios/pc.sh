@@ -1,53 +1,49 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# seconds: 0
-# timeout: 3600
-# packages: cc1541
+# seconds: 5
 #
-# Commodore's disks in a PC, on our timed 765, and handing that over to floppy.ko.
+# Each named format that a PC's controller can record is made, filled, read, and decoded from
+# the recorded cells. Each gets two cylinders, or all of them with F011_TEST_ALL=1.
 
 . "$(dirname "$0")/../harness/scenario.sh"
 
-[[ ${F011_TEST_ALL-} ]] || skip_rest "it builds a second QEMU; set F011_TEST_ALL=1"
+seq 1000000 | gzip -1n >data
+f011-fdformat --list | awk 'NR > 1 && !/only/ { print $1, $2 }' >formats
+expect_between "the formats are listed" 24 99 "$(wc -l <formats)"
 
-seq 100000 >numbers.prg
-cc1541 -q -f numbers -w numbers.prg game.d81 >/dev/null
-disks st360
+# Lines of NAME FORMAT DRIVE BYTES. Drive 1 is a 1.2M one.
+while IFS=' x' read -r name cylinders heads sectors size; do
+	format=$name drive=0
+	[[ ${F011_TEST_ALL-} ]] || cylinders=2 format+=,cylinders=2
+	[[ $name != pc1200 ]] || drive=1
+	echo "$name $format $drive $((cylinders * heads * sectors * size))"
+done <formats >plan
 
-guest --controller pc --no-module --drive 0=game.hfe --drive 1=st360.hfe,ro <<'END'
-. /usr/lib/rig/floppy.sh
-modprobe floppy
-check "floppy.ko makes way" eval 'modprobe -r floppy && modprobe f011fd'
-check "a D81 is written to a blank disk" f011-image write game.d81 /dev/f011fd0
-modprobe fuse
-check "f011-files mounts it" f011-files mount /dev/f011fd0 /mnt
-check "and has its file" cmp /mnt/numbers.prg numbers.prg
-check "and unmounts it" fusermount3 -u /mnt
-expect_output "the second drive has an Atari's disk" 'st360 720' format_of 1
-check "and reads it" reads_as 1 st360.img 100 100
-expect_output "no byte was lost" 0 rig stats lost
-
-exec 3<>/dev/f011fd0
-echo devices >/sys/power/pm_test
-check "the PC suspends and wakes" eval 'echo freeze >/sys/power/state'
-expect_status "an earlier writer cannot be sure of the disk" 1 \
-	eval 'dd if=/dev/zero bs=4k count=1 conv=fsync >&3'
-exec 3<&-
-check "and a new reader gets it" reads_as 0 game.d81 0 40
-
-device=$(realpath /sys/block/f011fd0/device)
-sleep 5
-check "the module unloads" rmmod f011fd
-expect_match "and leaves the controller switched on" 'state = active' cat "$device/resources"
-rig set blind-drives=on
-modprobe floppy
-floppy-job /dev/fd0 cbm1581
-check "floppy.ko, told the geometry, reads the D81" cmp /dev/fd0 game.d81
+guest --controller pc --drive 0=empty,cylinders=82 --drive 1=empty,model:rpm=360 <<'END'
+while read -ru 3 name format drive bytes; do
+	device=/dev/f011fd$drive
+	change_disk "$drive" "$name.hfe"
+	check "$name is formatted" f011-fdformat --format "$format" "$device"
+	check "and filled" dd if=data of="$device" bs="$bytes" count=1 iflag=fullblock conv=fsync
+	check "and read" f011-image read --format "$format" "$device" "$name.img"
+	check "as it was written" cmp "$name.img" <(head -c "$bytes" data)
+done 3<plan
 END
+while read -r name _; do
+	check "the decoder agrees with $name" decodes_as "$name.hfe" "$name.img"
+done <plan
 
-check "the disk holds the D81" decodes_as game.hfe game.d81
-need_hfe_dump
-check "hfe-dump decodes it" hfe_dump game.hfe --image dumped.d81
-check "to the same bytes" cmp dumped.d81 game.d81
+mkdir others && cd others || exit
+disks st360 cpc-data adfs640 pc1440
+guest --controller pc <<'END'
+for name in st360 cpc-data adfs640 pc1440; do
+	change_disk 0 $name.hfe ro
+	check "a batch takes $name" f011-image read --batch box --count 1 /dev/f011fd0
+	record=$(find box -name '0*.json' | sort | tail -n 1)
+	check "and holds it exactly" f011-image compare "$(find box -path "${record%json}*" \
+		! -name '*.json' ! -name '*.map' ! -name '*.txt')" $name.hfe
+done
+expect_match "the self-test runs the stages that apply" '[Ss]pindle' f011-ctl selftest /dev/f011fd0
+END
 
 finish

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # seconds: 45
+# kernel: needed
 # packages: dosfstools mtools
 #
 # The driver on a floppy controller that we did not write: QEMU's own, in a PC.

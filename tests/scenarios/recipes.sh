@@ -4,6 +4,7 @@
 #
 # The commands of the manual's recipes, as they stand there.
 # seconds: 45
+# kernel: needed
 # packages: cbmconvert cpmtools
 
 . "$(dirname "$0")/../harness/scenario.sh"

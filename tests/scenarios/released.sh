@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # seconds: 12
+# kernel: needed
 # packages: git
 #
 # What was made for the first release goes on working: its tools and its device

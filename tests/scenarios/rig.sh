@@ -3,6 +3,7 @@
 #
 # The rig itself: every other scenario trusts its verdict.
 # seconds: 25
+# kernel: needed
 
 . "$(dirname "$0")/../harness/scenario.sh"
 

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # seconds: 12
+# kernel: needed
 #
 # A ruined disk neither keeps a killed writer alive for long nor starves another
 # drive, and what is sound on it is still written.

@@ -3,6 +3,7 @@
 #
 # tests/run and the checks fail when they should.
 # seconds: 4
+# kernel: none
 
 . "$(dirname "$0")/../harness/scenario.sh"
 

@@ -1,9 +1,10 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# seconds: 8
+# seconds: 3
+# kernel: too
 #
-# safeguards.sh [PART]...: the safeguards that need a page cache, or two callers at once.
-# The others are in tests/host/commands/safeguards.sh.
+# safeguards.sh [PART]...: each of the driver's safeguards against the one fault
+# that it is there for. A part takes seconds alone, which "make mutants" relies on.
 
 . "$(dirname "$0")/../harness/scenario.sh"
 
@@ -12,82 +13,170 @@
 echo "$*" >parts
 
 guest --drive 0=a.hfe <<'END'
-. /usr/lib/rig/kernel.sh
 dev=/dev/f011fd0
 
-read_only() {
-	local before
-
-	before=$(rig stats commands.write)+$(rig stats commands.write-track)
-	exec 3<>$dev
-	dirty_a_page >&3
-	set_switch 0 read_only 1
-	expect_error "under read_only, pages that were already dirty fail" 1 'Input/output' sync $dev
-	exec 3<&-
-	expect_output "it refuses an open for writing" EROFS floppy-call $dev w
-	expect_output "and everything that writes" 'ok EPERM EROFS EROFS EROFS' \
-		floppy-call $dev rwn write FDFMTBEG FDFMTTRK F011FD_WRITE_TRACK
-	set_switch 0 read_only 0
-	blockdev --setro $dev
-	expect_output "so does blockdev --setro" 'ok EPERM EROFS EROFS EROFS' \
-		floppy-call $dev rwn write FDFMTBEG FDFMTTRK F011FD_WRITE_TRACK
-	blockdev --setrw $dev
-	expect_equal "and no write command has been given" "$before" \
-		"$(rig stats commands.write)+$(rig stats commands.write-track)"
+# count_sectors CYLINDER HEAD ID-CYLINDER ID-SIDE: the sound ones, as the model decodes them.
+count_sectors() {
+	rig sectors 0 "cylinder=$1" "head=$2" | grep -c "id=$3/$4/.* id-crc=good data=good"
 }
 
-# Without an index pulse the write command waits, and the pulse returns after the switch.
-switch_in_mid_write() {
-	local before
-
-	read_blocks 0 90 1 >/dev/null
-	rig fault no-index on=write-track for=210ms
-	before=$(rig stats commands.write-track)
-	floppy-call $dev rw F011FD_WRITE_TRACK >/dev/null &
-	until (($(rig stats commands.write-track) > before)); do
-		sleep 0.02
-	done
-	set_switch 0 read_only 1
-	before="$(writes) 0"
-	expect_equal "once read_only is set, no write is under way or to come" "$before" \
-		"$(wait; sleep 0.5; writes) $(rig stats gate.open)"
-	wait
-	set_switch 0 read_only 0
+# fired KIND
+fired() {
+	expect_between "the $1 fault fired" 1 1000000 "$(rig stats "faults.$1")"
 }
 
-killed() {
-	local began
+# The block numbers below are a cylinder's times 18. Each part has its own cylinders.
 
+bad_crc() {
+	rig damage 0 data cylinder=20 head=0 sector=1
+	expect_error "a bad CRC is an error" 1 'Input/output' eval 'read_blocks 0 360 1 >/dev/null'
+}
+
+missing_mark() {
+	rig set missing-mark=next
+	rig damage 0 mark cylinder=3 head=0 sector=2
+	expect_error "an ID with no data is not given the next sector's" 1 'Input/output' \
+		eval 'read_blocks 0 55 1 >/dev/null'
+	rig set missing-mark=rnf
+}
+
+bare_id() {
+	rig set missing-mark=next
+	put-track $dev 8 0 8/0/{1/2,2/2:no-data,3/2}
+	expect_error "nor is one that the next ID follows at once" 1 'Input/output' \
+		eval 'read_blocks 0 145 1 >/dev/null'
+	rig set missing-mark=rnf
+}
+
+# Both sides get the same IDs, so one that is missed looks like a stuck side line.
+slow_spindle() {
+	rig drive 0 rpm=292
+	put-track $dev 5 1 5/0/{1..9}/2
+	expect_output "on a slow spindle the ID last written is waited for" 'ok ok ok ok ok ok' \
+		floppy-call $dev rw FDFMTTRK '!sleep 0.1' FDFMTTRK '!sleep 0.3' FDFMTTRK
+	rig drive 0 rpm=300
+	put-track $dev 5 1 5/1/{1..9}/2
+}
+
+flush() {
 	exec 3<$dev
-	began=$(now_ms)
-	timeout -s KILL 3 floppy-call $dev r search >/dev/null &
-	wait $! 2>/dev/null
-	read_blocks 0 0 1 >/dev/null
-	expect_between "a killed search frees the drive" 3000 4500 $(($(now_ms) - began))
+	read_blocks 0 126 2 >/dev/null
+	rig damage 0 data cylinder=7 head=0 sector=1
+	floppy-call $dev 3 FDFLUSH >/dev/null
+	expect_error "after FDFLUSH a read goes to the disk" 1 'Input/output' \
+		eval 'read_blocks 0 126 1 >/dev/null'
 	exec 3<&-
 }
 
-mapped_page() {
-	expect_output "a page that is mapped is not taken for the next disk's" 'ok ok ok' \
-		floppy-call $dev r mmap "!rig eject 0 && rig insert 0 b.hfe && cmp -n 512 $dev b.img"
+mechanics() {
+	write_blocks 0 a.img 162 54
+	sleep 4
+	write_blocks 0 a.img 198 18
+	expect_output "writes wait for the head and the motor" 0 rig stats violations
 }
 
-stale_writer() {
-	local before
+# The stall ends before its sector does, so the next ID comes on time and proves nothing.
+late_sector() {
+	set_switch 0 verify 0
+	write_blocks 0 b.img 243 1
+	rig fault stall on=write command=3 time=9ms
+	check "a sector that a stall spoiled is written again" round_trip 0 b.img 234 9
+	fired stall
+	set_switch 0 verify 1
+}
 
-	exec 3<>$dev
-	dirty_a_page >&3
-	before=$(writes)
-	change_disk 0 b.hfe
-	expect_error "the last disk's dirty pages fail" 1 'Input/output' sync $dev
-	expect_output "and do not reach the next" "$before" writes
-	exec 3<&-
+# The driver reads back its first sectors in any case, to test the chip. So write others first.
+verify() {
+	write_blocks 0 b.img 288 18
+	rig fault no-write
+	check "verify notices a write that did not take" round_trip 0 b.img 252 1
+	fired no-write
+}
+
+stopped_disk() {
+	write_blocks 0 b.img 306 18
+	write_blocks 0 b.img 270 1
+	rig fault stop on=write gate after=4ms
+	expect_error "a write fails if the disk stops under it" 1 'Input/output' \
+		write_blocks 0 b.img 271 1
+	rig fault clear
+}
+
+late_track() {
+	rig fault stall on=write-track gate after=40ms time=1ms
+	check "a stall in a track write that nobody reads back is survived" \
+		f011-fdformat --quiet --no-verify --format pc720 --from 5 --to 5 $dev
+	expect_output "and the track is whole" 9 count_sectors 5 0 5 0
+	fired stall
+}
+
+lost_step() {
+	read_blocks 0 36 1 >/dev/null
+	rig fault lost-step
+	floppy-call $dev rw FDFMTTRK >/dev/null
+	expect_output "after a lost step the cylinder before is not formatted" 9 count_sectors 4 0 4 0
+	fired lost-step
+}
+
+stuck_side() {
+	read_blocks 0 36 1 >/dev/null
+	rig fault stuck-side value=1
+	expect_output "a track is not written through a stuck side line" 'ok EIO' \
+		floppy-call $dev rw FDFMTTRK
+	rig fault clear
+	expect_output "and the other side is whole" 9 count_sectors 5 1 5 1
+}
+
+access() {
+	expect_output "a reader cannot write a track" 'ok EPERM EPERM' \
+		floppy-call $dev r F011FD_WRITE_TRACK FDFMTTRK
+}
+
+company() {
+	expect_output "no track is written while another file is open" 'ok EBUSY EBUSY' \
+		floppy-call $dev rw F011FD_WRITE_TRACK FDFMTTRK 3<$dev
+}
+
+generation() {
+	expect_output "a call for the last disk does not reach the next" 'ok ok ok ESTALE' \
+		floppy-call $dev r remember '!rig eject 0 && rig insert 0 a.hfe' F011FD_READ_SECTORS
+}
+
+sides() {
+	expect_output "a PC's disk has its sides the usual way" 'pc720 1440' format_of 0
+	f011-fdformat --quiet --format cbm1581 --to 0 $dev
+	expect_output "a 1581's side 0 is on head 1" 10 count_sectors 0 1 0 0
+}
+
+half_sector() {
+	f011-fdformat --quiet --format adfs800 --to 1 $dev
+	write_blocks 0 a.img 0 2
+	# The next cylinder's sector takes that one's place in the driver's buffer.
+	write_blocks 0 b.img 20 2
+	write_blocks 0 b.img 0 1
+	check "writing half of a large sector keeps the other half" reads_as 0 a.img 1 1
+}
+
+bad_ram() {
+	local value
+
+	for value in 0 1; do
+		rmmod f011fd
+		rig fault ram address=300 line=2 value=$value
+		modprobe f011fd
+		expect_output "with a bit of the buffer stuck at $value, no disk is read" EIO \
+			floppy-call $dev r
+		rig fault clear
+	done
 }
 
 read -ra parts <parts
-((${#parts[@]})) || parts=(read_only switch_in_mid_write killed mapped_page stale_writer)
+((${#parts[@]})) || parts=(bad_crc missing_mark bare_id slow_spindle flush mechanics late_sector
+	verify stopped_disk late_track lost_step stuck_side access company generation sides half_sector
+	bad_ram)
 for part in "${parts[@]}"; do
 	declare -F "$part" >/dev/null || exit
+	rig stats reset
 	"$part"
 done
 END

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # seconds: 10
+# kernel: needed
 #
 # What other people's programs need of a floppy, asked by those programs.
 

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # seconds: 15
+# kernel: needed
 # packages: dosfstools mtools util-linux
 #
 # which-disk.sh [PART]...: a mount, or a program that has claimed the drive, never

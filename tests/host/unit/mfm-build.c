@@ -61,7 +61,7 @@ static bool load(const char *path, u8 *bytes, size_t room)
 	return !fclose(file) && !remove(path) && length;
 }
 
-/* Fills hfe and image. commands/outside-disks shows that the cells are Greaseweazle's too. */
+/* Fills hfe and image. outside-disks shows that the cells are Greaseweazle's too. */
 static bool make_disk(const struct f011fd_format *format)
 {
 	const char *image_path = format->sides == F011FD_SIDES_SWAPPED ? "made.d81" : "made.img";

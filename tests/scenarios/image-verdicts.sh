@@ -1,0 +1,18 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# Status 0 exactly when an independent decoder finds the whole disk in the output; see
+# ../images/judge-images.c. F011_TEST_ALL=1 takes 2,000 disks, and every 20th through a drive.
+# image-verdicts.sh FIRST [LAST] chooses the seeds, and F011_KEEP=1 keeps their files.
+# seconds: 6
+# timeout: 7200
+
+if [[ ${F011_TEST_ALL-} && $# == 0 ]]; then
+	set -- 1 2000
+	# The sanitizers would make it an hour's work.
+	[[ ${F011_COUNT_LINES-} ]] || export F011_FAST=1 F011_HOST_BUILD=
+fi
+. "$(dirname "$0")/../harness/scenario.sh"
+
+(($#)) || set -- 17 22
+judge-images "$1" "${2:-$1}" 20
