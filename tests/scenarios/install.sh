@@ -38,11 +38,11 @@ for main in "$TOP"/tools/*/main.c; do
 	# shellcheck source=packaging/completion.bash
 	. "$prefix/share/bash-completion/completions/$tool"
 	expect_match "$tool has a completion" '-F _f011 ' complete -p "$tool"
-	# The table of options is in main.c or options.c.
+	# The table of options is in main.c or options.c, and the library adds two.
 	expect_equal "it knows just the options that $tool parses, so --help has them all" \
 		"$(sed -nE -e 's/.*\{ "([a-z-]+)", [a-z]+_argument.*/--\1/p' \
-			-e "s/.*\{ '.', \"([a-z-]+)\".*/--\1/p" "${main%/*}"/[mo]*.c |
-			sort -u | xargs)" \
+			-e "s/.*\{ '.', \"([a-z-]+)\".*/--\1/p" "${main%/*}"/[mo]*.c \
+			"$TOP/tools/lib/cli/options.c" | sort -u | xargs)" \
 		"$(offers "$tool" --)"
 done
 

@@ -3,8 +3,9 @@
 #include <getopt.h>
 
 #include "ctl.h"
-#include "lib/base/text.h"
-#include "lib/cli/tool.h"
+
+#define USUAL_BLINK_SECONDS	5
+#define MOST_BLINK_SECONDS	60
 
 static const char help[] =
 "Usage: f011-ctl COMMAND DEVICE [arguments]\n"
@@ -28,82 +29,88 @@ static const char help[] =
 "Exit status: 0 done, 2 bad usage, 3 no disk, 4 write-protected, 5 a failed\n"
 "selftest or any other error.\n";
 
-static const struct command {
-	const char *name;
-	int (*run)(const struct invocation *call);
-	unsigned int options;
-	unsigned int most_arguments;
-} commands[] = {
-	{ "status", ctl_status, OPTION_JSON, 0 },
-	{ "geometry", ctl_geometry, OPTION_JSON | OPTION_DETECT | OPTION_FORMAT, 1 },
-	{ "blink", ctl_blink, 0, 1 },
-	{ "set", ctl_set, 0, UINT_MAX },
-	{ "selftest", ctl_selftest, OPTION_JSON | OPTION_WRITE, 0 },
-};
-
-/* getopt_long() gives an OPTION_* bit moved up, clear of any letter. */
-#define OPTION_SHIFT	8
-
-static const struct option long_options[] = {
-	{ "json", no_argument, NULL, OPTION_JSON << OPTION_SHIFT },
-	{ "detect", no_argument, NULL, OPTION_DETECT << OPTION_SHIFT },
-	{ "format", required_argument, NULL, OPTION_FORMAT << OPTION_SHIFT },
-	{ "write", no_argument, NULL, OPTION_WRITE << OPTION_SHIFT },
-	{ "help", no_argument, NULL, 'h' },
-	{ "version", no_argument, NULL, 'V' },
+static const struct option_row rows[] = {
+	{ 'j', "json", MEMBER(json), .long_only = true },
+	{ 'd', "detect", MEMBER(detect), .long_only = true },
+	{ 'F', "format", "FORMAT", MEMBER(format), .long_only = true },
+	{ 'w', "write", MEMBER(write), .long_only = true },
 	{ }
 };
 
-static int run_command(const struct command *command, struct invocation *call, char **words,
-		       unsigned int count)
+static void print_help(void)
 {
-	for (const struct option *option = long_options; option->name; option++)
-		if (option->val >> OPTION_SHIFT & call->options & ~command->options)
-			return tool_usage_error("%s does not take --%s", command->name,
-						option->name);
-	if (!count)
-		return tool_usage_error("%s needs a device, such as /dev/f011fd0", command->name);
-	call->device = words[0];
-	call->arguments = words + 1;
-	call->count = count - 1;
-	if (call->count > command->most_arguments)
-		return tool_usage_error("%s: '%s' is one argument too many", command->name,
-					text_quote(call->arguments[command->most_arguments]));
-	return command->run(call);
+	fputs(help, stdout);
 }
 
-static int run(int argc, char **argv)
+static int ctl_blink(struct device *device, const struct options *options)
 {
-	struct invocation call = { };
-	int option;
+	const char *text = options->arguments[0];
+	u32 seconds = USUAL_BLINK_SECONDS;
+	int status;
 
-	while ((option = getopt_long(argc, argv, "hV", long_options, NULL)) != -1) {
-		switch (option) {
-		case 'h':
-			fputs(help, stdout);
-			return TOOL_OK;
-		case 'V':
-			tool_print_version();
-			return TOOL_OK;
-		case '?':
-			return tool_usage_error(NULL);
-		case OPTION_FORMAT << OPTION_SHIFT:
-			call.format = optarg;
-			break;
-		}
-		call.options |= option >> OPTION_SHIFT;
-	}
-	if (optind == argc)
+	if (text && !text_to_number(text, 0, MOST_BLINK_SECONDS, &seconds))
+		return tool_usage_error("blink takes 0 to %u seconds, not '%s'", MOST_BLINK_SECONDS,
+					text_quote(text));
+	status = device_open(device, device->path, 0);
+	if (status)
+		return status;
+	if (!(device->caps.flags & F011FD_CAP_BLINK))
+		return status_fail(TOOL_FAILED,
+				   "%s: the %s cannot blink the LED; only an f011d can",
+				   device->path, device->caps.controller);
+	return device_call(device, F011FD_BLINK, &(u32){ seconds * 1000 }, "blinking");
+}
+
+static const struct command {
+	const char *name;
+	int (*run)(struct device *device, const struct options *options);
+	const char *letters;	/* of the options that apply */
+	unsigned int most_arguments;
+} commands[] = {
+	{ "status", ctl_status, "j", 0 },
+	{ "geometry", ctl_geometry, "jdF", 1 },
+	{ "blink", ctl_blink, "", 1 },
+	{ "set", ctl_set, "", UINT_MAX },
+	{ "selftest", ctl_selftest, "jw", 0 },
+};
+
+/* @words are the operands, from the device on. */
+static int run_command(const struct command *command, struct options *options, char **words,
+		       unsigned int count)
+{
+	const char *misplaced = options_outside(command->letters);
+	struct device device = { .path = words[0], .fd = -1 };
+	int status;
+
+	if (misplaced)
+		return tool_usage_error("%s does not take --%s", command->name, misplaced);
+	if (!count)
+		return tool_usage_error("%s needs a device, such as /dev/f011fd0", command->name);
+	options->arguments = words + 1;
+	options->count = count - 1;
+	if (options->count > command->most_arguments)
+		return tool_usage_error("%s: '%s' is one argument too many", command->name,
+					text_quote(options->arguments[command->most_arguments]));
+	status = command->run(&device, options);
+	device_close(&device);
+	return status;
+}
+
+static int run(struct options *options, char **words, unsigned int count)
+{
+	if (!count)
 		return tool_usage_error("name a command, such as 'status /dev/f011fd0'");
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
-		if (!strcmp(argv[optind], commands[i].name))
-			return run_command(&commands[i], &call, argv + optind + 1,
-					   argc - optind - 1);
-	return tool_usage_error("unknown command '%s'", text_quote(argv[optind]));
+		if (!strcmp(words[0], commands[i].name))
+			return run_command(&commands[i], options, words + 1, count - 1);
+	return tool_usage_error("unknown command '%s'", text_quote(words[0]));
 }
 
 int main(int argc, char **argv)
 {
+	struct options options = { };
+
 	tool_start("f011-ctl");
-	return tool_finish(run(argc, argv));
+	options_parse(rows, print_help, &options, argc, argv);
+	return tool_finish(run(&options, argv + optind, argc - optind));
 }

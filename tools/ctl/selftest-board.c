@@ -83,7 +83,7 @@ static enum verdict name_swap(struct selftest *test, unsigned int low, unsigned 
 	return name_data_gpios(test, BIT(low) | BIT(high));
 }
 
-enum verdict test_data_lines(struct selftest *test)
+static enum verdict test_data_lines(struct selftest *test)
 {
 	unsigned int wrong, line, other;
 	bool at_zero, at_one;
@@ -118,7 +118,7 @@ enum verdict test_data_lines(struct selftest *test)
 }
 
 /* Two registers that are one differ, as addresses, in the line that is stuck. */
-enum verdict test_address_lines(struct selftest *test)
+static enum verdict test_address_lines(struct selftest *test)
 {
 	long swapped = measured(test, "swapped-address", 0);
 	unsigned int differing = 0;
@@ -146,7 +146,7 @@ enum verdict test_address_lines(struct selftest *test)
 	return conclude(test, PASSED, "A0 to A3 reach each register");
 }
 
-enum verdict test_bus_speed(struct selftest *test)
+static enum verdict test_bus_speed(struct selftest *test)
 {
 	double access_us = measured(test, "access-ns", 0) / 1000.0;
 	double slowest_us = measured(test, "access-ns", 1) / 1000.0;
@@ -183,7 +183,7 @@ static long all_weights_us(const struct selftest *test)
 	return sum;
 }
 
-enum verdict test_bit_order(struct selftest *test)
+static enum verdict test_bit_order(struct selftest *test)
 {
 	long busy_bits = measured(test, "busy-bits", 0);
 	bool clears = measured(test, "clears", 0) > 0;
@@ -214,7 +214,7 @@ enum verdict test_bit_order(struct selftest *test)
 	return conclude(test, PASSED, "commands and status mean what they should");
 }
 
-enum verdict test_ram(struct selftest *test)
+static enum verdict test_ram(struct selftest *test)
 {
 	long bytes = measured(test, "ram-bad-bytes", 0), bits = measured(test, "ram-bad-bits", 0);
 
@@ -233,7 +233,7 @@ enum verdict test_ram(struct selftest *test)
 			bytes);
 }
 
-enum verdict test_crystal(struct selftest *test)
+static enum verdict test_crystal(struct selftest *test)
 {
 	double speed = ALL_TICKS_US / all_weights_us(test);
 
@@ -258,22 +258,15 @@ static void record_chip(struct selftest *test)
 		record(test, "index-period-us", "%ld", test->simulator_ns / 1000);
 }
 
-static void record_search(struct selftest *test)
-{
-	long rnf_stays = measured(test, "rnf-stays", 0);
-
-	record_measured(test, "pointer-reset");
-	record_measured(test, "cancel");
-	if (rnf_stays >= 0)
-		record(test, "rnf-clear", "%s", rnf_stays ? "deselect" : "command");
-}
-
 /* The driver works without it, so the stages go on. */
-enum verdict test_interrupt(struct selftest *test)
+static enum verdict test_interrupt(struct selftest *test)
 {
 	if (!ask_driver(test, "search"))
 		return FAILED;
-	record_search(test);
+	record_measured(test, "pointer-reset");
+	record_measured(test, "cancel");
+	if (measured(test, "rnf-stays", 0) >= 0)
+		record(test, "rnf-clear", measured(test, "rnf-stays", 0) ? "deselect" : "command");
 	if (!ask_driver(test, "chip"))
 		return FAILED;
 	test->simulator_ns = measured(test, "idle-index-ns", 0);
@@ -287,9 +280,9 @@ enum verdict test_interrupt(struct selftest *test)
 	return conclude(test, PASSED, "it fires");
 }
 
-enum verdict test_stepping(struct selftest *test)
+static enum verdict test_stepping(struct selftest *test)
 {
-	long last = max_t(long, test->device.caps.cylinders - 1, 1);
+	long last = max_t(long, test->device->caps.cylinders - 1, 1);
 
 	if (!ask_driver(test, "steps"))
 		return FAILED;
@@ -309,7 +302,7 @@ enum verdict test_stepping(struct selftest *test)
 }
 
 /* A PC drive has a change line there, which shows a disk only once the head has stepped. */
-enum verdict test_disk_line(struct selftest *test)
+static enum verdict test_disk_line(struct selftest *test)
 {
 	if (measured(test, "disk-in", 0) <= 0)
 		return conclude(test, SKIPPED, "no disk");
@@ -320,3 +313,16 @@ enum verdict test_disk_line(struct selftest *test)
 				"the disk showed only after a step, as in a PC drive: give the drive's node \"no-disk-in\"");
 	return conclude(test, PASSED, "the disk showed before any step");
 }
+
+const struct stage board_stages[] = {
+	{ "data-lines", test_data_lines },
+	{ "address-lines", test_address_lines },
+	{ "bus-speed", test_bus_speed },
+	{ "bit-order", test_bit_order },
+	{ "ram", test_ram },
+	{ "crystal", test_crystal },
+	{ "interrupt", test_interrupt },
+	{ "stepping", test_stepping },
+	{ "disk-line", test_disk_line },
+	{ }
+};

@@ -4,41 +4,15 @@
 #include <fcntl.h>
 #include <stdarg.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
-#include "lib/base/text.h"
-#include "lib/cli/tool.h"
-#include "lib/cli/versions.h"
 #include "selftest.h"
 
 #define DEBUGFS		"/sys/kernel/debug"
 #define UNITS		8
 #define BUSY_TRIES	30
 #define BUSY_PAUSE_US	100000
-
-/* A controller other than an F011 makes no measurements, and has only the second kind. */
-static const struct stage {
-	const char *name;
-	enum verdict (*on_f011)(struct selftest *test);
-	enum verdict (*on_others)(struct selftest *test);
-} stages[] = {
-	{ "data-lines", test_data_lines, NULL },
-	{ "address-lines", test_address_lines, NULL },
-	{ "bus-speed", test_bus_speed, NULL },
-	{ "bit-order", test_bit_order, NULL },
-	{ "ram", test_ram, NULL },
-	{ "crystal", test_crystal, NULL },
-	{ "interrupt", test_interrupt, NULL },
-	{ "stepping", test_stepping, test_seeking },
-	{ "disk-line", test_disk_line, NULL },
-	{ "index", test_index, test_spindle },
-	{ "side-line", test_side_line, test_side_line },
-	{ "reading", test_reading, test_reading },
-	{ "settling", test_settling, NULL },
-	{ "writing", test_writing, test_writing_by_ids },
-};
 
 static const char *const verdict_names[] = {
 	[PASSED] = "ok", [SKIPPED] = "skipped", [WARNED] = "warning", [FAILED] = "failed",
@@ -83,18 +57,14 @@ void record_measured(struct selftest *test, const char *name)
 static int find_measure_file(struct selftest *test)
 {
 	char link[64], target[PATH_MAX];
-	unsigned int number;
-	struct stat node;
 
-	if (fstat(test->device.fd, &node))
-		return device_fail(&test->device, errno, "examining the device");
-	snprintf(link, sizeof(link), "/sys/dev/block/%u:%u", major(node.st_rdev),
-		 minor(node.st_rdev));
-	if (!realpath(link, target) || sscanf(strrchr(target, '/'), "/f011fd%u", &number) != 1)
-		return status_fail(TOOL_FAILED, "%s: not found in /sys", test->path);
-	test->number = number;
+	snprintf(link, sizeof(link), "/sys/dev/block/%u:%u", major(test->device->number),
+		 minor(test->device->number));
+	if (!realpath(link, target) ||
+	    sscanf(strrchr(target, '/'), "/f011fd%u", &test->number) != 1)
+		return status_fail(TOOL_FAILED, "%s: not found in /sys", test->device->path);
 	snprintf(test->measure_file, sizeof(test->measure_file), DEBUGFS "/f011fd-measure%u",
-		 number / UNITS);
+		 test->number / UNITS);
 	if (!access(test->measure_file, W_OK))
 		return TOOL_OK;
 	if (errno == EACCES)
@@ -134,7 +104,7 @@ static bool ask(struct selftest *test, const char *request)
 {
 	int error;
 
-	device_close(&test->device);
+	device_close(test->device);
 	for (int tries = 1; (error = request_measurement(test, request)) == EBUSY; tries++) {
 		if (tries == BUSY_TRIES)
 			break;
@@ -149,17 +119,17 @@ bool ask_driver(struct selftest *test, const char *name)
 {
 	char request[64];
 
-	snprintf(request, sizeof(request), "%s %u", name, test->device.caps.unit);
+	snprintf(request, sizeof(request), "%s %u", name, test->device->caps.unit);
 	return ask(test, request);
 }
 
-bool ask_about_track(struct selftest *test, const char *name, const struct test_track *track)
+bool ask_about_track(struct selftest *test, const char *name, const struct known_track *track)
 {
 	struct f011fd_id id = f011fd_sector_id(track->format, track->cylinder, track->side, 0);
 	char request[64];
 	bool answered;
 
-	snprintf(request, sizeof(request), "%s %u %u %u %u %u %u", name, test->device.caps.unit,
+	snprintf(request, sizeof(request), "%s %u %u %u %u %u %u", name, test->device->caps.unit,
 		 f011fd_physical_cylinder(track->format, track->cylinder),
 		 f011fd_physical_head(track->format, track->side), id.cylinder, id.side, id.sector);
 	answered = ask(test, request);
@@ -184,9 +154,9 @@ long measured(const struct selftest *test, const char *name, unsigned int index)
 
 bool reopen(struct selftest *test, unsigned int how)
 {
-	device_close(&test->device);
+	device_close(test->device);
 	test->how = how;
-	test->status = device_open(&test->device, test->path, how);
+	test->status = device_open(test->device, test->device->path, how);
 	if (test->status)
 		conclude(test, FAILED, "cannot open the device");
 	return !test->status;
@@ -207,32 +177,39 @@ static void report_stage(struct json *json, const struct selftest *test, const c
 	json_end_object(json);
 }
 
-static bool run_stages(struct selftest *test, struct json *json)
+/* The worst verdict. */
+static enum verdict run_list(struct selftest *test, const struct stage *stage, struct json *json)
 {
-	enum verdict verdict = PASSED;
-	bool passed = true;
+	enum verdict worst = PASSED;
 
-	for (size_t i = 0; i < ARRAY_SIZE(stages) && verdict != FAILED; i++) {
-		typeof(stages[i].on_f011) run = is_f011(test) ? stages[i].on_f011 :
-								stages[i].on_others;
+	for (; stage->name && worst != FAILED; stage++) {
+		enum verdict verdict;
 
 		if (stop_requested())
-			return false;
-		if (!run)
-			continue;
-		verdict = run(test);
-		report_stage(json, test, stages[i].name, verdict);
-		passed &= verdict == PASSED || verdict == SKIPPED;
+			return FAILED;
+		verdict = stage->run(test);
+		report_stage(json, test, stage->name, verdict);
+		worst = max(worst, verdict);
 	}
-	return passed;
+	return worst;
+}
+
+static bool run_stages(struct selftest *test, struct json *json)
+{
+	enum verdict board;
+
+	if (!is_f011(test))
+		return run_list(test, drive_stages, json) < WARNED;
+	board = run_list(test, board_stages, json);
+	return board != FAILED && run_list(test, disk_stages, json) < WARNED && board < WARNED;
 }
 
 static bool run_with_text(struct selftest *test)
 {
 	bool passed;
 
-	printf("%s: %s, unit %u\n", test->path, test->device.caps.controller,
-	       test->device.caps.unit);
+	printf("%s: %s, unit %u\n", test->device->path, test->device->caps.controller,
+	       test->device->caps.unit);
 	passed = run_stages(test, NULL);
 	if (test->finding_count)
 		puts("\nFindings about the chip, named as the model's properties:");
@@ -241,28 +218,17 @@ static bool run_with_text(struct selftest *test)
 	return passed;
 }
 
-/* From the device tree, or from a PC's firmware. */
-static void add_board(struct json *json)
-{
-	FILE *file = fopen("/sys/firmware/devicetree/base/model", "r") ?:
-		     fopen("/sys/class/dmi/id/product_name", "r");
-	char name[SELFTEST_TEXT_BYTES];
-	bool named = file && fgets(name, sizeof(name), file);
-
-	json_string(json, "board", named ? text_trim(name) : NULL);
-	if (file)
-		fclose(file);
-}
-
 static bool run_with_json(struct selftest *test)
 {
 	struct json json = { .out = stdout, .indent = true };
 	bool passed;
 
 	json_begin_object(&json, NULL);
-	json_string(&json, "device", test->path);
-	json_string(&json, "controller", test->device.caps.controller);
-	add_board(&json);
+	json_string(&json, "device", test->device->path);
+	json_string(&json, "controller", test->device->caps.controller);
+	/* From the device tree, or from a PC's firmware. */
+	json_first_line(&json, "board", fopen("/sys/firmware/devicetree/base/model", "r") ?:
+					fopen("/sys/class/dmi/id/product_name", "r"));
 	json_time(&json, time(NULL));
 	json_versions(&json);
 	json_begin_array(&json, "stages");
@@ -277,31 +243,25 @@ static bool run_with_json(struct selftest *test)
 	return passed;
 }
 
-int ctl_selftest(const struct invocation *call)
+int ctl_selftest(struct device *device, const struct options *options)
 {
-	struct selftest test = { .path = call->device, .may_write = call->options & OPTION_WRITE };
-	int status = device_open(&test.device, test.path, 0);
+	struct selftest test = { .device = device, .may_write = options->write };
+	int status = device_open(device, device->path, 0);
 	bool passed;
 
 	if (!status && is_f011(&test))
 		status = find_measure_file(&test);
-	if (!status && !(test.device.caps.flags & F011FD_CAP_READ_SECTORS))
-		status = status_fail(TOOL_FAILED, "%s: its controller has no self-test", test.path);
-	if (status) {
-		device_close(&test.device);
+	if (status)
 		return status;
-	}
+	if (!(device->caps.flags & F011FD_CAP_READ_SECTORS))
+		return status_fail(TOOL_FAILED, "%s: its controller has no self-test",
+				   device->path);
 	if (test.may_write && !tool_confirm("Overwrite the last cylinder of the disk in %s?",
-					    test.path)) {
-		device_close(&test.device);
+					    text_quote(device->path)))
 		return status_fail(TOOL_USAGE,
 				   "nothing was tested; leave out --write to only read");
-	}
 	/* A signal takes effect between stages, so that the report stays whole. */
 	tool_catch_signals();
-	passed = call->options & OPTION_JSON ? run_with_json(&test) : run_with_text(&test);
-	if (test.status)
-		return test.status;
-	device_close(&test.device);
-	return passed ? TOOL_OK : TOOL_FAILED;
+	passed = options->json ? run_with_json(&test) : run_with_text(&test);
+	return test.status ?: passed ? TOOL_OK : TOOL_FAILED;
 }

@@ -22,8 +22,7 @@ struct finding {
 };
 
 struct selftest {
-	struct device device;
-	const char *path;
+	struct device *device;
 	unsigned int how;		/* the device was last opened; DEVICE_* */
 	unsigned int number;		/* of its /dev/f011fdN */
 	char measure_file[64];		/* the controller's, in debugfs */
@@ -37,18 +36,20 @@ struct selftest {
 	unsigned int finding_count;
 };
 
-/* A track, and what was last read from it. */
-struct test_track {
-	const struct f011fd_format *format;
-	unsigned int cylinder;		/* as the IDs count it */
-	unsigned int side;
-	struct f011fd_sector sectors[F011FD_MAX_SECTORS];
-	u8 data[F011FD_MAX_SECTORS][F011FD_MAX_SECTOR_BYTES];
+struct stage {
+	const char *name;
+	enum verdict (*run)(struct selftest *test);
 };
+
+/*
+ * Each list ends with an empty row. An F011 has the first two. Another
+ * controller makes no measurements, and has only the third.
+ */
+extern const struct stage board_stages[], disk_stages[], drive_stages[];
 
 static inline bool is_f011(const struct selftest *test)
 {
-	return test->device.caps.formatting == F011FD_FORMATS_BY_STREAM;
+	return test->device->caps.formatting == F011FD_FORMATS_BY_STREAM;
 }
 
 /* Say what the stage saw, and return @verdict. */
@@ -64,42 +65,11 @@ void record_measured(struct selftest *test, const char *name);
  * leaves the device closed. The second is about the first sector of @track, and opens it again.
  */
 bool ask_driver(struct selftest *test, const char *name);
-bool ask_about_track(struct selftest *test, const char *name, const struct test_track *track);
+bool ask_about_track(struct selftest *test, const char *name, const struct known_track *track);
 /* The @index'th number on the line @name of that measurement, or -1. */
 long measured(const struct selftest *test, const char *name, unsigned int index);
 
 /* Open the device anew, as a disk that the bus test has "changed" needs. */
 bool reopen(struct selftest *test, unsigned int how);
-
-/* selftest-board.c */
-enum verdict test_data_lines(struct selftest *test);
-enum verdict test_address_lines(struct selftest *test);
-enum verdict test_bus_speed(struct selftest *test);
-enum verdict test_bit_order(struct selftest *test);
-enum verdict test_ram(struct selftest *test);
-enum verdict test_crystal(struct selftest *test);
-enum verdict test_interrupt(struct selftest *test);
-enum verdict test_stepping(struct selftest *test);
-enum verdict test_disk_line(struct selftest *test);
-
-/* selftest-disk.c */
-
-/* Read @count sectors from the @first'th on, and return the number of good ones. */
-unsigned int read_test_track(struct selftest *test, struct test_track *track, unsigned int first,
-			     unsigned int count, u32 flags);
-enum verdict name_stuck_side(struct selftest *test);
-/* Time the head by the first sector of @track. */
-enum verdict time_settling(struct selftest *test, struct test_track *track);
-
-enum verdict test_seeking(struct selftest *test);
-enum verdict test_spindle(struct selftest *test);
-enum verdict test_index(struct selftest *test);
-enum verdict test_side_line(struct selftest *test);
-enum verdict test_reading(struct selftest *test);
-enum verdict test_settling(struct selftest *test);
-
-/* selftest-write.c */
-enum verdict test_writing(struct selftest *test);
-enum verdict test_writing_by_ids(struct selftest *test);
 
 #endif

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* The commands status and geometry. */
 #include "ctl.h"
-#include "lib/cli/tool.h"
 
 #define COUNTER(field, words)	{ #field, words, offsetof(struct f011fd_counters, field) }
 
@@ -35,23 +35,54 @@ static const struct warning {
 	  "an earlier disk is still mounted; reads fail too until it is unmounted" },
 };
 
-/* Each is a file in sysfs, with "lost_to_" before its key. */
 static const struct loss {
 	const char *key;
+	const char *file;	/* in sysfs */
 	const char *words;
 } losses[] = {
-	{ "cpu", "a late CPU" },
-	{ "chip", "the chip" },
-	{ "checks", "checks" },
-	{ "errors", "errors" },
+	{ "cpu", "lost_to_cpu", "a late CPU" },
+	{ "chip", "lost_to_chip", "the chip" },
+	{ "checks", "lost_to_checks", "checks" },
+	{ "errors", "lost_to_errors", "errors" },
 };
 
-static bool read_loss(const struct device *device, const struct loss *loss, u32 *revolutions)
-{
-	char name[32];
+static const struct source {
+	const char *word;	/* as in sysfs */
+	const char *phrase;
+} sources[] = {
+	[F011FD_SOURCE_NONE] = { "none", "none" },
+	[F011FD_SOURCE_DEFAULT] = { "default",
+				    "none found: the disk is blank, high-density or not MFM" },
+	[F011FD_SOURCE_DETECTED] = { "detected", "detected" },
+	[F011FD_SOURCE_USER] = { "user", "set by a user or a formatter" },
+};
 
-	snprintf(name, sizeof(name), "lost_to_%s", loss->key);
-	return sysfs_read_count(device, name, revolutions);
+static const struct source *source_of(const struct f011fd_status *status)
+{
+	return &sources[status->source < ARRAY_SIZE(sources) ? status->source : F011FD_SOURCE_NONE];
+}
+
+static void geometry_json(struct json *json, const struct f011fd_status *status)
+{
+	json_string(json, "source", source_of(status)->word);
+	if (status->source == F011FD_SOURCE_NONE)
+		json_null(json, "format");
+	else
+		description_json(json, "format", &status->format);
+}
+
+static void geometry_print(const struct f011fd_status *status)
+{
+	char summary[DESCRIPTION_BYTES];
+
+	if (status->flags & F011FD_STATUS_GUESSED) {
+		printf("none found: perhaps %s; dmesg says why that is in doubt\n",
+		       description_summary(&status->format, summary));
+		return;
+	}
+	if (status->source >= F011FD_SOURCE_DETECTED)
+		printf("%s; ", description_summary(&status->format, summary));
+	puts(source_of(status)->phrase);
 }
 
 static u64 count_of(const struct counter *counter, const struct f011fd_status *status)
@@ -62,56 +93,32 @@ static u64 count_of(const struct counter *counter, const struct f011fd_status *s
 	return count;
 }
 
+/* Infinite if the spindle has not been timed. */
 static double measured_rpm(const struct f011fd_status *status)
 {
 	return 60.0 * NSEC_PER_SEC / status->revolution_ns;
 }
 
-static void heading(const char *words)
-{
-	printf("%-17s", words);
-}
-
-static void print_features(const struct f011fd_status *status)
-{
-	u32 tested = status->features | status->missing_features;
-	char names[MFM_FEATURE_NAMES_BYTES];
-
-	heading("Chip has:");
-	puts(f011fd_feature_names(names, status->features));
-	heading("Chip lacks:");
-	puts(f011fd_feature_names(names, status->missing_features));
-	heading("Not yet tested:");
-	puts(f011fd_feature_names(names, (BIT(F011FD_FEATURES) - 1) & ~tested));
-}
-
-static void print_losses(const struct device *device)
-{
-	heading("Turns lost:");
-	for (size_t i = 0; i < ARRAY_SIZE(losses); i++) {
-		u32 revolutions;
-
-		if (read_loss(device, &losses[i], &revolutions))
-			printf("%s%u to %s", i ? ", " : "", revolutions, losses[i].words);
-	}
-	putchar('\n');
-}
+/* Start a line of the status. */
+#define show(heading, text, ...)	printf("%-17s" text, heading, ##__VA_ARGS__)
 
 static void print_drive(const struct device *device)
 {
 	const struct f011fd_status *status = &device->status;
+	u32 untested = (BIT(F011FD_FEATURES) - 1) & ~(status->features | status->missing_features);
+	char names[MFM_FEATURE_NAMES_BYTES];
 
-	heading("Device:");
-	puts(device->path);
-	heading("Controller:");
-	printf("%s, %s, %s\n", device->caps.controller,
-	       status->flags & F011FD_STATUS_POLLING ? "polled" : "by interrupt",
-	       device_has_index(device) ? "index sensor" : "no index sensor");
-	if (device->caps.formatting == F011FD_FORMATS_BY_STREAM)
-		print_features(status);
-	heading("Drive:");
-	printf("unit %u, %u cylinders, motor %s", device->caps.unit, device->caps.cylinders,
-	       status->flags & F011FD_STATUS_MOTOR ? "on" : "off");
+	show("Device:", "%s\n", device->path);
+	show("Controller:", "%s, %s, %s\n", device->caps.controller,
+	     status->flags & F011FD_STATUS_POLLING ? "polled" : "by interrupt",
+	     device_has_index(device) ? "index sensor" : "no index sensor");
+	if (device->caps.formatting == F011FD_FORMATS_BY_STREAM) {
+		show("Chip has:", "%s\n", f011fd_feature_names(names, status->features));
+		show("Chip lacks:", "%s\n", f011fd_feature_names(names, status->missing_features));
+		show("Not yet tested:", "%s\n", f011fd_feature_names(names, untested));
+	}
+	show("Drive:", "unit %u, %u cylinders, motor %s", device->caps.unit, device->caps.cylinders,
+	     status->flags & F011FD_STATUS_MOTOR ? "on" : "off");
 	if (status->cylinder >= 0)
 		printf(", head at cylinder %d", status->cylinder);
 	printf("\n%-16s", "Switches:");
@@ -121,16 +128,16 @@ static void print_drive(const struct device *device)
 
 static void print_disk(const struct f011fd_status *status)
 {
-	heading("Disk:");
 	if (!(status->flags & F011FD_STATUS_DISK_IN)) {
-		puts("none");
+		show("Disk:", "none\n");
 		return;
 	}
-	fputs(status->flags & F011FD_STATUS_PROTECTED ? "write-protected" : "writable", stdout);
+	show("Disk:", "%s",
+	     status->flags & F011FD_STATUS_PROTECTED ? "write-protected" : "writable");
 	if (status->revolution_ns)
 		printf(", %.1f rpm", measured_rpm(status));
 	putchar('\n');
-	heading("Format:");
+	show("Format:", "");
 	geometry_print(status);
 }
 
@@ -141,24 +148,23 @@ static void print_status(const struct device *device)
 
 	print_drive(device);
 	print_disk(status);
-	heading("Protect code:");
-	printf("0x%02x\n", status->protect_code);
-	for (size_t i = 0; i < ARRAY_SIZE(counters); i++) {
-		heading(counters[i].words);
-		printf("%llu\n", (unsigned long long)count_of(&counters[i], status));
+	show("Protect code:", "0x%02x\n", status->protect_code);
+	for (size_t i = 0; i < ARRAY_SIZE(counters); i++)
+		show(counters[i].words, "%ju\n", (uintmax_t)count_of(&counters[i], status));
+	show("Turns lost:", "");
+	for (size_t i = 0; i < ARRAY_SIZE(losses); i++) {
+		s64 revolutions = sysfs_number(device, losses[i].file);
+
+		if (revolutions >= 0)
+			printf("%s%u to %s", i ? ", " : "", (u32)revolutions, losses[i].words);
 	}
-	print_losses(device);
-	if (error->cause != F011FD_OK) {
-		heading("Last error:");
-		printf("cylinder %u head %u sector %u: %s\n", error->cylinder, error->head,
-		       error->sector, f011fd_cause_text(error->cause));
-	}
-	for (size_t i = 0; i < ARRAY_SIZE(warnings); i++) {
-		if (status->flags & warnings[i].flag) {
-			heading("Warning:");
-			puts(warnings[i].words);
-		}
-	}
+	putchar('\n');
+	if (error->cause != F011FD_OK)
+		show("Last error:", "cylinder %u head %u sector %u: %s\n", error->cylinder,
+		     error->head, error->sector, f011fd_cause_text(error->cause));
+	for (size_t i = 0; i < ARRAY_SIZE(warnings); i++)
+		if (status->flags & warnings[i].flag)
+			show("Warning:", "%s\n", warnings[i].words);
 }
 
 static void features_json(struct json *json, const char *key, u32 features)
@@ -174,9 +180,9 @@ static void losses_json(struct json *json, const struct device *device)
 {
 	json_begin_object(json, "lost_revolutions");
 	for (size_t i = 0; i < ARRAY_SIZE(losses); i++) {
-		u32 revolutions;
+		s64 revolutions = sysfs_number(device, losses[i].file);
 
-		if (read_loss(device, &losses[i], &revolutions))
+		if (revolutions >= 0)
 			json_int(json, losses[i].key, revolutions);
 	}
 	json_end_object(json);
@@ -209,10 +215,7 @@ static void disk_json(struct json *json, const struct f011fd_status *status)
 	json_bool(json, "disk_in", status->flags & F011FD_STATUS_DISK_IN);
 	json_bool(json, "protected", status->flags & F011FD_STATUS_PROTECTED);
 	json_int(json, "generation", status->generation);
-	if (status->revolution_ns)
-		json_real(json, "measured_rpm", measured_rpm(status), 1);
-	else
-		json_null(json, "measured_rpm");
+	json_real(json, "measured_rpm", measured_rpm(status), 1);
 	geometry_json(json, status);
 	json_int(json, "protect_code", status->protect_code);
 }
@@ -254,17 +257,51 @@ static void status_json(const struct device *device)
 	json_end_object(&json);
 }
 
-int ctl_status(const struct invocation *call)
+int ctl_status(struct device *device, const struct options *options)
 {
-	struct device device;
-	int status = device_open(&device, call->device, 0);
+	int status = device_open(device, device->path, 0);
 
-	if (status)
-		return status;
-	if (call->options & OPTION_JSON)
-		status_json(&device);
+	if (!status)
+		(options->json ? status_json : print_status)(device);
+	return status;
+}
+
+static void show_geometry(const struct device *device, bool as_json)
+{
+	struct json json = { .out = stdout, .indent = true };
+	char text[DESCRIPTION_BYTES];
+
+	if (as_json) {
+		json_begin_object(&json, NULL);
+		geometry_json(&json, &device->status);
+		json_end_object(&json);
+		return;
+	}
+	printf("%s: ", device->path);
+	geometry_print(&device->status);
+	if (device_is_formatted(device))
+		printf("Description: %s\n", description_text(&device->status.format, text));
+}
+
+int ctl_geometry(struct device *device, const struct options *options)
+{
+	const char *format = options->arguments[0] ?: options->format;
+	struct description description;
+	int status;
+
+	if (options->count + !!options->format + options->detect > 1)
+		return tool_usage_error("geometry takes one format, or --detect");
+	if (format)
+		status = description_load(format, &description) ?:
+			 device_open(device, device->path, DEVICE_SETTINGS) ?:
+			 fit_drive(device, &description) ?:
+			 device_set_format(device, &description.format);
+	else if (options->detect)
+		status = device_open(device, device->path, DEVICE_SETTINGS) ?:
+			 device_detect(device);
 	else
-		print_status(&device);
-	device_close(&device);
-	return TOOL_OK;
+		status = device_open(device, device->path, DEVICE_DISK);
+	if (!status)
+		show_geometry(device, options->json);
+	return status;
 }

@@ -2,13 +2,10 @@
 /* The drive's switches and counts, which are files in sysfs. */
 #include <errno.h>
 #include <fcntl.h>
-#include <sys/stat.h>
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
 #include "ctl.h"
-#include "lib/base/text.h"
-#include "lib/cli/tool.h"
 
 static const char *const names[] = {
 	"verify", "read_only", "unbuffered", "accelerate", "buffered_format",
@@ -18,36 +15,25 @@ enum setting { UNTOUCHED, OFF, ON };
 
 static int open_attribute(const struct device *device, const char *name, int mode)
 {
-	struct stat node;
 	char path[80];
 
-	if (fstat(device->fd, &node))
-		return -1;
-	snprintf(path, sizeof(path), "/sys/dev/block/%u:%u/f011fd/%s", major(node.st_rdev),
-		 minor(node.st_rdev), name);
+	snprintf(path, sizeof(path), "/sys/dev/block/%u:%u/f011fd/%s", major(device->number),
+		 minor(device->number), name);
 	return open(path, mode | O_CLOEXEC);
 }
 
-bool sysfs_read_count(const struct device *device, const char *name, u32 *count)
+s64 sysfs_number(const struct device *device, const char *name)
 {
 	int fd = open_attribute(device, name, O_RDONLY);
 	char text[16] = "";
+	u32 number;
 	bool known;
 
 	if (fd < 0)
-		return false;
+		return -1;
 	known = read(fd, text, sizeof(text) - 1) > 0;
 	close(fd);
-	return known && text_to_number(text_trim(text), 0, UINT_MAX, count);
-}
-
-bool switch_read(const struct device *device, const char *name, bool *on)
-{
-	u32 value = 0;
-	bool known = sysfs_read_count(device, name, &value);
-
-	*on = value;
-	return known;
+	return known && text_to_number(text_trim(text), 0, U32_MAX, &number) ? (s64)number : -1;
 }
 
 static int switch_write(const struct device *device, const char *name, bool on)
@@ -61,25 +47,28 @@ static int switch_write(const struct device *device, const char *name, bool on)
 		return TOOL_OK;
 	return status_fail(TOOL_FAILED, "%s: cannot set %s: %s", device->path, name,
 			   error == EACCES ? "only root may" :
-			   error == ENOENT ? "this controller has no such switch" : strerror(error));
+			   error == ENOENT ? "this controller has no such switch" :
+			   strerror(error));
 }
 
 void switches_json(struct json *json, const struct device *device)
 {
-	bool on;
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
+		s64 on = sysfs_number(device, names[i]);
 
-	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
-		if (switch_read(device, names[i], &on))
+		if (on >= 0)
 			json_bool(json, names[i], on);
+	}
 }
 
 void switches_print(const struct device *device, const char *before_each, const char *after_each)
 {
-	bool on;
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
+		s64 on = sysfs_number(device, names[i]);
 
-	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
-		if (switch_read(device, names[i], &on))
+		if (on >= 0)
 			printf("%s%s=%s%s", before_each, names[i], on ? "on" : "off", after_each);
+	}
 }
 
 static int parse_setting(char *argument, enum setting *settings)
@@ -101,26 +90,19 @@ static int parse_setting(char *argument, enum setting *settings)
 	return tool_usage_error("unknown switch '%s'", text_quote(name));
 }
 
-int ctl_set(const struct invocation *call)
+int ctl_set(struct device *device, const struct options *options)
 {
 	enum setting settings[ARRAY_SIZE(names)] = { };
-	struct device device;
 	int status = TOOL_OK;
 
 	/* All are checked first, so that a mistake changes nothing. */
-	for (unsigned int i = 0; i < call->count && !status; i++)
-		status = parse_setting(call->arguments[i], settings);
-	if (status)
-		return status;
-	status = device_open(&device, call->device, 0);
-	if (status)
-		return status;
-
+	for (unsigned int i = 0; i < options->count && !status; i++)
+		status = parse_setting(options->arguments[i], settings);
+	status = status ?: device_open(device, device->path, 0);
 	for (size_t i = 0; i < ARRAY_SIZE(names) && !status; i++)
 		if (settings[i] != UNTOUCHED)
-			status = switch_write(&device, names[i], settings[i] == ON);
-	if (!call->count)
-		switches_print(&device, "", "\n");
-	device_close(&device);
+			status = switch_write(device, names[i], settings[i] == ON);
+	if (!status && !options->count)
+		switches_print(device, "", "\n");
 	return status;
 }

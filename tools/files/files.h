@@ -5,8 +5,6 @@
 
 #include <sys/stat.h>
 
-#include "lib/base/system.h"
-#include "lib/base/text.h"
 #include "lib/drive/drive.h"
 #include "lib/fs/cbm.h"
 #include "lib/fs/label.h"

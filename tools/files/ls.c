@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "files.h"
-#include "lib/cli/json.h"
+#include "lib/cli/cli.h"
 
 #define TEXT_BYTES_OF_NAME	CBM_TEXT_BYTES(CBM_NAME_BYTES)
 #define DOS_BYTES		2

@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "files.h"
-#include "lib/cli/confirm.h"
+#include "lib/cli/cli.h"
 #include "lib/image/file.h"
 
 #define NO_PARENT		UINT_MAX

@@ -10,8 +10,6 @@
 #include "catalogue.h"
 #include "commands.h"
 #include "entry.h"
-#include "lib/base/text.h"
-#include "lib/cli/tool.h"
 
 static int fail_directory(const char *path)
 {

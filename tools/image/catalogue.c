@@ -14,9 +14,6 @@
 #include "catalogue.h"
 #include "commands.h"
 #include "entry.h"
-#include "lib/base/text.h"
-#include "lib/cli/format.h"
-#include "lib/cli/tool.h"
 #include "lib/image/file.h"
 #include "page.h"
 

@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* f011-image compare */
 #include "commands.h"
-#include "lib/base/text.h"
 #include "lib/cli/files.h"
-#include "lib/cli/tool.h"
 #include "lib/disk/difference.h"
 #include "lib/disk/shape.h"
 #include "report.h"

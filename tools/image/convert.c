@@ -3,9 +3,6 @@
 #include <stdlib.h>
 
 #include "commands.h"
-#include "lib/base/text.h"
-#include "lib/cli/confirm.h"
-#include "lib/cli/tool.h"
 #include "lib/disk/shape.h"
 #include "lib/image/output.h"
 #include "report.h"

@@ -1,10 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* f011-image dump */
-#include "lib/drive/rawtrack.h"
+#include "lib/drive/drive.h"
 #include "lib/image/file.h"
-#include "lib/base/text.h"
-#include "lib/cli/confirm.h"
-#include "lib/cli/tool.h"
 #include "commands.h"
 
 /* Two revolutions, so that every sector is there in one piece. */

@@ -3,9 +3,7 @@
 #include <sys/stat.h>
 
 #include "entry.h"
-#include "lib/base/text.h"
 #include "lib/cli/files.h"
-#include "lib/cli/versions.h"
 #include "lib/image/file.h"
 #include "report.h"
 

@@ -3,9 +3,7 @@
 #include <stdlib.h>
 
 #include "commands.h"
-#include "lib/base/text.h"
 #include "lib/cli/files.h"
-#include "lib/cli/tool.h"
 #include "lib/fs/volume.h"
 #include "lib/image/output.h"
 #include "report.h"

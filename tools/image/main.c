@@ -3,7 +3,6 @@
 #include <getopt.h>
 
 #include "commands.h"
-#include "lib/cli/tool.h"
 #include "lib/drive/writer.h"
 #include "lib/image/table.h"
 
@@ -44,18 +43,18 @@ static void print_help(void)
 	printf("Save, write, copy and compare floppy disks, and convert their images.\n"
 	       "FILE - is standard input or output. An image may be compressed or in an archive.\n"
 	       "Its suffix names its kind:\n  %s\n\n", kind_list(false, kinds));
-	options_print_help();
+	options_print_help(image_options);
 	puts("\nExit status: 0 success, 1 bad sectors or a difference,\n"
 	     "2 bad usage or a bad image, 3 no disk, 4 write protection, 5 any other error.");
 }
 
 /* A variant's row follows the command's plain one. */
-static const struct command *find_command(const char *name, const struct options *options)
+static const struct command *find_command(const char *name)
 {
 	const struct command *found = NULL;
 
 	for (const struct command *row = commands; row < commands + ARRAY_SIZE(commands); row++)
-		if (!strcmp(name, row->name) && (!found || options->given[(int)row->variant]))
+		if (!strcmp(name, row->name) && (!found || option_given(row->variant)))
 			found = row;
 	return found;
 }
@@ -91,12 +90,12 @@ static const char **operand(struct options *options, char role)
 
 static int run(struct options *options, char **words, size_t count)
 {
-	const struct command *command = count ? find_command(words[0], options) : NULL;
+	const struct command *command = count ? find_command(words[0]) : NULL;
 	const char *misplaced;
 
 	if (!command)
 		return refuse_command();
-	misplaced = options_outside(options, command->letters);
+	misplaced = options_outside(command->letters);
 	if (misplaced)
 		return tool_usage_error("--%s does not apply to '%s %s'", misplaced, command->name,
 					command->synopsis);
@@ -107,7 +106,7 @@ static int run(struct options *options, char **words, size_t count)
 			return tool_usage_error("a name is empty");
 		*operand(options, command->operands[i - 1]) = words[i];
 	}
-	if (!options->given['r'])
+	if (!option_given('r'))
 		options->retries = command->retries;
 	return command->run(options);
 }
@@ -115,17 +114,8 @@ static int run(struct options *options, char **words, size_t count)
 int main(int argc, char **argv)
 {
 	struct options options = { 0 };
-	int status;
 
 	tool_start("f011-image");
-	status = options_parse(&options, argc, argv);
-	if (status)
-		return tool_finish(status);
-	if (options.help)
-		print_help();
-	else if (options.version)
-		tool_print_version();
-	else
-		status = run(&options, argv + optind, argc - optind);
-	return tool_finish(status);
+	options_parse(image_options, print_help, &options, argc, argv);
+	return tool_finish(run(&options, argv + optind, argc - optind));
 }

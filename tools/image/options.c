@@ -1,16 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <getopt.h>
 #include <strings.h>
 
-#include "lib/base/text.h"
-#include "lib/cli/format.h"
-#include "lib/cli/tool.h"
 #include "lib/image/image.h"
 #include "options.h"
 
 #define MOST_RETRIES		1000
 #define LONGEST_LABEL_BYTES	60
-#define HELP_NAME_COLUMNS	15
 
 static int parse_format(struct options *options, const char *text)
 {
@@ -23,13 +18,6 @@ static int parse_kind(struct options *options, const char *text)
 	options->kind = text + (text[0] == '.');
 	if (!kind_for_suffix(options->kind))
 		return tool_usage_error("%s is no kind of image", text_quote(text));
-	return TOOL_OK;
-}
-
-static int parse_retries(struct options *options, const char *text)
-{
-	if (!text_to_number(text, 0, MOST_RETRIES, &options->retries))
-		return tool_usage_error("--retries takes 0 to %u", MOST_RETRIES);
 	return TOOL_OK;
 }
 
@@ -86,33 +74,30 @@ static int parse_label(struct options *options, const char *text)
 	return TOOL_OK;
 }
 
-#define MEMBER(name)	.member = offsetof(struct options, name)
+/* Options may come before the command, but 'read --batch write' names a directory. */
+static bool command_is_write(int argc, char **argv)
+{
+	for (int i = 1; i < argc && strcmp(argv[i], "read"); i++)
+		if (!strcmp(argv[i], "write"))
+			return true;
+	return false;
+}
 
 /* In the order of --help, from which the shell's completion learns them. */
-static const struct option_row {
-	char letter;
-	const char *name;
-	const char *argument;	/* NULL if it takes none */
-	const char *help;
-	/* Without a parser, an option sets its member: a bool, or a string to the argument. */
-	int (*parse)(struct options *options, const char *text);
-	size_t member;
-	const char *bare_for;	/* a command with which it takes no argument */
-	const char *heading;	/* starts a group in --help */
-} rows[] = {
+const struct option_row image_options[] = {
 	{ 'F', "format", "FORMAT", "the disk's format; see f011-fdformat --list",
 	  .parse = parse_format },
 	{ 'k', "kind", "SUFFIX", "the kind of a FILE whose name has no suffix",
 	  .parse = parse_kind },
 	{ 'r', "retries", "N", "rounds over bad sectors (9), or rewrites of a track (3)",
-	  .parse = parse_retries },
+	  MEMBER(retries), .most = MOST_RETRIES },
 	{ 'f', "force", NULL, "replace a file, or erase a disk, without asking", MEMBER(force) },
 	{ 'j', "json", NULL, "print the result as JSON", MEMBER(json) },
 	{ 'q', "quiet", NULL, "print only notes and faults", MEMBER(quiet) },
 	{ 'm', "map", "FILE", "the image's ddrescue map; read keeps one, and resumes from it",
 	  MEMBER(map) },
 	{ 'b', "batch", "DIR", "take disk after disk; DIR is for read alone",
-	  MEMBER(batch), .bare_for = "write" },
+	  MEMBER(batch), .is_bare = command_is_write },
 	{ 'c', "count", "N", "end a batch after N disks", .parse = parse_count },
 
 	{ 'L', "label", "TEXT", "a remark for each record of a batch", .parse = parse_label,
@@ -131,84 +116,5 @@ static const struct option_row {
 
 	{ 's', "separator", "NAME", "fc, dpll or alt", .parse = parse_separator,
 	  .heading = "dump:" },
-
-	{ 'h', "help", NULL, "print this help", MEMBER(help), .heading = "" },
-	{ 'V', "version", NULL, "print the version", MEMBER(version) },
+	{ }
 };
-
-static int take_option(struct options *options, int letter, const char *argument)
-{
-	for (const struct option_row *row = rows; row < rows + ARRAY_SIZE(rows); row++) {
-		void *member = (char *)options + row->member;
-
-		if (row->letter != letter)
-			continue;
-		options->given[letter] = true;
-		if (row->parse)
-			return row->parse(options, argument);
-		if (row->argument)
-			*(const char **)member = argument;
-		else
-			*(bool *)member = true;
-		return TOOL_OK;
-	}
-	/* getopt_long() has said what is wrong. */
-	return tool_usage_error(NULL);
-}
-
-/* Options may come before the command, but 'read --batch write' names a directory. */
-static bool is_command(const char *name, int argc, char **argv)
-{
-	for (int i = 1; i < argc && strcmp(argv[i], "read"); i++)
-		if (!strcmp(argv[i], name))
-			return true;
-	return false;
-}
-
-int options_parse(struct options *options, int argc, char **argv)
-{
-	struct option long_options[ARRAY_SIZE(rows) + 1] = { 0 };
-	char letters[2 * ARRAY_SIZE(rows) + 1] = "", *end = letters;
-	int letter;
-
-	for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
-		bool bare = rows[i].bare_for && is_command(rows[i].bare_for, argc, argv);
-		bool has_argument = rows[i].argument && !bare;
-
-		long_options[i] = (struct option){
-			.name = rows[i].name,
-			.has_arg = has_argument ? required_argument : no_argument,
-			.val = rows[i].letter,
-		};
-		*end++ = rows[i].letter;
-		if (has_argument)
-			*end++ = ':';
-	}
-	while ((letter = getopt_long(argc, argv, letters, long_options, NULL)) > 0) {
-		int status = take_option(options, letter, optarg);
-
-		if (status)
-			return status;
-	}
-	return TOOL_OK;
-}
-
-const char *options_outside(const struct options *options, const char *letters)
-{
-	for (const struct option_row *row = rows; row < rows + ARRAY_SIZE(rows); row++)
-		if (options->given[(int)row->letter] && !strchr(letters, row->letter))
-			return row->name;
-	return NULL;
-}
-
-void options_print_help(void)
-{
-	for (const struct option_row *row = rows; row < rows + ARRAY_SIZE(rows); row++) {
-		char name[2 * HELP_NAME_COLUMNS];
-
-		if (row->heading)
-			puts(row->heading);
-		snprintf(name, sizeof(name), "%s %s", row->name, row->argument ?: "");
-		printf("  -%c, --%-*s %s\n", row->letter, HELP_NAME_COLUMNS, name, row->help);
-	}
-}

@@ -3,7 +3,7 @@
 #ifndef IMAGE_OPTIONS_H
 #define IMAGE_OPTIONS_H
 
-#include "lib/disk/description.h"
+#include "lib/cli/cli.h"
 #include "lib/image/image.h"
 #include "lib/rescue/rescue.h"
 
@@ -31,17 +31,10 @@ struct options {
 	bool dry_run;
 	bool json;
 	bool quiet;
-	bool help;
-	bool version;
 
-	bool given[UCHAR_MAX + 1];	/* by an option's letter */
 	struct description given_format;
 };
 
-/* Leaves the operands from argv[optind] on. Returns an enum tool_status. */
-int options_parse(struct options *options, int argc, char **argv);
-/* The name of an option that was given but is not among @letters, or NULL. */
-const char *options_outside(const struct options *options, const char *letters);
-void options_print_help(void);
+extern const struct option_row image_options[];
 
 #endif

@@ -4,8 +4,6 @@
 #include <stdlib.h>
 
 #include "catalogue.h"
-#include "lib/base/system.h"
-#include "lib/base/text.h"
 #include "lib/fs/contents.h"
 #include "lib/fs/volume.h"
 #include "lib/image/file.h"
@@ -48,7 +46,7 @@ static const struct {
 static void put_text(const char *text, FILE *to)
 {
 	for (int length; text && *text; text += length) {
-		char escaped[TEXT_ESCAPED_BYTES(1)];
+		char escaped[TEXT_ESCAPED_BYTES];
 
 		length = text_printable_utf8(text);
 		if (length)
@@ -56,7 +54,7 @@ static void put_text(const char *text, FILE *to)
 		else if (strchr("&<>\"'", *text))
 			fprintf(to, "&#%d;", *text);
 		else
-			fputs(text_escape(escaped, sizeof(escaped), text, 1), to);
+			fputs(text_escape(escaped, *text), to);
 		length = length ?: 1;
 	}
 }

@@ -3,10 +3,7 @@
 #include <time.h>
 
 #include "commands.h"
-#include "lib/base/text.h"
-#include "lib/cli/confirm.h"
 #include "lib/cli/files.h"
-#include "lib/cli/tool.h"
 #include "read.h"
 #include "report.h"
 

@@ -3,7 +3,6 @@
 #ifndef IMAGE_READ_H
 #define IMAGE_READ_H
 
-#include "lib/cli/json.h"
 #include "lib/image/output.h"
 #include "source.h"
 

@@ -3,7 +3,6 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "lib/base/text.h"
 #include "lib/cli/files.h"
 #include "lib/fs/volume.h"
 #include "report.h"

@@ -3,7 +3,7 @@
 #ifndef IMAGE_REPORT_H
 #define IMAGE_REPORT_H
 
-#include "lib/cli/format.h"
+#include "lib/cli/cli.h"
 #include "lib/fs/usage.h"
 #include "lib/image/output.h"
 

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <stdlib.h>
 
-#include "lib/base/system.h"
 #include "source.h"
 
 int source_open(struct source *source, const struct options *options, const char *path)

@@ -5,9 +5,6 @@
 #include <unistd.h>
 
 #include "commands.h"
-#include "lib/base/text.h"
-#include "lib/cli/confirm.h"
-#include "lib/cli/tool.h"
 #include "lib/disk/layout.h"
 #include "report.h"
 #include "source.h"
@@ -302,7 +299,7 @@ int command_write(const struct options *options)
 			disk_note(job.source.disk,
 				  "this image marks no sector as bad, so any that were unreadable are recorded as good; 'f011-image copy' and --kind imd keep them bad");
 		remark_on_sectors(&job);
-		status = options->given['b'] ? write_each_disk(&job) : write_disk(&job);
+		status = option_given('b') ? write_each_disk(&job) : write_disk(&job);
 	}
 	source_release(&job.source);
 	return status;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What comes off a disk: raw tracks, boot sectors and volume names. */
 #include "fuzz.h"
-#include "lib/drive/rawtrack.h"
+#include "lib/drive/drive.h"
 #include "lib/fs/volume.h"
 
 #define COMMODORE_HEADER	0x61800

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Format descriptions, and whether they suit a drive. */
-#include "lib/drive/fit.h"
-#include "lib/cli/tool.h"
+#include "lib/drive/writer.h"
+#include "lib/cli/cli.h"
 #include "tap.h"
 
 static struct description parsed;

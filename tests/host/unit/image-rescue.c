@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The pure parts of reading a disk: maps, raw tracks and angles. */
 #include "image-support.h"
-#include "lib/drive/rawtrack.h"
+#include "lib/drive/drive.h"
 #include "lib/rescue/reader.h"
 
 static struct disk disk;

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Fitting a track to a drive, judged by where its bytes would land on the disk. */
-#include "lib/base/status.h"
-#include "lib/drive/fit.h"
+#include "lib/drive/writer.h"
 #include "tap.h"
 
 #define BYTE_NS	32000

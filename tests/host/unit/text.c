@@ -3,17 +3,17 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "lib/cli/json.h"
-#include "lib/base/text.h"
+#include "lib/cli/cli.h"
 #include "tap.h"
 
 static void test_escape(void)
 {
-	char out[32];
+	char out[TEXT_ESCAPED_BYTES], full[TEXT_QUOTE_BYTES] = "";
 
-	tap_same_text(text_escape(out, sizeof(out), "a\\\0\033\x9b", 5), "a\\\\\\x00\\x1b\\x9b",
-		      "control bytes are escaped");
-	tap_same_text(text_escape(out, 6, "ab\n", 3), "ab", "an escape is never cut in two");
+	tap_same_text(text_quote("a\\\033\x9b"), "a\\\\\\x1b\\x9b", "control bytes are escaped");
+	tap_same_text(text_escape(out, 0), "\\x00", "and so is a zero");
+	memset(full, '\n', sizeof(full) - 1);
+	tap_equal(strlen(text_quote(full)), 252, "an escape is never cut in two");
 	tap_same_text(text_quote("M\xc3\xbcller \xc2\x9b\xfc\033"),
 		      "M\xc3\xbcller \\xc2\\x9b\\xfc\\x1b",
 		      "a name keeps its letters, and loses its control characters");

@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <sys/ioctl.h>
 
-#include "lib/cli/tool.h"
+#include "lib/cli/cli.h"
 #include "lib/drive/writer.h"
 #include "tap.h"
 
@@ -23,6 +23,7 @@ static struct drive {
 	int bad_step, bad_step_moves;
 	int stuck_from_write;
 	int dead_cylinder, dead_writes;
+	bool late;	/* for the last sector of each list */
 } drive;
 
 static struct writer_result result;
@@ -91,6 +92,10 @@ static void read_sectors(const struct f011fd_read_sectors *request)
 	track = track_at(request->cylinder, request->head);
 	for (unsigned int i = 0; i < request->count; i++)
 		read_sector(track, &sectors[i], data + i * F011FD_MAX_SECTOR_BYTES);
+	if (drive.late && request->count > 1) {
+		sectors[request->count - 1].cause = F011FD_LATE;
+		data[(request->count - 1) * F011FD_MAX_SECTOR_BYTES] ^= 1;
+	}
 }
 
 int ioctl(int fd, unsigned long command, ...)
@@ -202,6 +207,9 @@ static void test_bad_track(void)
 	drive.dead_writes = WRITER_RETRIES + 1;
 	tap_check(run(&format) == TOOL_BAD_SECTORS && result.finished && result.bad_count == 1 &&
 		  !memcmp(result.bad, &named, sizeof(named)), "and then named; the rest is done");
+	reset();
+	drive.late = true;
+	tap_check(!run(&format) && !result.rewrites, "a late read is not blamed on the track");
 }
 
 static void test_erasing(void)

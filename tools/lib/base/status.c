@@ -3,7 +3,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "status.h"
+#include "base.h"
+
+volatile sig_atomic_t stop_signal;
 
 static struct status_listener listener;
 static __thread char kept_message[STATUS_MESSAGE_BYTES];
@@ -75,18 +77,12 @@ void progress_update(unsigned int done)
 
 void progress_end(void)
 {
-	if (listener.progress_end)
-		listener.progress_end();
-}
-
-bool stop_requested(void)
-{
-	return listener.stop_requested && listener.stop_requested();
+	if (listener.progress_start)
+		listener.progress_start(NULL, 0, NULL);
 }
 
 void status_out_of_memory(void)
 {
-	if (listener.out_of_memory)
-		listener.out_of_memory();
-	abort();
+	status_note("out of memory");
+	exit(TOOL_FAILED);
 }

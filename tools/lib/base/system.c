@@ -5,8 +5,7 @@
 #include <sys/mman.h>
 #include <time.h>
 
-#include "status.h"
-#include "system.h"
+#include "base.h"
 
 #define HUGE_PAGE_BYTES		(2 << 20)
 #define HUGE_PAGE_PAYS_BYTES	(400 << 10)	/* in small pages, as dear as one huge one */

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "text.h"
+#include "base.h"
 
 #define BYTE_ORDER_MARK	"\xef\xbb\xbf"
 
@@ -67,26 +67,12 @@ char *text_next_line(struct text_lines *lines)
 	return NULL;
 }
 
-char *text_escape(char *out, size_t out_bytes, const void *bytes, size_t count)
+char *text_escape(char out[TEXT_ESCAPED_BYTES], u8 byte)
 {
-	const u8 *in = bytes;
-	size_t used = 0;
-
-	for (size_t i = 0; i < count; i++) {
-		char piece[TEXT_ESCAPED_BYTES(1)] = { in[i] };
-		size_t length;
-
-		if (in[i] == '\\')
-			piece[1] = '\\';
-		else if (in[i] < ' ' || in[i] > '~')
-			snprintf(piece, sizeof(piece), "\\x%02x", in[i]);
-		length = strlen(piece);
-		if (used + length >= out_bytes)
-			break;
-		memcpy(out + used, piece, length);
-		used += length;
-	}
-	out[used] = '\0';
+	if (byte < ' ' || byte > '~')
+		snprintf(out, TEXT_ESCAPED_BYTES, "\\x%02x", byte);
+	else
+		snprintf(out, TEXT_ESCAPED_BYTES, byte == '\\' ? "\\%c" : "%c", byte);
 	return out;
 }
 
@@ -115,13 +101,13 @@ char *text_escape_string(char out[TEXT_QUOTE_BYTES], const char *string)
 	char *end = out;
 
 	*end = '\0';
-	while (*string && end + TEXT_ESCAPED_BYTES(1) <= out + TEXT_QUOTE_BYTES) {
+	while (*string && end + TEXT_ESCAPED_BYTES <= out + TEXT_QUOTE_BYTES) {
 		unsigned int length = text_printable_utf8(string);
 
 		if (length)
 			snprintf(end, length + 1, "%s", string);
 		else
-			text_escape(end, TEXT_ESCAPED_BYTES(1), string, 1);
+			text_escape(end, *string);
 		string += length ?: 1;
 		end += strlen(end);
 	}

@@ -2,16 +2,13 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "confirm.h"
-#include "lib/base/text.h"
+#include "cli.h"
 #include "lib/fs/cbm.h"
 #include "lib/fs/volume.h"
 #include "lib/image/file.h"
-#include "tool.h"
 
 #define SAMPLED_CYLINDERS	4
 
@@ -41,16 +38,9 @@ int file_claim(const char *path, bool force)
 static bool track_is_featureless(struct device *device, unsigned int cylinder, unsigned int head)
 {
 	u8 bytes[F011FD_MAX_TRACK_BYTES] = { 0 };
-	struct f011fd_read_track request = {
-		.data = (uintptr_t)bytes,
-		.length = sizeof(bytes),
-		.generation = device->generation,
-		.cylinder = cylinder,
-		.head = head,
-	};
 	unsigned int changes = 0;
 
-	if (ioctl(device->fd, F011FD_READ_TRACK, &request))
+	if (!device_read_raw(device, cylinder, head, 0, bytes, sizeof(bytes)))
 		return false;
 	for (size_t i = 1; i < sizeof(bytes); i++)
 		changes += bytes[i] != bytes[i - 1];
@@ -78,33 +68,24 @@ static bool disk_is_shown_blank(struct device *device)
 static void read_part(struct device *device, u8 *image, size_t start, size_t end)
 {
 	const struct f011fd_format *format = &device->status.format;
-	u8 (*data)[F011FD_MAX_SECTOR_BYTES] = xzalloc(F011FD_MAX_SECTORS * sizeof(*data));
+	struct known_track track = { .format = format };
 	size_t offset = 0, size = format->sector_bytes;
 
-	for (unsigned int track = 0; track < format->cylinders * format->heads; track++) {
-		unsigned int cylinder = track / format->heads, side = track % format->heads;
-		struct f011fd_sector sectors[F011FD_MAX_SECTORS] = { 0 };
-		struct f011fd_read_sectors request = {
-			.sectors = (uintptr_t)sectors,
-			.data = (uintptr_t)data,
-			.count = f011fd_track_sectors(format, cylinder),
-			.cylinder = f011fd_physical_cylinder(format, cylinder),
-			.head = f011fd_physical_head(format, side),
-			.flags = F011FD_READ_ANY_ORDER,
-		};
-		bool wanted = offset < end && offset + request.count * size > start;
+	for (unsigned int number = 0; number < format->cylinders * format->heads; number++) {
+		unsigned int count = f011fd_track_sectors(format, number / format->heads);
+		bool wanted = offset < end && offset + count * size > start;
 
-		for (unsigned int i = 0; i < request.count; i++)
-			sectors[i].id = f011fd_sector_id(format, cylinder, side, i);
-		if (wanted && device_read_sectors(device, &request)) {
+		track.cylinder = number / format->heads;
+		track.side = number % format->heads;
+		if (wanted && device_read_known(device, &track, 0, count, F011FD_READ_ANY_ORDER)) {
 			status_take_message();
-			break;
+			return;
 		}
-		for (unsigned int i = 0; i < request.count; i++, offset += size)
-			if (wanted && sectors[i].cause == F011FD_OK && offset < IMAGE_BYTES)
-				memcpy(image + offset, data[i], min(size, IMAGE_BYTES - offset));
+		for (unsigned int i = 0; i < count; i++, offset += size)
+			if (wanted && track.sectors[i].cause == F011FD_OK && offset < IMAGE_BYTES)
+				memcpy(image + offset, track.data[i],
+				       min(size, IMAGE_BYTES - offset));
 	}
-	free(data);
 }
 
 /* Empty if the disk has none. */

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "lib/base/text.h"
 #include "files.h"
 
 static const struct {

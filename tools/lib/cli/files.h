@@ -4,7 +4,7 @@
 #define F011_CLI_FILES_H
 
 #include "lib/fs/contents.h"
-#include "json.h"
+#include "cli.h"
 
 #define FILES_SECTOR_TEXT_BYTES	640
 

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <math.h>
+#include <sys/utsname.h>
 
-#include "json.h"
-#include "lib/base/text.h"
+#include "cli.h"
+#include "lib/disk/description.h"
 
 static void put_string(FILE *out, const char *string)
 {
@@ -83,20 +84,13 @@ void json_end_array(struct json *json)
 	end_group(json, ']');
 }
 
-void json_null(struct json *json, const char *key)
-{
-	begin_value(json, key);
-	fputs("null", json->out);
-}
-
 void json_string(struct json *json, const char *key, const char *value)
 {
-	if (!value) {
-		json_null(json, key);
-		return;
-	}
 	begin_value(json, key);
-	put_string(json->out, value);
+	if (value)
+		put_string(json->out, value);
+	else
+		fputs("null", json->out);
 }
 
 void json_int(struct json *json, const char *key, s64 value)
@@ -107,16 +101,63 @@ void json_int(struct json *json, const char *key, s64 value)
 
 void json_real(struct json *json, const char *key, double value, int decimals)
 {
-	if (!isfinite(value)) {
-		json_null(json, key);
-		return;
-	}
 	begin_value(json, key);
-	fprintf(json->out, "%.*f", decimals, value);
+	if (isfinite(value))
+		fprintf(json->out, "%.*f", decimals, value);
+	else
+		fputs("null", json->out);
 }
 
 void json_bool(struct json *json, const char *key, bool value)
 {
 	begin_value(json, key);
 	fputs(value ? "true" : "false", json->out);
+}
+
+void description_json(struct json *json, const char *key, const struct f011fd_format *format)
+{
+	struct description_field field;
+
+	json_begin_object(json, key);
+	json_string(json, "name", format->name);
+	for (unsigned int i = 0; description_field(format, i, &field); i++) {
+		if (field.word)
+			json_string(json, field.name, field.word);
+		else if (field.is_flag)
+			json_bool(json, field.name, field.value);
+		else
+			json_int(json, field.name, field.value);
+	}
+	json_int(json, "bytes", format_bytes(format));
+	json_end_object(json);
+}
+
+void json_time(struct json *json, time_t when)
+{
+	char date[32] = "";
+	struct tm utc;
+
+	if (gmtime_r(&when, &utc))
+		strftime(date, sizeof(date), "%FT%TZ", &utc);
+	json_string(json, "time", date);
+}
+
+void json_first_line(struct json *json, const char *key, FILE *file)
+{
+	char line[256];
+
+	json_string(json, key, file && fgets(line, sizeof(line), file) ? text_trim(line) : NULL);
+	if (file)
+		fclose(file);
+}
+
+void json_versions(struct json *json)
+{
+	struct utsname system;
+
+	json_begin_object(json, "versions");
+	json_string(json, "tool", F011_VERSION);
+	json_first_line(json, "driver", fopen("/sys/module/f011fd/version", "r"));
+	json_string(json, "kernel", uname(&system) ? NULL : system.release);
+	json_end_object(json);
 }

@@ -5,7 +5,6 @@
 
 #include "c900/format.h"
 #include "description.h"
-#include "lib/base/text.h"
 #include "named.h"
 
 /* Disks were recorded up to this much fast, to make a track hold more. */

@@ -3,8 +3,7 @@
 #include <stdio.h>
 
 #include "disk.h"
-#include "lib/base/status.h"
-#include "lib/base/system.h"
+#include "lib/base/base.h"
 
 #define MOST_RANGES	5	/* which fit in TRACK_SET_TEXT_BYTES */
 

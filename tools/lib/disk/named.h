@@ -4,7 +4,7 @@
 #define DISK_NAMED_H
 
 #include "format.h"
-#include "lib/base/bytes.h"
+#include "lib/base/base.h"
 
 struct tools_format {
 	struct f011fd_format format;

@@ -8,12 +8,7 @@
 #include <sys/ioctl.h>
 
 #include "cylinder.h"
-#include "fit.h"
-#include "lib/base/status.h"
 #include "lib/disk/track.h"
-
-/* A read on which the CPU fell behind says nothing of the disk, so it is repeated. */
-#define LATE_READS	4
 
 static void note_fault(const struct cylinder *cylinder, struct new_track *track, u32 cause,
 		       u32 sector)
@@ -49,23 +44,15 @@ static u32 write_flags(const struct cylinder *cylinder)
 	       (cylinder->place_checked_later ? F011FD_WRITE_WHOLE_DISK : 0);
 }
 
-static int send_stream(const struct cylinder *cylinder, const struct new_track *track)
+/* What @sector is to hold, which is made in @spare if that is only the fill. */
+static const u8 *planned_data(const struct track_plan *plan, const struct mfm_sector *sector,
+			      u8 spare[F011FD_MAX_SECTOR_BYTES])
 {
-	const struct f011fd_write_track request = {
-		.data = (uintptr_t)track->stream.data,
-		.clock = (uintptr_t)track->stream.clock,
-		.length = track->stream.length,
-		.generation = cylinder->device->generation,
-		.cylinder = cylinder->number,
-		.head = track->head,
-		.flags = write_flags(cylinder),
-	};
-
-	return ioctl(cylinder->device->fd, F011FD_WRITE_TRACK, &request);
+	return sector->data ?: memset(spare, plan->layout.fill, F011FD_MAX_SECTOR_BYTES);
 }
 
 /* The data travels in the slots into which it will be read back. */
-static int send_ids(const struct cylinder *cylinder, struct new_track *track)
+static bool send_ids(const struct cylinder *cylinder, struct new_track *track)
 {
 	const struct track_plan *plan = &track->plan;
 	struct f011fd_new_sector entries[F011FD_MAX_SECTORS];
@@ -89,23 +76,18 @@ static int send_ids(const struct cylinder *cylinder, struct new_track *track)
 		entries[i].id = sector->id;
 		entries[i].flags = sector->deleted ? F011FD_NEW_DATA | F011FD_NEW_DELETED :
 				   sector->data ? F011FD_NEW_DATA : 0;
-		if (sector->data)
-			memcpy(track->found_data[i], sector->data,
-			       f011fd_sector_bytes(sector->id.size_code));
-		else
-			memset(track->found_data[i], plan->layout.fill, F011FD_MAX_SECTOR_BYTES);
+		memmove(track->found_data[i], planned_data(plan, sector, track->found_data[i]),
+			f011fd_sector_bytes(sector->id.size_code));
 	}
-	return ioctl(cylinder->device->fd, F011FD_FORMAT_TRACK, &request);
+	return !ioctl(cylinder->device->fd, F011FD_FORMAT_TRACK, &request);
 }
 
 /* The driver has found out that the chip cannot find these sectors, or its bus is too slow. */
 static int fail_unsupported(struct device *device, struct track_plan *plan)
 {
-	int status = device_refresh(device);
+	int status = device_refresh(device) ?:
+		     fit_controller(device, &plan->layout, plan->sectors, plan->count);
 
-	if (status)
-		return status;
-	status = fit_controller(device, &plan->layout, plan->sectors, plan->count);
 	if (status)
 		return status;
 	/* Then the cause may be that switch, and only the log can tell. */
@@ -122,8 +104,9 @@ static int record(struct cylinder *cylinder, struct new_track *track)
 	const struct f011fd_error *last = &device->status.last_error;
 	int error;
 
-	if (!(device_formats_by_ids(device) ? send_ids(cylinder, track) :
-					      send_stream(cylinder, track)))
+	if (device_formats_by_ids(device) ? send_ids(cylinder, track) :
+	    device_write_stream(device, cylinder->number, track->head, &track->stream,
+				write_flags(cylinder)))
 		return TOOL_OK;
 	error = errno;
 	if (error == EOPNOTSUPP)
@@ -137,7 +120,7 @@ static int record(struct cylinder *cylinder, struct new_track *track)
 	return TOOL_OK;
 }
 
-static int read_once(struct cylinder *cylinder, struct new_track *track, unsigned int first,
+static int read_back(struct cylinder *cylinder, struct new_track *track, unsigned int first,
 		     unsigned int count, u32 flags)
 {
 	struct f011fd_read_sectors request = {
@@ -155,33 +138,17 @@ static int read_once(struct cylinder *cylinder, struct new_track *track, unsigne
 	return device_read_sectors(cylinder->device, &request);
 }
 
-static int read_back(struct cylinder *cylinder, struct new_track *track, unsigned int first,
-		     unsigned int count, u32 flags)
-{
-	int status = read_once(cylinder, track, first, count, flags);
-
-	for (unsigned int i = first; i < first + count; i++)
-		for (unsigned int tries = 0;
-		     !status && track->found[i].cause == F011FD_LATE && tries < LATE_READS; tries++)
-			status = read_once(cylinder, track, i, 1, 0);
-	return status;
-}
-
 /* What a controller makes of the other kinds is not known, or is an error by design. */
 static bool is_plain(const struct mfm_sector *sector)
 {
 	return !sector->no_data && !sector->bad_crc && !sector->deleted;
 }
 
-static u8 planned_byte(const struct track_plan *plan, const struct mfm_sector *sector, u32 offset)
-{
-	return sector->data ? sector->data[offset] : plan->layout.fill;
-}
-
 static u32 compare_sector(const struct new_track *track, unsigned int slot,
 			  const struct mfm_sector *sector)
 {
 	const struct f011fd_sector *found = &track->found[slot];
+	u8 spare[F011FD_MAX_SECTOR_BYTES];
 
 	if (!is_plain(sector))
 		return F011FD_OK;
@@ -189,9 +156,9 @@ static u32 compare_sector(const struct new_track *track, unsigned int slot,
 		return found->cause;
 	if (found->length != f011fd_sector_bytes(sector->id.size_code))
 		return F011FD_WRONG_SIZE;
-	for (u32 i = 0; i < found->length; i++)
-		if (track->found_data[slot][i] != planned_byte(&track->plan, sector, i))
-			return F011FD_MISMATCH;
+	if (memcmp(track->found_data[slot], planned_data(&track->plan, sector, spare),
+		   found->length))
+		return F011FD_MISMATCH;
 	return F011FD_OK;
 }
 
@@ -224,20 +191,14 @@ static void check_track(const struct cylinder *cylinder, struct new_track *track
 static bool has_twin(const struct track_plan *other, const struct track_plan *plan,
 		     const struct mfm_sector *sector)
 {
-	u32 bytes = f011fd_sector_bytes(sector->id.size_code);
+	u8 spare[2][F011FD_MAX_SECTOR_BYTES];
 
-	for (unsigned int i = 0; i < other->count; i++) {
-		const struct mfm_sector *twin = &other->sectors[i];
-		u32 same = 0;
-
-		if (memcmp(&twin->id, &sector->id, sizeof(sector->id)))
-			continue;
-		while (same < bytes &&
-		       planned_byte(plan, sector, same) == planned_byte(other, twin, same))
-			same++;
-		if (same == bytes)
+	for_each_on_track(twin, other)
+		if (!memcmp(&twin->id, &sector->id, sizeof(sector->id)) &&
+		    !memcmp(planned_data(plan, sector, spare[0]),
+			    planned_data(other, twin, spare[1]),
+			    f011fd_sector_bytes(sector->id.size_code)))
 			return true;
-	}
 	return false;
 }
 

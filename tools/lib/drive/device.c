@@ -7,12 +7,12 @@
 #include <unistd.h>
 
 #include "device.h"
-#include "lib/base/text.h"
-#include "lib/base/status.h"
 
 #define DEVICE_PREFIX	"/dev/f011fd"
 /* A late wake-up lengthens one interval and shortens the next, so the median of three is used. */
 #define TIMED_INTERVALS	3
+/* A read on which the CPU fell behind says nothing of the disk, so it is repeated. */
+#define LATE_TRIES	4
 
 static int fail_protected(const struct device *device)
 {
@@ -39,6 +39,7 @@ static int fail_hardware(const struct device *device, const char *doing)
 static int fail_denied(const char *path)
 {
 	struct stat node;
+	/* cppcheck-suppress getgrgidCalled */
 	const struct group *group = stat(path, &node) ? NULL : getgrgid(node.st_gid);
 
 	return status_fail(TOOL_FAILED, "%s: permission denied; it takes root, or the group %s",
@@ -80,11 +81,15 @@ int device_fail(struct device *device, int error, const char *doing)
 	}
 }
 
+int device_call(struct device *device, unsigned long command, const void *argument,
+		const char *doing)
+{
+	return ioctl(device->fd, command, argument) ? device_fail(device, errno, doing) : TOOL_OK;
+}
+
 int device_refresh(struct device *device)
 {
-	if (ioctl(device->fd, F011FD_GET_STATUS, &device->status))
-		return device_fail(device, errno, "sensing the drive");
-	return TOOL_OK;
+	return device_call(device, F011FD_GET_STATUS, &device->status, "sensing the drive");
 }
 
 /* A missing node counts, so that it gets check_node()'s message, which says what to look for. */
@@ -98,7 +103,7 @@ bool is_drive(const char *path)
 }
 
 /* Looked at first, as merely opening some other kind of file can have effects. */
-static int check_node(const char *path)
+static int check_node(const char *path, dev_t *number)
 {
 	struct stat node;
 
@@ -111,6 +116,7 @@ static int check_node(const char *path)
 	if (!S_ISBLK(node.st_mode))
 		return status_fail(TOOL_FAILED, "%s is not a block device such as /dev/f011fd0",
 				   text_quote(path));
+	*number = node.st_rdev;
 	return TOOL_OK;
 }
 
@@ -145,7 +151,7 @@ int device_open(struct device *device, const char *path, unsigned int how)
 	int status;
 
 	*device = (struct device){ .path = path, .fd = -1 };
-	status = check_node(path);
+	status = check_node(path, &device->number);
 	if (status)
 		return status;
 	if (how & DEVICE_DIRECT)
@@ -170,22 +176,6 @@ void device_close(struct device *device)
 	device->fd = -1;
 }
 
-bool device_is_formatted(const struct device *device)
-{
-	return device->status.source == F011FD_SOURCE_DETECTED ||
-	       device->status.source == F011FD_SOURCE_USER;
-}
-
-bool device_has_index(const struct device *device)
-{
-	return device->caps.flags & F011FD_CAP_INDEX;
-}
-
-bool device_formats_whole_disks(const struct device *device)
-{
-	return device->caps.formatting == F011FD_FORMATS_WHOLE_DISK;
-}
-
 u32 device_rate_kbps(const struct device *device, const struct f011fd_format *format)
 {
 	return format->rate_kbps * device->caps.rpm / format->rpm;
@@ -193,10 +183,72 @@ u32 device_rate_kbps(const struct device *device, const struct f011fd_format *fo
 
 int device_read_sectors(struct device *device, struct f011fd_read_sectors *request)
 {
+	const struct f011fd_sector *sectors = (void *)(uintptr_t)request->sectors;
+	int status;
+
 	request->generation = device->generation;
-	if (ioctl(device->fd, F011FD_READ_SECTORS, request))
-		return device_fail(device, errno, "reading");
-	return TOOL_OK;
+	status = device_call(device, F011FD_READ_SECTORS, request, "reading");
+	for (unsigned int i = 0; !status && i < request->count; i++) {
+		struct f011fd_read_sectors one = *request;
+
+		one.sectors += i * sizeof(*sectors);
+		one.data += i * F011FD_MAX_SECTOR_BYTES;
+		one.count = 1;
+		one.flags &= ~F011FD_READ_RECALIBRATE;
+		for (int n = 0; !status && sectors[i].cause == F011FD_LATE && n < LATE_TRIES; n++)
+			status = device_call(device, F011FD_READ_SECTORS, &one, "reading");
+	}
+	return status;
+}
+
+int device_read_known(struct device *device, struct known_track *track, unsigned int first,
+		      unsigned int count, u32 flags)
+{
+	struct f011fd_read_sectors request = {
+		.sectors = (uintptr_t)&track->sectors[first],
+		.data = (uintptr_t)track->data[first],
+		.count = count,
+		.cylinder = f011fd_physical_cylinder(track->format, track->cylinder),
+		.head = f011fd_physical_head(track->format, track->side),
+		.flags = flags,
+	};
+
+	for (unsigned int i = first; i < first + count; i++)
+		track->sectors[i] = (struct f011fd_sector){
+			.id = f011fd_sector_id(track->format, track->cylinder, track->side, i),
+		};
+	return device_read_sectors(device, &request);
+}
+
+bool device_read_raw(const struct device *device, unsigned int cylinder, unsigned int head,
+		     enum f011fd_separator separator, u8 *bytes, size_t length)
+{
+	const struct f011fd_read_track request = {
+		.data = (uintptr_t)bytes,
+		.length = length,
+		.generation = device->generation,
+		.cylinder = cylinder,
+		.head = head,
+		.separator = separator,
+	};
+
+	return !ioctl(device->fd, F011FD_READ_TRACK, &request);
+}
+
+bool device_write_stream(const struct device *device, unsigned int cylinder, unsigned int head,
+			 const struct mfm_stream *stream, u32 flags)
+{
+	const struct f011fd_write_track request = {
+		.data = (uintptr_t)stream->data,
+		.clock = (uintptr_t)stream->clock,
+		.length = stream->length,
+		.generation = device->generation,
+		.cylinder = cylinder,
+		.head = head,
+		.flags = flags,
+	};
+
+	return !ioctl(device->fd, F011FD_WRITE_TRACK, &request);
 }
 
 int device_time_sector(struct device *device, struct f011fd_read_sectors request,
@@ -230,14 +282,12 @@ int device_time_sector(struct device *device, struct f011fd_read_sectors request
 
 int device_set_format(struct device *device, const struct f011fd_format *format)
 {
-	if (ioctl(device->fd, F011FD_SET_FORMAT, format))
-		return device_fail(device, errno, "setting the format");
-	return device_refresh(device);
+	return device_call(device, F011FD_SET_FORMAT, format, "setting the format") ?:
+	       device_refresh(device);
 }
 
 int device_detect(struct device *device)
 {
-	if (ioctl(device->fd, F011FD_DETECT))
-		return device_fail(device, errno, "detecting the format");
-	return device_refresh(device);
+	return device_call(device, F011FD_DETECT, NULL, "detecting the format") ?:
+	       device_refresh(device);
 }

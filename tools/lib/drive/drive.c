@@ -1,13 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <errno.h>
-#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "drive.h"
-#include "lib/base/status.h"
 
 #define POLL_US			250000
-#define LATE_TRIES		4
 
 bool id_list_has(const struct id_list *list, struct f011fd_id id)
 {
@@ -70,16 +67,6 @@ const struct f011fd_format *drive_format(const struct drive *drive)
 bool drive_format_is_users(const struct drive *drive)
 {
 	return drive->device.status.source == F011FD_SOURCE_USER;
-}
-
-bool drive_format_is_guessed(const struct drive *drive)
-{
-	return drive->device.status.flags & F011FD_STATUS_GUESSED;
-}
-
-bool drive_side_is_stuck(const struct drive *drive)
-{
-	return drive->device.status.flags & F011FD_STATUS_SIDE_STUCK;
 }
 
 bool drive_has_wide_tracks(const struct drive *drive)
@@ -196,66 +183,40 @@ static void take_result(struct sector *sector, const struct f011fd_sector *resul
 	}
 }
 
-/* Try @count sectors of @attempt, from @first. */
-static int read_run(struct drive *drive, struct f011fd_read_sectors request,
-		    struct attempt *attempt, unsigned int first, unsigned int count)
-{
-	bool with_marks = drive->device.caps.flags & F011FD_CAP_DATA_MARKS;
-	struct f011fd_sector results[F011FD_MAX_SECTORS] = { 0 };
-	int status;
-
-	for (unsigned int i = 0; i < count; i++)
-		results[i].id = attempt->sectors[first + i].id;
-	request.sectors = (uintptr_t)results;
-	request.data = (uintptr_t)attempt->data[first];
-	request.count = count;
-	request.flags |= with_marks ? F011FD_READ_MARKS : 0;
-	status = device_read_sectors(&drive->device, &request);
-	for (unsigned int i = 0; !status && i < count; i++)
-		take_result(&attempt->sectors[first + i], &results[i], with_marks);
-	return status;
-}
-
 int drive_read(struct drive *drive, struct visit visit, const struct id_list *list,
 	       struct attempt *attempt)
 {
+	bool with_marks = drive->device.caps.flags & F011FD_CAP_DATA_MARKS;
 	struct f011fd_read_sectors request = request_for(drive, visit);
-	int status = approach(drive, visit);
+	struct f011fd_sector results[F011FD_MAX_SECTORS] = { 0 };
+	int status;
 
-	for (unsigned int i = 0; i < list->count; i++)
-		attempt->sectors[i] = (struct sector){
-			.id = list->ids[i],
-			.data = attempt->data[i],
-		};
-	if (driver_knows(drive, visit, list))
-		request.flags = F011FD_READ_ANY_ORDER;
-	if (!status)
-		status = read_run(drive, request, attempt, 0, list->count);
-	/* A CPU that fell behind says nothing of the disk, so that was no try. */
-	for (unsigned int i = 0; i < list->count; i++)
-		for (int tries = 0; !status && !attempt->sectors[i].state && tries < LATE_TRIES;
-		     tries++)
-			status = read_run(drive, request, attempt, i, 1);
+	for (unsigned int i = 0; i < list->count; i++) {
+		attempt->sectors[i] = (struct sector){ list->ids[i], .data = attempt->data[i] };
+		results[i].id = list->ids[i];
+	}
+	request.sectors = (uintptr_t)results;
+	request.data = (uintptr_t)attempt->data;
+	request.count = list->count;
+	request.flags = (driver_knows(drive, visit, list) ? F011FD_READ_ANY_ORDER : 0) |
+			(with_marks ? F011FD_READ_MARKS : 0);
+	status = approach(drive, visit) ?: device_read_sectors(&drive->device, &request);
+	for (unsigned int i = 0; !status && i < list->count; i++)
+		take_result(&attempt->sectors[i], &results[i], with_marks);
 	return status;
 }
 
 int drive_read_raw(struct drive *drive, struct visit visit, u8 *bytes, size_t *length)
 {
-	struct f011fd_read_track request = {
-		.data = (uintptr_t)bytes,
-		.length = *length,
-		.generation = drive->device.generation,
-		.cylinder = visit.cylinder << drive->double_step,
-		.head = visit.head,
-		.separator = visit.separator,
-	};
+	size_t wanted = *length;
 	int status = approach(drive, visit);
 
 	*length = 0;
 	if (status || !(drive->device.caps.flags & F011FD_CAP_READ_TRACK))
 		return status;
-	if (!ioctl(drive->device.fd, F011FD_READ_TRACK, &request))
-		*length = request.length;
+	if (device_read_raw(&drive->device, visit.cylinder << drive->double_step, visit.head,
+			    visit.separator, bytes, wanted))
+		*length = wanted;
 	else if (errno != EIO && errno != EOPNOTSUPP)
 		return device_fail(&drive->device, errno, "reading a raw track");
 	return TOOL_OK;

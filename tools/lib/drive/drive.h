@@ -3,7 +3,6 @@
 #ifndef DRIVE_DRIVE_H
 #define DRIVE_DRIVE_H
 
-#include "fit.h"
 #include "writer.h"
 #include "lib/disk/disk.h"
 
@@ -52,8 +51,6 @@ int drive_wait_for_disk(const char *path, bool another, u32 *generation);
 /* What the driver detected, guessed or was told, or NULL. */
 const struct f011fd_format *drive_format(const struct drive *drive);
 bool drive_format_is_users(const struct drive *drive);
-bool drive_format_is_guessed(const struct drive *drive);
-bool drive_side_is_stuck(const struct drive *drive);
 bool drive_has_wide_tracks(const struct drive *drive);
 /* How the disk's cylinders lie, given the drive's tracks and its present stepping. */
 enum stepping drive_stepping(const struct drive *drive);
@@ -72,5 +69,14 @@ int drive_read(struct drive *drive, struct visit visit, const struct id_list *li
 int drive_read_raw(struct drive *drive, struct visit visit, u8 *bytes, size_t *length);
 /* Set drive->revolution_ns, by timing the sector @id if the driver has not. */
 int drive_time_spindle(struct drive *drive, struct visit visit, struct f011fd_id id);
+
+/*
+ * Make @track the sectors whose IDs have a good CRC, each once, though @raw may be longer
+ * than a revolution of about @track_bytes. One that the bytes end in is untried. Each
+ * end_ns counts bytes from the start of @raw. Returns the bytes of a revolution.
+ *
+ * The bytes come without their clocks, so bad data can pose as an ID.
+ */
+size_t rawtrack_decode(struct track *track, struct bytes raw, unsigned int track_bytes);
 
 #endif

@@ -1,9 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <errno.h>
-#include <sys/ioctl.h>
-
-#include "fit.h"
-#include "lib/base/status.h"
+#include "writer.h"
 
 static u32 rate_bit(u32 rate_kbps)
 {
@@ -109,17 +105,16 @@ int room_time_drive(struct device *device, struct track_times *times)
 	const struct f011fd_format *present = &device->status.format;
 	u32 nominal_ns = 60LL * NSEC_PER_SEC / device->caps.rpm;
 	struct f011fd_read_sectors first = { .head = f011fd_physical_head(present, 0) };
+	int status;
 
 	*times = (struct track_times){ nominal_ns, nominal_ns };
 	/* Such a controller does not show the index. Its driver notices a track that overflows. */
 	if (device_formats_by_ids(device))
 		return TOOL_OK;
-	if (ioctl(device->fd, F011FD_TIME_INDEX, &times->write_ns))
-		return device_fail(device, errno, "timing the disk");
-	if (device_has_index(device)) {
-		times->revolution_ns = times->write_ns;
-		return TOOL_OK;
-	}
+	status = device_call(device, F011FD_TIME_INDEX, &times->write_ns, "timing the disk");
+	times->revolution_ns = times->write_ns;
+	if (status || device_has_index(device))
+		return status;
 
 	/* The driver's own estimate has to do if the first sector is damaged. */
 	times->revolution_ns = device->status.revolution_ns;

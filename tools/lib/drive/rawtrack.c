@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* Finding IDs and sectors in what Read Track delivers. */
 #include <stdlib.h>
 
-#include "rawtrack.h"
+#include "drive.h"
 
 /* The separator may need the first of the three sync bytes to find its step. */
 #define ID_MARK			"\xa1\xfe"
 #define DATA_MARK		"\xa1\xfb"
 #define DELETED_MARK		"\xa1\xf8"
 #define MARK_BYTES		2
-#define CRC_BYTES		2
 /* From the end of an ID, as far as a 765 waits for the data mark. */
 #define DATA_MARK_WITHIN_BYTES	43
 /* Half of the least that a sector takes. IDs closer together than this are one and the same. */
@@ -27,7 +27,7 @@ static bool field_is_good(struct bytes raw, size_t offset, size_t count)
 {
 	static const u8 first_syncs[] = { 0xa1, 0xa1 };
 
-	count += MARK_BYTES + CRC_BYTES;
+	count += MARK_BYTES + MFM_CRC_BYTES;
 	return offset + count <= raw.count &&
 	       !f011fd_crc(f011fd_crc(MFM_CRC_START, first_syncs, sizeof(first_syncs)),
 			   raw.start + offset, count);
@@ -40,7 +40,7 @@ static void find_data(struct sighting *seen, struct bytes raw)
 
 	while (at < latest && !has_text(raw, at, DATA_MARK) && !has_text(raw, at, DELETED_MARK))
 		at++;
-	if (at + MARK_BYTES + (at < latest ? count + CRC_BYTES : 0) > raw.count)
+	if (at + MARK_BYTES + (at < latest ? count + MFM_CRC_BYTES : 0) > raw.count)
 		return;
 	sector->state = SECTOR_NO_DATA;
 	if (at == latest)
@@ -66,7 +66,7 @@ static unsigned int find_sightings(struct sighting *all, struct bytes raw)
 		memcpy(id, raw.start + offset + MARK_BYTES, sizeof(*id));
 		/* No larger sector would fit a track either. */
 		id->size_code = min_t(u8, id->size_code, MAX_SIZE_CODE);
-		seen.end = offset + MARK_BYTES + sizeof(*id) + CRC_BYTES;
+		seen.end = offset + MARK_BYTES + sizeof(*id) + MFM_CRC_BYTES;
 		find_data(&seen, raw);
 		all[count++] = seen;
 		offset = seen.end - 1;

@@ -3,11 +3,8 @@
 #include <errno.h>
 #include <linux/fd.h>
 #include <stdlib.h>
-#include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "lib/base/status.h"
-#include "lib/base/system.h"
 #include "writer.h"
 
 /* The controller spends a second or two on each bad sector. */
@@ -27,37 +24,29 @@ static size_t offset_of(const struct f011fd_format *format, unsigned int head, s
 		head * f011fd_track_sectors(format, id.cylinder) + id.sector) * MFM_BLOCK_BYTES;
 }
 
-static void gather_image(struct run *run)
-{
-	const struct writer_job *job = run->job;
-
-	run->image = xzalloc(run->bytes);
-	for (u32 track = 0; track < 2 * job->format.cylinders; track++) {
-		struct track_plan plan = { .layout = job->format };
-
-		job->plan_track(job->context, track / 2, track % 2, &plan);
-		for (unsigned int i = 0; i < plan.count; i++)
-			memcpy(run->image + offset_of(&job->format, track % 2, plan.sectors[i].id),
-			       plan.sectors[i].data, MFM_BLOCK_BYTES);
-	}
-}
-
 /* An image from a firmware that uses more cylinders fits if those hold nothing but zeros. */
-static int check_tail(const struct device *device, const struct writer_job *job)
+static int gather_image(struct run *run)
 {
 	static const u8 empty[MFM_BLOCK_BYTES];
+	const struct writer_job *job = run->job;
+	u32 cylinders = max(job->format.cylinders, run->device->caps.cylinders);
 
-	for (u32 track = 2 * job->format.cylinders; track < 2 * device->caps.cylinders; track++) {
+	run->image = xzalloc(run->bytes);
+	for (u32 track = 0; track < 2 * cylinders; track++) {
 		struct track_plan plan = { .layout = job->format };
 
 		job->plan_track(job->context, track / 2, track % 2, &plan);
-		for (unsigned int i = 0; i < plan.count; i++)
-			if (memcmp(plan.sectors[i].data, empty, sizeof(empty)))
+		for (unsigned int i = 0; i < plan.count; i++) {
+			size_t offset = offset_of(&job->format, track % 2, plan.sectors[i].id);
+
+			if (track / 2 < job->format.cylinders)
+				memcpy(run->image + offset, plan.sectors[i].data, MFM_BLOCK_BYTES);
+			else if (memcmp(plan.sectors[i].data, empty, sizeof(empty)))
 				return status_fail(TOOL_USAGE,
 						   "the image has data in block %zu, but the firmware of %s uses only %u blocks; the disk is unchanged",
-						   offset_of(&job->format, track % 2,
-							     plan.sectors[i].id) / MFM_BLOCK_BYTES,
-						   device->path, f011fd_blocks(&job->format));
+						   offset / MFM_BLOCK_BYTES, run->device->path,
+						   f011fd_blocks(&job->format));
+		}
 	}
 	return TOOL_OK;
 }
@@ -70,13 +59,12 @@ static int format(struct run *run)
 
 	if (run->job->verb)
 		status_note("formatting the whole disk, which cannot be interrupted");
-	if (ioctl(device->fd, F011FD_FORMAT_DISK, &request))
-		return device_fail(device, errno, "formatting");
+	status = device_call(device, F011FD_FORMAT_DISK, &request, "formatting");
+	if (status)
+		return status;
 	run->result->cylinders_done = run->job->format.cylinders;
-	status = device_set_format(device, &run->job->format);
-	if (!status && ioctl(device->fd, FDFLUSH))
-		return device_fail(device, errno, "formatting");
-	return status;
+	return device_set_format(device, &run->job->format) ?:
+	       device_call(device, FDFLUSH, NULL, "formatting");
 }
 
 /* A block that cannot be written is left for the verify to name. *@proven spares that. */
@@ -107,31 +95,20 @@ static int fill(struct run *run, bool *proven)
 
 static int verify_track(struct run *run, unsigned int cylinder, unsigned int head)
 {
-	u8 data[F011FD_MAX_SECTORS][F011FD_MAX_SECTOR_BYTES];
-	struct f011fd_sector sectors[F011FD_MAX_SECTORS] = { 0 };
-	const struct f011fd_format *layout = &run->job->format;
-	struct writer_result *result = run->result;
-	struct f011fd_read_sectors request = {
-		.sectors = (uintptr_t)sectors,
-		.data = (uintptr_t)data,
-		.count = f011fd_track_sectors(layout, cylinder),
-		.cylinder = cylinder,
-		.head = head,
-	};
-	int status;
+	struct known_track track = { &run->job->format, cylinder, .side = head };
+	unsigned int count = f011fd_track_sectors(track.format, cylinder);
+	int status = stop_requested() ? TOOL_FAILED :
+					device_read_known(run->device, &track, 0, count, 0);
 
-	for (unsigned int i = 0; i < request.count; i++)
-		sectors[i].id = f011fd_sector_id(layout, cylinder, head, i);
-	status = stop_requested() ? TOOL_FAILED : device_read_sectors(run->device, &request);
-	for (unsigned int i = 0; !status && i < request.count; i++) {
-		struct f011fd_error fault = { sectors[i].cause, cylinder, head, i };
-		size_t offset = offset_of(layout, head, sectors[i].id);
+	for (unsigned int i = 0; !status && i < count; i++) {
+		struct f011fd_error fault = { track.sectors[i].cause, cylinder, head, i };
+		size_t offset = offset_of(track.format, head, track.sectors[i].id);
 
 		if (!fault.cause && run->image &&
-		    memcmp(data[i], run->image + offset, MFM_BLOCK_BYTES))
+		    memcmp(track.data[i], run->image + offset, MFM_BLOCK_BYTES))
 			fault.cause = F011FD_MISMATCH;
 		if (fault.cause) {
-			result->bad[result->bad_count++] = fault;
+			run->result->bad[run->result->bad_count++] = fault;
 			break;
 		}
 	}
@@ -200,12 +177,7 @@ int wholedisk_run(struct device *device, const struct writer_job *job, struct wr
 		return status_fail(TOOL_USAGE,
 				   "%s formats only whole disks, with no --from or --to",
 				   device->path);
-	status = job->plan_track ? check_tail(device, job) : TOOL_OK;
-	if (status)
-		return status;
-	if (job->plan_track)
-		gather_image(&run);
-	status = record_and_repair(&run);
+	status = (job->plan_track ? gather_image(&run) : TOOL_OK) ?: record_and_repair(&run);
 	free(run.image);
 	for (unsigned int i = 0; i < result->bad_count; i++) {
 		const struct f011fd_error *bad = &result->bad[i];
@@ -213,8 +185,5 @@ int wholedisk_run(struct device *device, const struct writer_job *job, struct wr
 		status_note("%s: cylinder %u head %u sector %u: %s", device->path, bad->cylinder,
 			    bad->head, bad->sector, f011fd_cause_text(bad->cause));
 	}
-	result->finished = !status;
-	if (status)
-		return status;
-	return result->bad_count ? TOOL_BAD_SECTORS : TOOL_OK;
+	return status;
 }

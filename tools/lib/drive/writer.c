@@ -5,9 +5,6 @@
 #include <sys/ioctl.h>
 
 #include "cylinder.h"
-#include "fit.h"
-#include "lib/base/status.h"
-#include "lib/base/system.h"
 #include "lib/disk/track.h"
 
 /* Times that the head may lose its place. */
@@ -71,11 +68,6 @@ static int plan_cylinder(struct writer *writer, unsigned int number)
 	return TOOL_OK;
 }
 
-static bool has_sectors(const struct cylinder *cylinder)
-{
-	return cylinder->track_count && cylinder->tracks[0].plan.count;
-}
-
 static int check_every_track(struct writer *writer)
 {
 	for (unsigned int number = writer->first; number <= writer->last; number++) {
@@ -88,7 +80,7 @@ static int check_every_track(struct writer *writer)
 						   writer->first);
 			return status_fail(TOOL_USAGE, "nothing was written");
 		}
-		if (has_sectors(&writer->cylinder))
+		if (writer->cylinder.track_count && writer->cylinder.tracks[0].plan.count)
 			writer->last_with_sectors = number;
 	}
 	return TOOL_OK;
@@ -142,37 +134,31 @@ static int fit_to_drive(struct writer *writer)
 	return status ?: check_every_track(writer);
 }
 
-/* Plan @copy as the first track of @cylinder now is. It has no sectors unless all can be read. */
+/* Plan the first track of @cylinder as it now is. It gets no sectors unless all can be read. */
 static int copy_track(const struct cylinder *cylinder, const struct mfm_room *room,
-		      struct new_track *copy)
+		      struct known_track *old, struct track_plan *plan)
 {
 	const struct f011fd_format *present = &cylinder->device->status.format;
-	unsigned int side = f011fd_physical_head(present, cylinder->tracks[0].head);
 	unsigned int stride = f011fd_physical_cylinder(present, 1);
-	struct f011fd_read_sectors request = {
-		.sectors = (uintptr_t)copy->found,
-		.data = (uintptr_t)copy->found_data,
-		.count = present->sectors,
-		.cylinder = cylinder->number,
-		.head = cylinder->tracks[0].head,
-	};
-	struct track_plan *plan = &copy->plan;
 	int status;
 
-	if (!device_is_formatted(cylinder->device) || present->sector_bytes != MFM_BLOCK_BYTES)
+	if (!device_is_formatted(cylinder->device) || present->sector_bytes != MFM_BLOCK_BYTES ||
+	    cylinder->number % stride)
 		return TOOL_OK;
+	old->format = present;
+	old->cylinder = cylinder->number / stride;
+	old->side = f011fd_physical_head(present, cylinder->tracks[0].head);
+	status = device_read_known(cylinder->device, old, 0, present->sectors,
+				   F011FD_READ_ANY_ORDER);
 	plan->layout = *present;
-	f011fd_lay_out(present, cylinder->number / stride, side, plan->sectors);
-	for (unsigned int i = 0; i < present->sectors; i++) {
-		copy->found[i].id = plan->sectors[i].id;
-		plan->sectors[i].data = copy->found_data[i];
+	f011fd_lay_out(present, old->cylinder, old->side, plan->sectors);
+	for (unsigned int slot = 0; slot < present->sectors; slot++) {
+		unsigned int index = plan->sectors[slot].id.sector - present->first_sector;
+
+		if (status || old->sectors[index].cause != F011FD_OK)
+			return status;
+		plan->sectors[slot].data = old->data[index];
 	}
-	status = device_read_sectors(cylinder->device, &request);
-	if (status)
-		return status;
-	for (unsigned int i = 0; i < present->sectors; i++)
-		if (copy->found[i].cause != F011FD_OK)
-			return TOOL_OK;
 	if (f011fd_fit_track(&plan->layout, present->sectors, f011fd_track_bytes(present), room, 1))
 		plan->count = present->sectors;
 	return TOOL_OK;
@@ -181,23 +167,22 @@ static int copy_track(const struct cylinder *cylinder, const struct mfm_room *ro
 /* If the chip turns out to lack sectors like @id, the track gets its old ones back. */
 static int try_sector_size(struct writer *writer, struct f011fd_id id)
 {
-	struct new_track *copy = xzalloc(sizeof(*copy)), *track = &writer->cylinder.tracks[0];
 	struct cylinder *cylinder = &writer->cylinder;
-	int status = copy_track(cylinder, &writer->room, copy) ?:
+	struct new_track *track = &cylinder->tracks[0];
+	struct track_plan copy = { };
+	struct known_track old;
+	int status = copy_track(cylinder, &writer->room, &old, &copy) ?:
 		     write_trial(writer, &writer->job->format, id);
 
-	if (status && writer->device->status.missing_features & F011FD_FEATURE_OTHER_SIZES) {
-		track->plan = copy->plan;
-		if (copy->plan.count && !cylinder_write(cylinder, true) && !track->fault.cause)
-			status_fail(status,
-				    "cylinder %u head %u was used to find that out, and has its sectors back",
-				    cylinder->number, track->head);
-		else
-			status_fail(status, "only cylinder %u head %u was erased, to find that out",
-				    cylinder->number, track->head);
-	}
-	free(copy);
-	return status;
+	if (!status || !(writer->device->status.missing_features & F011FD_FEATURE_OTHER_SIZES))
+		return status;
+	track->plan = copy;
+	if (copy.count && !cylinder_write(cylinder, true) && !track->fault.cause)
+		return status_fail(status,
+				   "cylinder %u head %u was used to find that out, and has its sectors back",
+				   cylinder->number, track->head);
+	return status_fail(status, "only cylinder %u head %u was erased, to find that out",
+			   cylinder->number, track->head);
 }
 
 /* A chip that cannot find some of the sectors must not be found out halfway through the disk. */
@@ -415,12 +400,9 @@ static int write_all(struct writer *writer)
 	if (!writer->job->verify)
 		return write_range(writer, first, last);
 	/* A head that is a cylinder ahead would be driven into its stop by the last step. */
-	if (first < last && last + 1 == writer->device->caps.cylinders) {
-		status = write_in_place(writer, first, last - 1);
-		if (status)
-			return status;
-		first = last;
-	}
+	if (first < last && last + 1 == writer->device->caps.cylinders)
+		return write_in_place(writer, first, last - 1) ?:
+		       write_in_place(writer, last, last);
 	return write_in_place(writer, first, last);
 }
 
@@ -486,30 +468,29 @@ static int write_tracks(struct writer *writer)
 	status = write_all(writer);
 	progress_end();
 	list_bad_tracks(writer, writer->result);
-	status = tell_driver(writer, status);
-	writer->result->finished = !status;
-	if (status)
-		return status;
-	return writer->result->bad_count ? TOOL_BAD_SECTORS : TOOL_OK;
+	return tell_driver(writer, status);
 }
 
 int writer_run(struct device *device, const struct writer_job *job, struct writer_result *result)
 {
-	struct writer *writer;
 	int status;
 
 	memset(result, 0, sizeof(*result));
-	if (device->caps.formatting == F011FD_FORMATS_WHOLE_DISK)
-		return wholedisk_run(device, job, result);
-	if (device->caps.formatting != F011FD_FORMATS_BY_STREAM && !device_formats_by_ids(device))
+	if (device_formats_whole_disks(device)) {
+		status = wholedisk_run(device, job, result);
+	} else if (device->caps.formatting == F011FD_FORMATS_BY_STREAM ||
+		   device_formats_by_ids(device)) {
+		struct writer *writer = xzalloc(sizeof(*writer));
+
+		writer->device = device;
+		writer->job = job;
+		writer->result = result;
+		status = write_tracks(writer);
+		free(writer);
+	} else {
 		return status_fail(TOOL_FAILED, "%s: this program cannot format with a %s",
 				   device->path, device->caps.controller);
-
-	writer = xzalloc(sizeof(*writer));
-	writer->device = device;
-	writer->job = job;
-	writer->result = result;
-	status = write_tracks(writer);
-	free(writer);
-	return status;
+	}
+	result->finished = !status;
+	return status ?: result->bad_count ? TOOL_BAD_SECTORS : TOOL_OK;
 }

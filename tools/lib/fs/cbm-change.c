@@ -2,8 +2,6 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "lib/base/system.h"
-#include "lib/base/text.h"
 #include "cbm.h"
 
 /* Each attempt finds the bad sectors of one more cylinder. A disk with more is not worth using. */

@@ -2,8 +2,6 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "lib/base/system.h"
-#include "lib/base/text.h"
 #include "cbm.h"
 
 #define GEOS_MARK	"GEOS format"

@@ -5,7 +5,6 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "lib/base/text.h"
 #include "cbm.h"
 
 #define REPEAT_MARK		"%~"

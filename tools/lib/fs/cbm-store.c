@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <errno.h>
 
-#include "lib/base/text.h"
 #include "cbm.h"
 
 /* The signature starts with PRG or SEQ, and its version varies. */

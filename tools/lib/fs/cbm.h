@@ -9,8 +9,7 @@
 
 #include <stdio.h>
 
-#include "lib/base/bytes.h"
-#include "lib/base/status.h"
+#include "lib/base/base.h"
 #include "medium.h"
 
 /*

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "lib/base/system.h"
 #include "cbm.h"
 #include "contents.h"
 #include "fat.h"

@@ -4,7 +4,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "lib/base/system.h"
 #include "fat.h"
 
 /* Offsets in the boot sector. */

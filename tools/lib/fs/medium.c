@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "lib/base/status.h"
+#include "lib/base/base.h"
 #include "medium.h"
 
 #define TRACK_SECTORS	(MEDIUM_SECTORS / DISK_HEADS)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <stdlib.h>
 
-#include "lib/base/system.h"
+#include "lib/base/base.h"
 #include "usage.h"
 
 unsigned int usage_add_file(struct usage *usage, char *path, bool is_folder, long bytes)

@@ -3,7 +3,7 @@
 #ifndef F011_VOLUME_H
 #define F011_VOLUME_H
 
-#include "lib/base/bytes.h"
+#include "lib/base/base.h"
 #include "lib/disk/disk.h"
 
 #define VOLUME_BOOT_BYTES	4096	/* all that volume_geometry() looks at */

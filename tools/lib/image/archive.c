@@ -8,8 +8,6 @@
 #include "archive.h"
 #include "file.h"
 #include "guess.h"
-#include "lib/base/system.h"
-#include "lib/base/text.h"
 #include "table.h"
 #include "unpack.h"
 

@@ -3,7 +3,7 @@
 #ifndef IMAGE_ARCHIVE_H
 #define IMAGE_ARCHIVE_H
 
-#include "lib/base/bytes.h"
+#include "lib/base/base.h"
 
 struct unpacked {
 	struct bytes contents;	/* at most one byte more than the largest image */

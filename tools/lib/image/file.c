@@ -10,8 +10,6 @@
 
 #include "file.h"
 #include "kind.h"
-#include "lib/base/system.h"
-#include "lib/base/text.h"
 
 #define SPARE_PREFIX	".f011-spare."
 #define OWN_FILES	"/proc/self/fd"

@@ -5,7 +5,7 @@
 
 #include <stdio.h>
 
-#include "lib/base/bytes.h"
+#include "lib/base/base.h"
 
 bool file_exists(const char *path);
 

@@ -3,7 +3,7 @@
 #ifndef IMAGE_FOREIGN_H
 #define IMAGE_FOREIGN_H
 
-#include "lib/base/bytes.h"
+#include "lib/base/base.h"
 
 /* Each gives the end of a message that starts with the file's name, or NULL. */
 

@@ -8,8 +8,6 @@
 #include "foreign.h"
 #include "guess.h"
 #include "image.h"
-#include "lib/base/system.h"
-#include "lib/base/text.h"
 #include "lib/disk/named.h"
 #include "lib/disk/shape.h"
 #include "map.h"

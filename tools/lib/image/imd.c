@@ -7,7 +7,6 @@
 #include <time.h>
 
 #include "kind.h"
-#include "lib/base/text.h"
 
 #define IMD_END_OF_COMMENT	0x1a
 #define IMD_TRACK_BYTES		5

@@ -5,8 +5,7 @@
 
 #include <stdio.h>
 
-#include "lib/base/bytes.h"
-#include "lib/base/status.h"
+#include "lib/base/base.h"
 #include "lib/disk/disk.h"
 
 /* The largest floppy image, an HFE file of a high-density disk, has 4.1 MiB. */

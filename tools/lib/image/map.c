@@ -3,9 +3,6 @@
 #include <stdlib.h>
 
 #include "file.h"
-#include "lib/base/status.h"
-#include "lib/base/system.h"
-#include "lib/base/text.h"
 #include "map.h"
 
 #define MAX_FIELDS		3
@@ -95,7 +92,8 @@ static bool parse_image(struct map *map, const char *text)
 	int end = 0;
 
 	return sscanf(text, " %7[a-z0-9] sha256 %64[0-9a-f]%n", map->suffix, map->sha256,
-		      &end) == 2 && !text[end] && strlen(map->sha256) == SHA256_TEXT_BYTES - 1;
+		      &end) == 2 && !text[end] &&
+	       strlen(map->sha256) == SHA256_DIGEST_STRING_LENGTH - 1;
 }
 
 static bool parse_scope(struct map *map, const char *text)
@@ -243,11 +241,11 @@ bool map_has(const struct map *map, enum map_mark mark)
 
 bool map_is_of_other(const struct map *map, struct bytes image)
 {
-	char sha256[SHA256_TEXT_BYTES];
+	char sha256[SHA256_DIGEST_STRING_LENGTH];
 
 	if (!map->sha256[0])
 		return false;
-	sha256_text(sha256, image);
+	SHA256Data(image.start, image.count, sha256);
 	return strcmp(sha256, map->sha256);
 }
 

@@ -5,7 +5,9 @@
 
 #include <stdio.h>
 
-#include "lib/base/sha256.h"
+#include <sha2.h>
+
+#include "lib/base/base.h"
 #include "lib/disk/disk.h"
 
 #define MAP_UNIT_BYTES		128	/* the smallest sector */
@@ -21,7 +23,7 @@ struct map {
 	/* From the comments that we add. ddrescue drops them, and they are then zero. */
 	struct f011fd_format format;
 	char suffix[MAP_SUFFIX_BYTES];		/* the image's kind */
-	char sha256[SHA256_TEXT_BYTES];		/* of the image file */
+	char sha256[SHA256_DIGEST_STRING_LENGTH];		/* of the image file */
 	bool format_only;			/* no other sectors were looked for */
 	struct track_set unsearched;		/* all tried, but they may hold more */
 

@@ -5,8 +5,6 @@
 #include <unistd.h>
 
 #include "image.h"
-#include "lib/base/system.h"
-#include "lib/base/text.h"
 #include "lib/disk/recognise.h"
 #include "output.h"
 
@@ -473,7 +471,7 @@ static int write_pair(struct output *output, struct pair *pair, struct disk *who
 	int error = 0;
 
 	if (keep_map || options->rescue)
-		sha256_text(output->sha256, image);
+		SHA256Data(image.start, image.count, output->sha256);
 	if (keep_map || pair->map.may_replace) {
 		map_describe(&map, output->disk, whole);
 		snprintf(map.suffix, sizeof(map.suffix), "%s", kind->suffix);
@@ -621,7 +619,7 @@ static int write_all(struct output *output, struct pair *pair, struct disk *disk
 		struct bytes image = image_encode(kind_dsk.save, disk);
 		int error;
 
-		sha256_text(output->companion_sha256, image);
+		SHA256Data(image.start, image.count, output->companion_sha256);
 		error = write_file(&file, NULL, image);
 		if (error) {
 			free(file.path);

@@ -62,9 +62,9 @@ struct output {
 	struct pair *saved;
 	const struct kind *kind;
 	struct disk *disk;		/* what the image holds: the whole disk, or @part */
-	char sha256[SHA256_TEXT_BYTES];	/* if it has a map or is a rescue's */
+	char sha256[SHA256_DIGEST_STRING_LENGTH];	/* if it has a map or is a rescue's */
 	char *companion;		/* an EDSK with what the image leaves out too; or NULL */
-	char companion_sha256[SHA256_TEXT_BYTES];
+	char companion_sha256[SHA256_DIGEST_STRING_LENGTH];
 	struct disk *part;
 };
 

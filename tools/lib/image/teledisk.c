@@ -7,7 +7,6 @@
 #include <endian.h>
 
 #include "kind.h"
-#include "lib/base/system.h"
 #include "teledisk.h"
 
 #define LITERALS	256

@@ -3,7 +3,7 @@
 #ifndef IMAGE_TELEDISK_H
 #define IMAGE_TELEDISK_H
 
-#include "lib/base/bytes.h"
+#include "lib/base/base.h"
 
 enum teledisk_packing { TELEDISK_PLAIN, TELEDISK_LZW, TELEDISK_LZHUF };
 

@@ -3,8 +3,6 @@
 #include <zlib.h>
 
 #include "kind.h"
-#include "lib/base/system.h"
-#include "lib/base/text.h"
 #include "unpack.h"
 
 #define ZLIB_GZIP_ONLY	16

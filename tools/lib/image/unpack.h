@@ -3,7 +3,7 @@
 #ifndef IMAGE_UNPACK_H
 #define IMAGE_UNPACK_H
 
-#include "lib/base/bytes.h"
+#include "lib/base/base.h"
 
 enum packing { PACKING_NONE, PACKING_GZIP, PACKING_BZIP2, PACKING_XZ, PACKING_ZIP, PACKING_7Z };
 

@@ -2,7 +2,7 @@
 /* Single attempts on a track, and where its sectors lie. */
 #include <stdlib.h>
 
-#include "lib/drive/rawtrack.h"
+#include "lib/drive/drive.h"
 #include "reader.h"
 
 /* A raw track is lost if the CPU falls behind for a moment. */

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What to expect of a disk, and the passes over it. The driver has judged it by IDs alone. */
-#include "lib/base/system.h"
-#include "lib/base/text.h"
 #include "lib/disk/recognise.h"
 #include "reader.h"
 
@@ -205,7 +203,8 @@ int rescue_detect(struct reader *reader, const struct f011fd_format *given)
 {
 	const struct f011fd_format *format = drive_format(&reader->drive);
 
-	if (drive_side_is_stuck(&reader->drive) && (!given || given->heads > 1))
+	if (reader->drive.device.status.flags & F011FD_STATUS_SIDE_STUCK &&
+	    (!given || given->heads > 1))
 		return refuse_stuck_side(reader);
 	if (given || (format && format->flags & F011FD_FORMAT_ZONED))
 		return confine(reader, given ?: format);
@@ -422,7 +421,7 @@ static bool samples_agree(struct reader *reader)
 	struct disk *disk = &reader->disk;
 
 	/* The samples of a disk whose format is only a guess need not include its end. */
-	if (drive_format_is_guessed(&reader->drive) || !disk_is_regular(disk))
+	if (reader->drive.device.status.flags & F011FD_STATUS_GUESSED || !disk_is_regular(disk))
 		return false;
 	for (unsigned int head = 0; head < DISK_HEADS; head++) {
 		const struct track *last = &disk->tracks[disk->cylinders - 1][head];

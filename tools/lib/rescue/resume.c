@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Carrying on from an earlier run, ours or ddrescue's, and only with the same disk. */
-#include "lib/base/text.h"
 #include "lib/image/file.h"
 #include "lib/image/image.h"
 #include "reader.h"

@@ -154,7 +154,7 @@ static struct plan make_plan(struct reader *reader)
 	unsigned int reach = drive_reach(&reader->drive);
 	bool searching = !disk->format_only;
 	bool everywhere = searching && (!reader->detected.sectors ||
-					drive_format_is_guessed(&reader->drive));
+					reader->drive.device.status.flags & F011FD_STATUS_GUESSED);
 	struct plan plan = { .end = everywhere ? reach : disk->cylinders };
 
 	plan.limit = min(reach, plan.end + (searching ? CYLINDERS_PAST_THE_END : 0));
