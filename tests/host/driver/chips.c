@@ -9,6 +9,7 @@
  *        chips 'OPTIONS' [FILE]   the board that tests/host/vm's options give; saves its disk
  */
 // seconds: 8
+// timeout: 2400
 #include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
