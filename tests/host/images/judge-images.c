@@ -183,7 +183,8 @@ static bool must_be_whole(const struct result *result)
 		return false;
 	/* A format's tracks are whole blocks of 512 bytes, and a raw image needs a format. */
 	if (!has_ids(result->path))
-		return !seeded->has_more && seeded->shape.sectors * seeded->shape.bytes % 512 == 0 &&
+		return !seeded->has_more &&
+		       seeded->shape.sectors * seeded->shape.bytes % 512 == 0 &&
 		       (!strcmp(result->kind, "img") || !strcmp(result->kind, seeded->own_kind));
 	if (!strcmp(result->kind, "hfe"))
 		return !seeded->has_long_sectors;

@@ -177,6 +177,8 @@ static void add_past_the_end(struct seeded *seeded, unsigned int choice)
 	if (choice == 1) {
 		cylinder += draw(2);
 		shape.sectors = 1 + draw(shape.sectors - 1);
+		/* Most of a track looks just like a damaged one. */
+		seeded->has_holes = 2 * shape.sectors > seeded->shape.sectors;
 	} else if (choice == 2) {
 		shape.sectors = 1;
 		shape.bytes = one_of(2048, 4096);
