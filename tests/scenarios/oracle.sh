@@ -4,4 +4,4 @@
 # The campaign's oracle objects to just the wrong journals.
 # seconds: 2
 
-exec "$(dirname "$0")/../../campaign/check-oracle"
+exec "$(dirname "$0")/../campaign/check-oracle"
