@@ -183,10 +183,11 @@ static void add_past_the_end(struct seeded *seeded, unsigned int choice)
 		shape.sectors = 1;
 		shape.bytes = one_of(2048, 4096);
 		seeded->has_long_sectors = true;
-	} else if (!is_usual_length(cylinder + 1) && !seeded->has_boot_sector) {
-		/* With a whole track there, it looks just like a longer disk that is cut short. */
-		seeded->has_holes = true;
 	}
+	/* With a track's worth of data there, it looks like a longer disk that is cut short. */
+	if (shape.sectors * shape.bytes >= seeded->shape.sectors * seeded->shape.bytes &&
+	    !is_usual_length(cylinder + 1) && !seeded->has_boot_sector)
+		seeded->has_holes = true;
 	format_track(seeded, &shape, cylinder, shape.sides == SWAPPED, false);
 	odd_sector = seeded->disk.tracks[cylinder][0].sectors;
 	tell(seeded, "; %ux%u more at %u.0", shape.sectors, shape.bytes, cylinder);
