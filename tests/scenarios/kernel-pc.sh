@@ -9,6 +9,7 @@
 
 . "$(dirname "$0")/../harness/scenario.sh"
 
+[[ ${F011_KERNEL-} != debug ]] || skip_rest "the debug kernel is only for Arm"
 [[ ${F011_TEST_ALL-} ]] || skip_rest "it builds a second QEMU; set F011_TEST_ALL=1"
 
 seq 100000 >numbers.prg
@@ -28,14 +29,6 @@ expect_output "the second drive has an Atari's disk" 'st360 720' format_of 1
 check "and reads it" reads_as 1 st360.img 100 100
 expect_output "no byte was lost" 0 rig stats lost
 
-exec 3<>/dev/f011fd0
-echo devices >/sys/power/pm_test
-check "the PC suspends and wakes" eval 'echo freeze >/sys/power/state'
-expect_status "an earlier writer cannot be sure of the disk" 1 \
-	eval 'dd if=/dev/zero bs=4k count=1 conv=fsync >&3'
-exec 3<&-
-check "and a new reader gets it" reads_as 0 game.d81 0 40
-
 device=$(realpath /sys/block/f011fd0/device)
 sleep 5
 check "the module unloads" rmmod f011fd
@@ -45,6 +38,19 @@ modprobe floppy
 floppy-job /dev/fd0 cbm1581
 check "floppy.ko, told the geometry, reads the D81" cmp /dev/fd0 game.d81
 END
+
+# /host does not survive a PC's suspend, so this guest reports on its console and powers off.
+vm --controller pc --drive 0=game.hfe --keep . -- '
+cp game.d81 /tmp && cd /tmp && exec >/dev/console 2>&1 3<>/dev/f011fd0
+echo 0 >/sys/module/suspend/parameters/pm_test_delay
+echo devices >/sys/power/pm_test
+echo freeze >/sys/power/state
+dd if=/dev/zero bs=4k count=1 conv=fsync >&3 || echo "the write is refused"
+exec 3<&-
+cmp -n 40960 /dev/f011fd0 game.d81 && echo "the disk is read"
+busybox poweroff -f' 2>/dev/null
+check "after a suspend, an earlier writer is refused" grep -q '^the write is refused' console
+check "and a new reader gets the disk" grep -q '^the disk is read' console
 
 check "the disk holds the D81" decodes_as game.hfe game.d81
 need_hfe_dump

@@ -9,6 +9,8 @@
 
 . "$(dirname "$0")/../harness/scenario.sh"
 
+[[ ${F011_KERNEL-} != debug ]] || skip_rest "the debug kernel is only for Arm"
+
 # Each file differs from the others in every sector.
 for size in 720 1440; do
 	seq "${size}0000" 99999999 | head -c ${size}K | tee old$size.img >disk$size.img

@@ -6,7 +6,7 @@
 # It tests what is committed, because it starts from "git clone".
 # seconds: 200
 # timeout: 3600
-# packages: git build-essential debhelper dh-dkms dkms libarchive-dev zlib1g-dev libfuse3-dev libmd-dev python3-docutils
+# packages: git build-essential debhelper dh-dkms dkms pahole libarchive-dev zlib1g-dev libfuse3-dev libmd-dev python3-docutils
 
 . "$(dirname "$0")/../harness/scenario.sh"
 
@@ -29,7 +29,8 @@ check "make deb succeeds" make -C clone deb || finish
 for deb in clone/build/deb/*.deb; do
 	dpkg-deb -x "$deb" package
 done
-check "DKMS builds the module" build_with_dkms || finish
+check "DKMS builds the module" build_with_dkms ||
+	{ diag "$(tail dkms/f011fd/*/build/make.log)" && finish; }
 expect_status "it has no alias for a PC's controller" 1 \
 	eval 'modinfo -F alias ./f011fd.ko | grep -Ei "^(pnp|acpi)"'
 expect_output "and no file of the packages loads it, or keeps floppy.ko out" '' \

@@ -14,6 +14,8 @@ KERNEL_ARGUMENTS+=(tsc=reliable no_timer_check)
 DRIVES_PER_CONTROLLER=2
 MAX_CONTROLLERS=1
 PORT_BASE=0xd0000000
+# Lines are counted on Arm and on the host, whose rig has a PC too.
+GCOV=''
 
 ((${#PROPERTIES[@]} + ${#OVERLAYS[@]} + REG_SHIFT + SHARED_IRQ == 0 && WIRED_IRQ)) ||
 	die "a PC has no device tree, and its wiring is fixed"
