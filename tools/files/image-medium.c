@@ -260,5 +260,5 @@ void image_medium_close(struct image_medium *medium)
 	hold(medium, -1);
 	free(medium->path);
 	free(medium->memory.d81);
-	free(medium->memory.disk);
+	disk_free(medium->memory.disk);
 }

@@ -274,7 +274,7 @@ static int make_row(struct catalogue *catalogue, struct page_row *row)
 	}
 	page_make_row(row, &entry, disk, trouble);
 	free(entry.text);
-	free(loaded);
+	disk_free(loaded);
 	return status;
 }
 

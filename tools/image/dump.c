@@ -39,8 +39,7 @@ int command_dump(const struct options *options)
 {
 	struct visit visit = { .separator = options->separator };
 	bool piped = !strcmp(options->file, "-"), replace = file_exists(options->file);
-	static u8 pool[TRACK_DATA_BYTES];
-	struct track found = { .large_pool = pool };
+	static struct track found;
 	size_t length = DUMP_BYTES;
 	u8 raw[DUMP_BYTES];
 	int status;

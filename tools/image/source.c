@@ -41,8 +41,13 @@ int source_read(struct source *source, int (*how)(struct reader *reader))
 
 void source_release(struct source *source)
 {
-	if (source->reader)
+	if (source->reader) {
 		drive_close(&source->reader->drive);
-	free(source->reader ? (void *)source->reader : source->disk);
+		track_clear(&source->reader->listing);
+		disk_clear(source->disk);
+		free(source->reader);
+	} else {
+		disk_free(source->disk);
+	}
 	*source = (struct source){ 0 };
 }

@@ -163,7 +163,7 @@ static void print_chart(const struct job *job)
 									   SECTOR_UNTRIED;
 	}
 	report_sectors(written, stdout);
-	free(written);
+	disk_free(written);
 }
 
 static void print_lines(struct job *job, int status)

@@ -19,8 +19,7 @@ static void read_volume(struct bytes image)
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
-	static u8 pool[TRACK_DATA_BYTES];
-	static struct track track = { .large_pool = pool };
+	static struct track track;
 	u8 *disk;
 
 	assert(rawtrack_decode(&track, (struct bytes){ data, size }, 6250) > 5900);

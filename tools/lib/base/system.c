@@ -27,7 +27,7 @@ void *xalloc_large(size_t bytes, size_t likely_used)
 	if (likely_used < HUGE_PAGE_PAYS_BYTES)
 		return xreallocarray(NULL, bytes, 1);
 	if (posix_memalign(&memory, HUGE_PAGE_BYTES, max_t(size_t, bytes, HUGE_PAGE_BYTES)))
-		status_out_of_memory();
+		return xreallocarray(NULL, bytes, 1);
 	madvise(memory, HUGE_PAGE_BYTES, MADV_HUGEPAGE);
 	return memory;
 }

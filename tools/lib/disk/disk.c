@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "disk.h"
 #include "lib/base/base.h"
@@ -12,18 +13,25 @@ void disk_clear(struct disk *disk)
 	memset(disk, 0, offsetof(struct disk, comment));
 	disk->comment[0] = '\0';
 	disk->rate_kbps = DOUBLE_DENSITY_KBPS;
-	for_each_track(cylinder, head, F011FD_MAX_CYLINDERS) {
+	for_each_track(cylinder, head, F011FD_MAX_CYLINDERS)
 		track_clear(&disk->tracks[cylinder][head]);
-		disk->tracks[cylinder][head].large_pool = disk->large_pools[cylinder][head];
-	}
 }
 
 struct disk *disk_new(void)
 {
 	struct disk *disk = xalloc_large(sizeof(*disk), sizeof(disk->tracks));
 
+	for_each_track(cylinder, head, F011FD_MAX_CYLINDERS)
+		disk->tracks[cylinder][head].large_pool = NULL;
 	disk_clear(disk);
 	return disk;
+}
+
+void disk_free(struct disk *disk)
+{
+	if (disk)
+		disk_clear(disk);
+	free(disk);
 }
 
 void disk_remark(struct disk *disk, enum remark_kind kind, const char *text, ...)

@@ -56,7 +56,6 @@ struct disk {
 	char comment[COMMENT_BYTES];	/* from an image, not yet escaped */
 	/* By cylinder before any double stepping, and by physical head. */
 	struct track tracks[F011FD_MAX_CYLINDERS][DISK_HEADS];
-	u8 large_pools[F011FD_MAX_CYLINDERS][DISK_HEADS][TRACK_DATA_BYTES];
 };
 
 #define for_each_track(cylinder, head, cylinders) \
@@ -84,8 +83,10 @@ struct walk {
 	u8 by_number[F011FD_MAX_SECTORS];
 };
 
-/* An empty disk, to be freed. */
+/* An empty disk. Any other must start zeroed. */
 struct disk *disk_new(void);
+/* @disk may be NULL. */
+void disk_free(struct disk *disk);
 /* Empty the disk. This touches far less memory than zeroing it would. */
 void disk_clear(struct disk *disk);
 /* Add a remark, unless the disk has the same one already. */

@@ -235,12 +235,12 @@ void disk_mend_1581_sides(struct disk *disk)
 	    has_commodore_header(disk, 0) || !has_commodore_header(disk, 1))
 		return;
 	for (unsigned int cylinder = 0; swap_heads && cylinder < disk->cylinders; cylinder++) {
-		u8 pool[TRACK_DATA_BYTES];
-		struct track *tracks = disk->tracks[cylinder], held = { .large_pool = pool };
+		struct track *tracks = disk->tracks[cylinder], held = { 0 };
 
 		track_copy(&held, &tracks[0]);
 		track_copy(&tracks[0], &tracks[1]);
 		track_copy(&tracks[1], &held);
+		track_clear(&held);
 	}
 	for (struct walk at = { 0 }; disk_next(disk, &at);)
 		at.sector->id.side ^= 1;

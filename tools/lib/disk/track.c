@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <stdlib.h>
+
+#include "lib/base/base.h"
 #include "track.h"
 
 bool same_address(struct f011fd_id a, struct f011fd_id b)
@@ -26,6 +29,8 @@ struct sector *track_find(struct track *track, struct f011fd_id id)
 
 static void move_to_large_pool(struct track *track)
 {
+	if (!track->large_pool)
+		track->large_pool = xreallocarray(NULL, TRACK_DATA_BYTES, 1);
 	memcpy(track->large_pool, track->pool, track->pool_used);
 	for_each_on_track(sector, track)
 		sector->data = track->large_pool + (sector->data - track->pool);
@@ -72,6 +77,8 @@ void track_remove(struct track *track, struct sector *sector)
 
 void track_clear(struct track *track)
 {
+	free(track->large_pool);
+	track->large_pool = NULL;
 	track->count = 0;
 	track->pool_used = 0;
 	track->search = TRACK_UNVISITED;

@@ -5,7 +5,7 @@
 
 #include "mfm/mfm.h"
 
-/* As much as a DSK file can have. Pages that are never filled cost no memory. */
+/* As much as a DSK file can have. */
 #define TRACK_DATA_BYTES	65536
 #define SECTOR_OVERHEAD_BYTES	62	/* sync, marks, ID, CRCs and the gap after the ID */
 #define MAX_SIZE_CODE		7	/* 16 KiB */
@@ -51,7 +51,7 @@ struct track {
 	unsigned int pool_used;
 	enum track_search search;
 	struct gaps gaps;
-	u8 *large_pool;		/* TRACK_DATA_BYTES that its owner provides */
+	u8 *large_pool;		/* NULL until it is needed; track_clear() frees it */
 	u8 *pool;		/* that, or ->usual_pool */
 	struct sector sectors[F011FD_MAX_SECTORS];	/* in physical order */
 	/* The data stays here if it fits, so that a usual disk lies close together in memory. */

@@ -20,9 +20,6 @@
 /* Also for that name without a suffix such as .gz. */
 #define MAP_PLACES		6
 
-/* No kind needs more room than the disk has in memory. */
-#define MOST_ENCODED_BYTES	sizeof(struct disk)
-
 static bool may_be_raw(struct bytes file, const struct image_source *source)
 {
 	const struct kind *named = kind_for_suffix(source->suffix);
@@ -310,8 +307,11 @@ int image_read(struct disk *disk, const char *path, struct image_source *source)
 
 struct bytes image_encode(void (*save)(struct disk *disk, FILE *to), struct disk *disk)
 {
-	u8 *bytes = xalloc_large(MOST_ENCODED_BYTES, disk_bytes(disk));
-	FILE *to = fmemopen(bytes, MOST_ENCODED_BYTES, "w");
+	/* No other kind takes more than a DSK file and a comment with CR LF for each LF. */
+	size_t room = kind_most_bytes(save == kind_hfe.save ? &kind_hfe : &kind_dsk, disk) +
+		      2 * COMMENT_BYTES;
+	u8 *bytes = xalloc_large(room, disk_bytes(disk));
+	FILE *to = fmemopen(bytes, room, "w");
 	size_t count;
 
 	if (!to)

@@ -715,5 +715,5 @@ void output_release(struct output *output)
 	release_pair(&output->others[0]);
 	release_pair(&output->others[1]);
 	free(output->companion);
-	free(output->part);
+	disk_free(output->part);
 }

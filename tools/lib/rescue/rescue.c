@@ -16,7 +16,6 @@ int rescue_open(const struct rescue_options *options, struct reader **reader)
 {
 	*reader = xzalloc(sizeof(**reader));
 	(*reader)->options = *options;
-	(*reader)->listing.large_pool = (*reader)->listing_pool;
 	disk_clear(&(*reader)->disk);
 	return drive_open(&(*reader)->drive, options->device, DEVICE_DISK);
 }

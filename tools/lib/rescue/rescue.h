@@ -67,7 +67,6 @@ struct reader {
 
 	struct attempt attempt;		/* the latest */
 	struct track listing;		/* the sectors of the latest raw track */
-	u8 listing_pool[TRACK_DATA_BYTES];
 };
 
 /* Open the drive. *@reader is always set, and must be freed after its drive is closed. */
