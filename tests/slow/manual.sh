@@ -1,11 +1,12 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 #
-# The commands for a drive that the manual and the README give, as they stand there.
+# The README's commands, and the manual's for a drive, as they stand there.
 # The recipes are in tests/scenarios/recipes.sh.
 # seconds: 200
 # timeout: 3600
-# packages: cc1541 zip
+# packages: cc1541
+# shellcheck disable=SC2016 # eval expands those
 
 . "$(dirname "$0")/../harness/scenario.sh"
 
@@ -13,11 +14,23 @@ for page in f011-image f011-fdformat f011-ctl bring-up safety interfaces c900; d
 	grep -E '^ +(f011-[a-z]+|mkfs\.fat|echo|cat) .*(/dev/|/sys/|--dry-run)' \
 		"$TOP/Documentation/$page.rst" | grep -v '``' >$page.commands
 done
-grep '^f011-' "$TOP/README.md" >README.commands
+
+# The README's first block builds the tools, so it gets a copy of their sources.
+block=$TOP/tests/harness/readme-block
+mkdir clone
+cp -R "$TOP"/{Makefile,driver,packaging,tools} clone
+"$block" 'make tools' | sed "s|^sudo apt install|'$TOP/tests/harness/install'|" >first
+check "README: the first block runs" eval '(cd clone && sh -e ../first >../printed)'
+"$block" 'blocks free' >shown
+check "README: and ends with what is shown" eval 'tail -n "$(wc -l <shown)" printed | cmp - shown'
+cp clone/work.d81 .
+"$block" 'f011-image write' >README.commands
+# These run on the F011 here. The scenario kernel-pc takes a PC from floppy.ko.
+"$block" 'modprobe -r floppy' | grep -v modprobe >README-pc.commands
+"$TOP/tests/harness/make-disk" --format cbm1581 pc work.d81
+
 head -c 800000 /dev/urandom >game.prg
 cc1541 -q -w game.prg game.d81 >/dev/null
-cp game.d81 work.d81
-zip -q game.zip game.d81
 head -c 1224704 /dev/urandom >disk.img
 
 cat >functions <<'END'
@@ -43,15 +56,16 @@ run_page() {
 END
 
 "$TOP/tests/harness/make-disk" a
-"$TOP/tests/harness/make-disk" other
-guest --timeout 1800 --drive 0=a.hfe --drive 1=other.hfe <<'END'
+guest --timeout 1800 --drive 0=a.hfe <<'END'
 . ./functions
 run_page README
 check "README: the disk is saved as it was" cmp saved.img a.img
+rig insert 0 pc.hfe
+modprobe fuse
+run_page README-pc
+check "README: the batch has the disk" cmp box/0001.d81 work.d81
+rm -r box
 rig insert 0 b.hfe
-# The last of the rescue's commands has the disk in another drive.
-sed -i '/f011fd1/i rig eject 0; rig insert 1 b.hfe' f011-image.commands
-sed -i '/f011fd1/a rig eject 1; rig insert 0 b.hfe' f011-image.commands
 # A copy in one drive waits for a blank disk.
 swap_later() {
 	(sleep 60 && rig eject 0 && sleep 2 && rig insert 0 c.hfe) >/dev/null 2>&1 &
@@ -60,7 +74,8 @@ sed -i '/f011-image copy/i swap_later' f011-image.commands
 run_page f011-image
 check "f011-image: the D81 comes back" cmp letters.d81 game.d81
 check "f011-image: and again in the batch" cmp box/0001.d81 game.d81
-for page in f011-fdformat bring-up f011-ctl safety interfaces; do
+sed -i '/read_only=on/a f011-ctl set /dev/f011fd0 read_only=off' safety.commands
+for page in f011-fdformat safety bring-up f011-ctl interfaces; do
 	run_page $page
 done
 expect_match "bring-up: the report is of a good board" '"passed": true' cat report.json
