@@ -42,4 +42,4 @@ module_exit(f011fd_exit);
 
 MODULE_DESCRIPTION("Commodore F011 floppy disk driver");
 MODULE_LICENSE("GPL");
-MODULE_VERSION("1.1");
+MODULE_VERSION("1.2");

@@ -5,7 +5,7 @@
 O ?= ../build/tools
 CFLAGS ?= -O2 -g
 # driver/module.c and debian/changelog have it too.
-VERSION := 1.1
+VERSION := 1.2
 
 has_header = $(shell printf '\043include <stdio.h>\n\043include <$(1)>\n' | \
 	$(CC) $(CPPFLAGS) -E - >/dev/null 2>&1 && echo 1 || echo 0)
