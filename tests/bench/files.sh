@@ -116,6 +116,7 @@ timed eval 'echo more | tee -a /tmp/log.seq >>/mnt/log.seq'
 row 'Mount: append five bytes to a file of 200 KB' s "$MS" 3000
 timed eval 'for _ in {1..30}; do cat /tmp/piece; done >/mnt/joined.seq'
 row 'Mount: thirty cats of 1 KB into one file' s "$MS" 25000
+# Each append writes data, map, entry and link. Reading those back alone takes 24 s in all.
 timed eval 'for _ in {1..30}; do cat /tmp/piece >>/mnt/added.seq; done'
 row 'Mount: the same, each with its own >>' s "$MS" -
 umount /mnt

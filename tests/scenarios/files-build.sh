@@ -4,7 +4,7 @@
 # Building disks with f011-files, judged by cbmconvert and cc1541.
 # seconds: 5
 # packages: bsdutils cbmconvert cc1541 make
-# shellcheck disable=SC2016 # eval expands those
+# shellcheck disable=SC2016,SC2317 # eval expands those, and checks call the functions
 
 . "$(dirname "$0")/../harness/scenario.sh"
 . "$TOP/tests/harness/commodore.sh"
@@ -107,6 +107,11 @@ for name in a,b a:b a=b '$a' '#a' 'a?' 'a*'; do
 done
 f011-files rm a.d81 'a*'
 expect_output "a name is first taken as it stands" 'a,b.prg a:b.prg a=b.prg a?.prg' names a.d81 'a*.p?g'
+
+f011-files new marks.d81 boot.prg game.prg
+f011-files put --name 'game [a]' marks.d81 game.prg
+f011-files rm marks.d81 '*[a]*'
+expect_output "brackets are no wildcards" 'boot.prg game.prg' names marks.d81
 
 cc1541 -q -m -f '#d5#c3#c3#c9' -T DEL -L -f 'Game' -w boot.prg art.d81 >/dev/null
 expect_match "on a terminal, ls draws directory art" '^0 +"╭──╮" {13}del' script -qc 'f011-files ls art.d81' /dev/null

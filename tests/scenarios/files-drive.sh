@@ -94,7 +94,14 @@ END
 check "the disk that was swapped in is untouched" cmp other.hfe other.before
 
 cp other.before quick.hfe
-guest --drive 0=quick.hfe <<'END'
+head -c 819200 /dev/zero >raw.d81
+record_d81 raw.d81 blank
+poke raw.d81 1 0 0 'an archive'
+record_d81 raw.d81 raw
+guest --drive 0=quick.hfe --drive 1=raw.hfe <<'END'
+expect_error "new spares a disk with data and no directory" 5 'force erases' f011-files new /dev/f011fd1
+change_disk 1 blank.hfe
+check "but takes a blank one" f011-files new /dev/f011fd1
 expect_error "new does not erase a disk unasked" 5 'force erases' f011-files new /dev/f011fd0
 head -c 803000 /dev/zero >huge.prg
 expect_error "nor for files that do not fit" 5 'disk is full' f011-files new -f /dev/f011fd0 huge.prg

@@ -84,6 +84,11 @@ f011-image convert -q --no-error-bytes rescued.d81 plain.d81 >/dev/null 2>&1
 expect_error "the map beside an image marks its bad sectors" 1 'frail.prg: track 1 block 0 is unreadable' \
 	f011-files get -C out plain.d81 frail
 expect_error "and no change makes them pass for good" 4 'map beside it' f011-files put plain.d81 one.prg
+expect_error "nor does a new disk inherit them" 4 'is a rescue' f011-files new --force plain.d81
+poke plain.d81 80 0 0 x
+expect_error "a map that no longer fits is not ignored" 1 'may pass for sound' \
+	f011-files get -C doubtful plain.d81 frail
+check "though the file is saved" test -s doubtful/frail.prg
 
 gzip -k made.d81
 expect_match "a compressed image can be read" '3143 blocks' f011-files ls made.d81.gz

@@ -14,9 +14,7 @@
 #define WRITE_ATTEMPTS	3
 
 /* O_DIRECT needs aligned memory. */
-struct direct_buffer {
-	_Alignas(MEDIUM_SECTOR_BYTES) u8 bytes[MEDIUM_CYLINDER_BYTES];
-};
+static _Alignas(MEDIUM_SECTOR_BYTES) u8 direct[MEDIUM_CYLINDER_BYTES];
 
 static off_t offset_of(unsigned int cylinder, unsigned int sector)
 {
@@ -67,15 +65,12 @@ static int read_track(struct drive_medium *own, struct visit visit, u32 wanted, 
 static int read_tracks(struct drive_medium *own, unsigned int cylinder, u32 wanted, u8 *data,
 		       u32 *done)
 {
-	*done = 0;
-	for (unsigned int head = 0; head < DISK_HEADS; head++) {
-		struct visit visit = { .cylinder = cylinder, .head = head };
-		int err = read_track(own, visit, wanted, data, done);
+	struct visit visit = { .cylinder = cylinder };
+	int err = TOOL_OK;
 
-		if (err)
-			return err;
-	}
-	return TOOL_OK;
+	for (*done = 0; !err && visit.head < DISK_HEADS; visit.head++)
+		err = read_track(own, visit, wanted, data, done);
+	return err;
 }
 
 static int read_once(struct medium *medium, unsigned int cylinder, u32 wanted, u8 *data, u32 *done)
@@ -89,15 +84,14 @@ static int read_with_retries(struct medium *medium, unsigned int cylinder, u32 w
 			     u32 *done)
 {
 	struct drive_medium *own = (struct drive_medium *)medium;
-	struct direct_buffer buffer;
 
 	*done = 0;
 	for (unsigned int i = 0; i < MEDIUM_SECTORS; i++) {
 		if (!(wanted & BIT(i)) ||
-		    pread(own->drive.device.fd, buffer.bytes, MEDIUM_SECTOR_BYTES,
+		    pread(own->drive.device.fd, direct, MEDIUM_SECTOR_BYTES,
 			  offset_of(cylinder, i)) != MEDIUM_SECTOR_BYTES)
 			continue;
-		memcpy(data + i * MEDIUM_SECTOR_BYTES, buffer.bytes, MEDIUM_SECTOR_BYTES);
+		memcpy(data + i * MEDIUM_SECTOR_BYTES, direct, MEDIUM_SECTOR_BYTES);
 		*done |= BIT(i);
 	}
 	/* Once another program has opened a new disk, a plain read would give its bytes. */
@@ -118,8 +112,7 @@ static int explain_failed_write(struct drive_medium *own, int number)
 }
 
 /* *@accepted says whether the driver found no fault. */
-static int write_runs(struct drive_medium *own, unsigned int cylinder, u32 wanted,
-		      const struct direct_buffer *buffer, bool *accepted)
+static int write_runs(struct drive_medium *own, unsigned int cylinder, u32 wanted, bool *accepted)
 {
 	*accepted = true;
 	while (wanted) {
@@ -129,7 +122,7 @@ static int write_runs(struct drive_medium *own, unsigned int cylinder, u32 wante
 		int err;
 
 		wanted &= ~((BIT(count) - 1) << first);
-		written = pwrite(own->drive.device.fd, buffer->bytes + first * MEDIUM_SECTOR_BYTES,
+		written = pwrite(own->drive.device.fd, direct + first * MEDIUM_SECTOR_BYTES,
 				 bytes, offset_of(cylinder, first));
 		if (written == bytes)
 			continue;
@@ -162,16 +155,14 @@ static int write_verified(struct medium *medium, unsigned int cylinder, u32 want
 			  u32 *done)
 {
 	struct drive_medium *own = (struct drive_medium *)medium;
-	struct direct_buffer buffer;
 	bool accepted = true;
 
-	memcpy(buffer.bytes, data, sizeof(buffer.bytes));
+	memcpy(direct, data, sizeof(direct));
 	*done = 0;
 	/* Where the driver gave up, it has tried often enough. */
 	for (int i = 0; i < WRITE_ATTEMPTS && accepted && *done != wanted; i++) {
-		int err;
+		int err = write_runs(own, cylinder, wanted & ~*done, &accepted);
 
-		err = write_runs(own, cylinder, wanted & ~*done, &buffer, &accepted);
 		if (err)
 			return err;
 		/* Nothing is read back twice. */

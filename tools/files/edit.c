@@ -1,13 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* f011-files rm, mv, mkdir and undelete */
+/* f011-files rm, mv, mkdir, undelete and check */
 #include <stdlib.h>
 
 #include "files.h"
 
-static int remove_all(struct cbm *fs, void *context)
+static int remove_all(struct cbm *fs, const struct options *options)
 {
-	const struct options *options = context;
-
 	for (unsigned int i = 0; i < options->count; i++) {
 		struct matches matches = { 0 };
 		int err = source_match(fs, options->names[i], false, &matches);
@@ -25,65 +23,50 @@ static int remove_all(struct cbm *fs, void *context)
 
 int command_rm(struct source *source, const struct options *options)
 {
-	return cbm_change(source->fs, remove_all, (void *)options);
+	return cbm_change(source->fs, remove_all(source->fs, options));
 }
 
 /* NEW may be a folder to move into. Without a suffix, the file keeps its type. */
-static int move(struct cbm *fs, void *context)
+int command_mv(struct source *source, const struct options *options)
 {
-	const struct options *options = context;
+	struct cbm *fs = source->fs;
 	struct cbm_file *file, *target;
 	struct cbm_name present, name;
 	struct cbm_dir *dir;
 	const char *leaf;
 	int err;
 
-	err = source_find(fs, options->names[0], &file);
-	if (err)
-		return err;
-	err = cbm_find_parent(fs, options->names[1], &dir, &leaf);
+	err = source_find(fs, options->names[0], &file) ?:
+	      cbm_find_parent(fs, options->names[1], &dir, &leaf);
 	if (err)
 		return err;
 	target = cbm_find(fs, dir, leaf);
-	if (target && target->host.is_folder) {
-		dir = cbm_folder(fs, target);
+	if (target && target->folder) {
+		dir = target->folder;
 		leaf = "";
 	}
 	cbm_name_of(fs, file, &present);
-	err = cbm_name_parse(&name, *leaf ? leaf : file->host.name, present.kind,
-			     present.record_bytes);
+	err = cbm_name_parse(&name, *leaf ? leaf : file->host, present.kind, present.record_bytes);
 	if (err)
 		return err;
 	cbm_name_note(&name);
-	return cbm_rename(fs, file, dir, &name);
+	return cbm_change(fs, cbm_rename(fs, file, dir, &name));
 }
 
-int command_mv(struct source *source, const struct options *options)
+int command_mkdir(struct source *source, const struct options *options)
 {
-	return cbm_change(source->fs, move, (void *)options);
-}
-
-static int make_folder(struct cbm *fs, void *context)
-{
-	const struct options *options = context;
+	struct cbm *fs = source->fs;
 	struct cbm_name name;
 	struct cbm_dir *dir;
 	const char *leaf;
 	int err;
 
-	err = cbm_find_parent(fs, options->names[0], &dir, &leaf);
-	if (err)
-		return err;
-	err = cbm_name_parse(&name, leaf, CBM_FOLDER, 0);
+	err = cbm_find_parent(fs, options->names[0], &dir, &leaf) ?:
+	      cbm_name_parse(&name, leaf, CBM_FOLDER, 0);
 	if (err)
 		return err;
 	cbm_name_note(&name);
-	return cbm_make_folder(fs, dir, &name, options->tracks ?: FOLDER_TRACKS);
-}
-
-int command_mkdir(struct source *source, const struct options *options)
-{
-	return cbm_change(source->fs, make_folder, (void *)options);
+	return cbm_change(fs, cbm_make_folder(fs, dir, &name, options->tracks ?: FOLDER_TRACKS));
 }
 
 static int list_deleted(struct cbm *fs)
@@ -93,35 +76,19 @@ static int list_deleted(struct cbm *fs)
 		[CBM_DISPUTED] = "may hold another deleted file's data",
 		[CBM_OVERWRITTEN] = "overwritten",
 	};
-	int err = cbm_read_tree(fs);
 
-	if (err)
-		return err;
+	cbm_read_tree(fs);
 	cbm_for_each_dir(dir, fs) {
 		cbm_for_each_deleted(file, fs, dir) {
+			enum cbm_remains remains = cbm_examine(fs, file);
 			char path[CBM_PATH_BYTES];
-			enum cbm_remains remains;
 
-			err = cbm_examine(fs, file, &remains);
-			if (err)
-				return err;
-			printf("%-4u %-20s %s\n", little16(cbm_entry(fs, file)->blocks),
-			       cbm_path(fs, file, path), texts[remains]);
+			if (!fs->error)
+				printf("%-4u %-20s %s\n", little16(cbm_entry(fs, file)->blocks),
+				       cbm_path(file, path), texts[remains]);
 		}
 	}
-	return TOOL_OK;
-}
-
-struct restoration {
-	struct cbm_file *file;
-	enum cbm_kind kind;
-};
-
-static int restore(struct cbm *fs, void *context)
-{
-	const struct restoration *restoration = context;
-
-	return cbm_undelete(fs, restoration->file, restoration->kind);
+	return cbm_result(fs, TOOL_OK);
 }
 
 /* The disk forgets a plain file's type, so it is listed as PRG and the user's suffix counts. */
@@ -136,12 +103,12 @@ static int restore_named(struct cbm *fs, const char *name, enum cbm_kind type)
 	if (worst)
 		return worst;
 	for (unsigned int i = 0; i < matches.count; i++) {
-		struct restoration restoration = { matches.files[i], kind < CBM_REL ? kind : type };
+		struct cbm_file *file = matches.files[i];
 		char path[CBM_PATH_BYTES];
-		int err = cbm_change(fs, restore, &restoration);
+		int err = cbm_change(fs, cbm_undelete(fs, file, kind < CBM_REL ? kind : type));
 
 		if (!err)
-			printf("Restored %s\n", cbm_path(fs, restoration.file, path));
+			printf("Restored %s\n", cbm_path(file, path));
 		worst = max(worst, err);
 	}
 	return worst;
@@ -158,4 +125,41 @@ int command_undelete(struct source *source, const struct options *options)
 		worst = max(worst, err);
 	}
 	return worst;
+}
+
+static unsigned int count_faults(const struct cbm_findings *findings)
+{
+	return findings->counts[CBM_MENDABLE] + findings->counts[CBM_LASTING];
+}
+
+static int repair(struct cbm *fs, bool free_lost, unsigned int found)
+{
+	unsigned int was_free = cbm_available_blocks(fs, fs->root, CBM_BLOCKS);
+	struct cbm_findings after = { 0 };
+	int err = cbm_change(fs, cbm_repair(fs, free_lost)) ?: cbm_check(fs, &after);
+
+	if (err)
+		return err;
+	printf("Faults: %u found, %u left.\n", found, count_faults(&after));
+	if (free_lost)
+		printf("Blocks free: %u before, %u now.\n", was_free,
+		       cbm_available_blocks(fs, fs->root, CBM_BLOCKS));
+	return count_faults(&after) ? TOOL_BAD_SECTORS : TOOL_OK;
+}
+
+int command_check(struct source *source, const struct options *options)
+{
+	struct cbm_findings findings = { .out = stdout };
+	int err = cbm_check(source->fs, &findings);
+	unsigned int faults = count_faults(&findings), mendable = findings.counts[CBM_MENDABLE];
+
+	if (err)
+		return err;
+	if (options->free_lost || (options->repair && mendable))
+		return repair(source->fs, options->free_lost, faults);
+	if (faults)
+		printf("Faults: %u found, of which --repair can mend %u.\n", faults, mendable);
+	else
+		puts("No faults.");
+	return faults ? TOOL_BAD_SECTORS : TOOL_OK;
 }

@@ -48,10 +48,10 @@ int drive_medium_check(struct drive_medium *medium);
 /* An image file. Each change saves the whole file. */
 struct image_medium {
 	struct disk_medium memory;
-	const struct kind *kind;
 	char *path;		/* absolute; NULL unless it is locked or new */
 	int lock_fd;		/* -1 unless it is locked */
 	struct stat locked;	/* the file as we loaded or saved it */
+	struct image_source source;
 };
 
 int image_medium_open(struct image_medium *medium, const char *path, enum access access);

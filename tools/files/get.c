@@ -10,7 +10,7 @@
 #define PARTIAL_SUFFIX	".partial"
 
 struct get {
-	struct source *source;
+	struct cbm *fs;
 	const struct options *options;
 	u8 *data;
 	int worst;	/* of the files that failed alone */
@@ -62,38 +62,35 @@ static void fail_alone(struct get *get, int err)
 
 static int salvage(struct get *get, const struct cbm_file *file, const char *path)
 {
+	char *partial = xasprintf("%s%s", path, PARTIAL_SUFFIX);
 	struct cbm_trace trace;
-	char *partial;
-	int err;
+	int err = cbm_salvage(get->fs, file, get->data, &trace) ?:
+		  save(get, partial, (struct bytes){ get->data, trace.bytes }, false);
 
-	err = cbm_salvage(get->source->fs, file, get->data, &trace);
-	if (err)
-		return err;
-	partial = xasprintf("%s%s", path, PARTIAL_SUFFIX);
-	err = save(get, partial, (struct bytes){ get->data, trace.bytes }, false);
 	if (!err)
 		status_note("saved %zu bytes as %s; bad blocks among them are zeros", trace.bytes,
 			    text_quote(partial));
-	fail_alone(get, err);
 	free(partial);
-	return TOOL_OK;
+	return err;
 }
 
+/* With no @path, to standard output. */
 static int get_file(struct get *get, const struct cbm_file *file, const char *path)
 {
-	struct cbm *fs = get->source->fs;
 	struct bytes data = { .start = get->data };
-	int err;
+	int err = cbm_read(get->fs, file, get->data, &data.count);
 
-	err = cbm_read(fs, file, get->data, &data.count);
-	if (err && err != TOOL_BAD_SECTORS)
+	if (err == TOOL_BAD_SECTORS && get->options->salvage)
+		return salvage(get, file, path) ?: err;
+	if (err)
 		return err;
-	if (!err) {
-		fail_alone(get, save(get, path, data, cbm_entry(fs, file)->type & CBM_LOCKED));
-		return TOOL_OK;
-	}
-	fail_alone(get, err);
-	return get->options->salvage ? salvage(get, file, path) : TOOL_OK;
+	if (path)
+		return save(get, path, data, cbm_entry(get->fs, file)->type & CBM_LOCKED);
+	if (get->options->text)
+		cbm_print_text(data, stdout);
+	else
+		fwrite(data.start, 1, data.count, stdout);
+	return TOOL_OK;
 }
 
 static int make_folder(const char *path, int flags)
@@ -108,103 +105,62 @@ static int make_folder(const char *path, int flags)
 	return TOOL_OK;
 }
 
-static int get_entry(struct get *get, const struct cbm_file *file, const char *folder);
-
-static int get_directory(struct get *get, struct cbm_dir *dir, const char *folder)
+/* Only a signal or a failure of the drive ends the run. */
+static bool goes_on(const struct get *get)
 {
-	cbm_for_each_in_dir(file, get->source->fs, dir) {
-		int err = get_entry(get, file, folder);
-
-		if (err)
-			return err;
-	}
-	if (dir->damage.fault)
-		fail_alone(get, cbm_fail_directory(get->source->fs, dir));
-	return TOOL_OK;
+	return !get->fs->error && !stop_requested();
 }
 
-/* An error ends the run. What concerns one file alone goes to get->worst. */
-static int get_entry(struct get *get, const struct cbm_file *file, const char *folder)
-{
-	char *path = xasprintf("%s/%s", folder, file->host.name);
-	int err = TOOL_OK;
+static void get_entry(struct get *get, const struct cbm_file *file, const char *folder);
 
-	if (stop_requested())
-		err = TOOL_FAILED;
-	else if (!file->host.is_folder)
-		err = get_file(get, file, path);
+static void get_directory(struct get *get, struct cbm_dir *dir, const char *folder)
+{
+	cbm_for_each_in_dir(file, get->fs, dir)
+		if (goes_on(get))
+			get_entry(get, file, folder);
+	if (dir->damage.fault && goes_on(get))
+		fail_alone(get, cbm_fail_directory(dir));
+}
+
+static void get_entry(struct get *get, const struct cbm_file *file, const char *folder)
+{
+	char *path = folder ? xasprintf("%s/%s", folder, file->host) : NULL;
+
+	if (!file->folder || !path)
+		fail_alone(get, get_file(get, file, path));
 	else if (make_folder(path, AT_SYMLINK_NOFOLLOW))
 		fail_alone(get, TOOL_FAILED);
 	else
-		err = get_directory(get, cbm_folder(get->source->fs, file), path);
+		get_directory(get, file->folder, path);
 	free(path);
-	return err;
 }
 
-/* Call @take_file for each file that the user has named. */
-static int get_named(struct get *get, const char *folder,
-		     int (*take_file)(struct get *get, const struct cbm_file *file,
-				      const char *folder))
+static int get_files(struct cbm *fs, const struct options *options, const char *folder)
 {
-	struct cbm *fs = get->source->fs;
-	int err = cbm_read_tree(fs);
+	struct get get = { fs, options, .data = xzalloc(CBM_MAX_FILE_BYTES) };
 
-	for (unsigned int i = 0; !err && i < get->options->count; i++) {
+	if (options->all && !cbm_survey(fs))
+		get_directory(&get, fs->root, folder);
+	for (unsigned int i = 0; i < options->count && goes_on(&get); i++) {
 		struct matches matches;
-		int missing = source_match(fs, get->options->names[i], false, &matches);
+		int missing = source_match(fs, options->names[i], false, &matches);
 
-		fail_alone(get, missing);
-		for (unsigned int j = 0; !missing && !err && j < matches.count; j++)
-			err = take_file(get, matches.files[j], folder);
+		fail_alone(&get, missing);
+		for (unsigned int j = 0; !missing && j < matches.count && goes_on(&get); j++)
+			get_entry(&get, matches.files[j], folder);
 	}
-	return err;
-}
-
-static int get_all(struct get *get, const char *folder)
-{
-	int err = cbm_survey(get->source->fs);
-
-	if (err)
-		return err;
-	return get_directory(get, get->source->fs->root, folder);
+	free(get.data);
+	return cbm_result(fs, stop_requested() ? TOOL_FAILED : get.worst);
 }
 
 int command_get(struct source *source, const struct options *options)
 {
-	const char *folder = options->directory ? options->directory : ".";
-	struct get get = { .source = source, .options = options };
-	int err;
+	const char *folder = options->directory ?: ".";
 
-	err = make_folder(folder, 0);
-	if (err)
-		return err;
-	get.data = xzalloc(CBM_MAX_FILE_BYTES);
-	err = options->all ? get_all(&get, folder) : get_named(&get, folder, get_entry);
-	free(get.data);
-	return err ? err : get.worst;
-}
-
-static int print_file(struct get *get, const struct cbm_file *file,
-		      const char *folder __attribute__((unused)))
-{
-	struct bytes data = { .start = get->data };
-	int err = cbm_read(get->source->fs, file, get->data, &data.count);
-
-	if (err && err != TOOL_BAD_SECTORS && !file->host.is_folder)
-		return err;
-	fail_alone(get, err);
-	if (!err && get->options->text)
-		cbm_print_text(data, stdout);
-	else if (!err)
-		fwrite(data.start, 1, data.count, stdout);
-	return stop_requested() ? TOOL_FAILED : TOOL_OK;
+	return make_folder(folder, 0) ?: get_files(source->fs, options, folder);
 }
 
 int command_cat(struct source *source, const struct options *options)
 {
-	struct get get = { source, options, .data = xzalloc(CBM_MAX_FILE_BYTES) };
-	int err = get_named(&get, NULL, print_file);
-
-	free(get.data);
-	return err ?: get.worst;
+	return get_files(source->fs, options, NULL);
 }

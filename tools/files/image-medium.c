@@ -12,6 +12,7 @@
 
 #include "files.h"
 #include "lib/disk/named.h"
+#include "lib/fs/volume.h"
 #include "lib/image/file.h"
 
 static bool is_unchanged(const struct image_medium *medium)
@@ -122,7 +123,7 @@ int image_medium_save(struct medium *base)
 		return cbm_fail(ESTALE, "another program has changed %s, so it is not saved",
 				text_quote(medium->path));
 	if (!medium->memory.d81)
-		contents = image_encode(medium->kind->save, medium->memory.disk);
+		contents = image_encode(medium->source.kind->save, medium->memory.disk);
 	error = replace(medium, contents);
 	if (!medium->memory.d81)
 		file_release(contents);
@@ -149,7 +150,7 @@ static u8 *load_plain_d81(const char *path)
 		return NULL;
 	d81 = xalloc_large(MEDIUM_BYTES + 1, MEDIUM_BYTES);
 	if (read(fd, d81, MEDIUM_BYTES + 1) != MEDIUM_BYTES ||
-	    !cbm_has_header((struct bytes){ d81, MEDIUM_BYTES })) {
+	    !volume_is_commodore((struct bytes){ d81, MEDIUM_BYTES })) {
 		free(d81);
 		d81 = NULL;
 	}
@@ -157,7 +158,7 @@ static u8 *load_plain_d81(const char *path)
 	return d81;
 }
 
-static int load(struct image_medium *medium, const char *path, struct image_source *source)
+static int load(struct image_medium *medium, const char *path)
 {
 	struct disk_medium *memory = &medium->memory;
 	int err;
@@ -168,8 +169,8 @@ static int load(struct image_medium *medium, const char *path, struct image_sour
 		return TOOL_OK;
 	if (!memory->disk)
 		memory->disk = disk_new();
-	err = image_read(memory->disk, path, source);
-	medium->kind = source->kind;
+	medium->source = (struct image_source){ 0 };
+	err = image_read(memory->disk, path, &medium->source);
 	if (!err && memory->disk->format.sectors &&
 	    !format_is_like(&memory->disk->format, "cbm1581"))
 		return source_fail_format(path, &memory->disk->format);
@@ -180,14 +181,12 @@ static int revert(struct medium *base)
 {
 	struct image_medium *medium = (struct image_medium *)base;
 
-	if (!is_unchanged(medium))
-		return TOOL_FAILED;
-	return load(medium, medium->path, &(struct image_source){ 0 });
+	return is_unchanged(medium) ? load(medium, medium->path) : TOOL_FAILED;
 }
 
-static int check_writable(const struct image_medium *medium, const char *path,
-			  const struct image_source *source)
+static int check_writable(const struct image_medium *medium, const char *path)
 {
+	const struct image_source *source = &medium->source;
 	const char *why;
 
 	if (medium->memory.d81)
@@ -210,19 +209,37 @@ static int check_writable(const struct image_medium *medium, const char *path,
 
 int image_medium_open(struct image_medium *medium, const char *path, enum access access)
 {
-	struct image_source source = { 0 };
 	int err;
 
 	medium->lock_fd = -1;
 	disk_medium_init(&medium->memory, NULL);
-	err = lock(medium, path, access);
-	if (!err)
-		err = load(medium, path, &source);
+	err = lock(medium, path, access) ?: load(medium, path);
+	if (!err && medium->source.has_doubtful_map)
+		status_note("the map beside %s does not fit it, so %s", text_quote(path),
+			    "damaged files may pass for sound; 'f011-image identify' tells more");
 	if (err || access != WRITES)
 		return err;
 	medium->memory.medium.save = image_medium_save;
 	medium->memory.medium.revert = revert;
-	return check_writable(medium, path, &source);
+	return check_writable(medium, path);
+}
+
+/* Such a map would go on marking sectors of the new disk as bad. */
+static int need_no_map(const char *path)
+{
+	struct image_source old = { 0 };
+	struct disk *disk;
+
+	if (!image_may_have_map(path))
+		return TOOL_OK;
+	disk = disk_new();
+	if (image_read(disk, path, &old))
+		status_take_message();
+	free(disk);
+	if (!old.has_map && !old.has_doubtful_map)
+		return TOOL_OK;
+	return status_fail(TOOL_PROTECTED, "%s is a rescue; remove it and the map beside it first",
+			   text_quote(path));
 }
 
 int image_medium_create(struct image_medium *medium, const char *path)
@@ -233,11 +250,11 @@ int image_medium_create(struct image_medium *medium, const char *path)
 
 	medium->lock_fd = -1;
 	disk_medium_init(&medium->memory, NULL);
-	medium->kind = path ? kind_for_suffix(suffix_of(path)) : &kind_d81;
-	if (!medium->kind || !medium->kind->save)
+	medium->source.kind = path ? kind_for_suffix(suffix_of(path)) : &kind_d81;
+	if (!medium->source.kind || !medium->source.kind->save)
 		return status_fail(TOOL_USAGE, "%s: an image's name must end in %s",
 				   text_quote(path), kind_list(true, suffixes));
-	if (medium->kind == &kind_d81) {
+	if (medium->source.kind == &kind_d81) {
 		medium->memory.d81 = memset(xalloc_large(MEDIUM_BYTES, MEDIUM_BYTES), 0,
 					    MEDIUM_BYTES);
 	} else {
@@ -245,14 +262,14 @@ int image_medium_create(struct image_medium *medium, const char *path)
 		medium->memory.disk = disk;
 		disk_lay_out(disk, format_named("cbm1581"));
 		disk_fill(disk, NULL, 0);
-		err = kind_check(medium->kind, disk);
+		err = kind_check(medium->source.kind, disk);
 	}
 	if (err || !path)
 		return err;
 	err = lock(medium, path, WRITES);
 	if (!medium->path)
 		medium->path = xasprintf("%s", path);
-	return err;
+	return err || medium->lock_fd < 0 ? err : need_no_map(path);
 }
 
 void image_medium_close(struct image_medium *medium)

@@ -19,7 +19,7 @@ struct header_text {
 static void read_header(const struct cbm *fs, const struct cbm_dir *dir, bool draws,
 			struct header_text *text)
 {
-	unsigned int block = cbm_block_at(dir->track, CBM_HEADER);
+	unsigned int block = cbm_header_block(dir);
 	bool ascii = cbm_is_geos_disk(cbm_peek(fs, block));
 	u8 header[CBM_HEADER_END];
 
@@ -94,14 +94,14 @@ static void print_file_json(const struct cbm *fs, const struct cbm_file *file, s
 	char name[TEXT_BYTES_OF_NAME];
 
 	json_begin_object(json, NULL);
-	json_string(json, "name", file->host.name);
+	json_string(json, "name", file->host);
 	json_string(json, "listed_name", listed_name(entry, false, name));
 	json_string(json, "type", listed_type(entry));
 	json_int(json, "blocks", little16(entry->blocks));
 	json_bool(json, "locked", entry->type & CBM_LOCKED);
 	json_bool(json, "closed", entry->type & CBM_CLOSED);
 	json_bool(json, "geos", cbm_kind(fs, file) == CBM_GEOS);
-	json_bool(json, "folder", file->host.is_folder);
+	json_bool(json, "folder", file->folder);
 	if (cbm_kind(fs, file) == CBM_REL)
 		json_int(json, "record_length", entry->structure);
 	json_int(json, "track", entry->start[0]);
@@ -143,8 +143,8 @@ int command_ls(struct source *source, const struct options *options)
 		err = cbm_read_tree(fs);
 	if (err)
 		return err;
-	if (files.count == 1 && files.files[0]->host.is_folder && !strpbrk(path, "*?")) {
-		dir = cbm_folder(fs, files.files[0]);
+	if (files.count == 1 && files.files[0]->folder && !strpbrk(path, "*?")) {
+		dir = files.files[0]->folder;
 		files.count = 0;
 	}
 	if (files.count)
@@ -157,27 +157,22 @@ int command_ls(struct source *source, const struct options *options)
 		print_json(fs, dir, &files);
 	else
 		print_lines(fs, dir, &files);
-	if (cbm_is_bad(fs, cbm_block_at(dir->track, CBM_HEADER)))
+	if (cbm_is_bad(fs, cbm_header_block(dir)))
 		err = cbm_fail(EIO, "the header and map are unreadable");
-	return dir->damage.fault ? cbm_fail_directory(fs, dir) : err;
-}
-
-static int set_label(struct cbm *fs, void *context)
-{
-	const struct options *options = context;
-
-	return cbm_set_label(fs, options->label.blocks[CBM_HEADER], strchr(options->names[0], ','));
+	return dir->damage.fault ? cbm_fail_directory(dir) : err;
 }
 
 int command_label(struct source *source, const struct options *options)
 {
+	const u8 *like = options->label.blocks[CBM_HEADER];
+	struct cbm *fs = source->fs;
 	struct header_text header;
 
 	if (options->count)
-		return cbm_change(source->fs, set_label, (void *)options);
-	if (cbm_is_bad(source->fs, cbm_block_at(CBM_ROOT_TRACK, CBM_HEADER)))
+		return cbm_change(fs, cbm_set_label(fs, like, strchr(options->names[0], ',')));
+	if (cbm_is_bad(fs, cbm_header_block(fs->root)))
 		return cbm_fail(EIO, "the header is unreadable");
-	read_header(source->fs, source->fs->root, false, &header);
+	read_header(fs, fs->root, false, &header);
 	printf("%s,%s\n", header.name, header.id);
 	return TOOL_OK;
 }

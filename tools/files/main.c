@@ -144,6 +144,8 @@ static int open_and_run(const struct command *command, const struct options *opt
 		err = source_open(&source, options, writes ? WRITES : READS);
 	if (!err)
 		err = command->run(&source, options);
+	if (!err && source.image && source.image->source.has_doubtful_map)
+		err = TOOL_BAD_SECTORS;
 	source_close(&source);
 	return err;
 }

@@ -51,14 +51,14 @@ static void add_source_name(struct fuse_args *arguments, const char *path)
 	free(absolute);
 }
 
-static int open_for_writing(struct mount *mount, const struct options *options)
+static int open_for_writing(const struct options *options)
 {
-	int err = source_open(mount->source, options, WRITES);
-	struct cbm *fs = mount->source->fs;
+	int err = source_open(mounted.source, options, WRITES);
+	struct cbm *fs = mounted.source->fs;
 
 	if (err)
 		return err;
-	fs->force |= mount->force;
+	fs->force |= mounted.force;
 	/* Damage is for each write to report, as the files can still be read. */
 	if (cbm_need_writable(fs, fs->root) == TOOL_PROTECTED)
 		return TOOL_PROTECTED;
@@ -66,8 +66,7 @@ static int open_for_writing(struct mount *mount, const struct options *options)
 	return TOOL_OK;
 }
 
-static int open_source(struct mount *mount, const struct options *options,
-		       struct fuse_args *arguments)
+static int open_source(const struct options *options, struct fuse_args *arguments)
 {
 	int err;
 
@@ -75,25 +74,25 @@ static int open_source(struct mount *mount, const struct options *options,
 		status_out_of_memory();
 	if (options->mount_options)
 		add_option(arguments, options->mount_options);
-	if (fuse_opt_parse(arguments, mount, own_options, NULL))
+	if (fuse_opt_parse(arguments, &mounted, own_options, NULL))
 		return TOOL_USAGE;
 
-	err = mount->read_only ? TOOL_OK : open_for_writing(mount, options);
+	err = mounted.read_only ? TOOL_OK : open_for_writing(options);
 	if (err == TOOL_PROTECTED) {
 		status_note("mounting read-only: %s", status_take_message());
-		mount->read_only = true;
-		source_close(mount->source);
+		mounted.read_only = true;
+		source_close(mounted.source);
 	}
-	if (mount->read_only)
-		err = source_open(mount->source, options, READS_ALONE);
+	if (mounted.read_only)
+		err = source_open(mounted.source, options, READS_ALONE);
 	if (err)
 		return err;
-	add_option(arguments, mount->read_only ? "ro" : "rw");
+	add_option(arguments, mounted.read_only ? "ro" : "rw");
 	add_option(arguments, "subtype=cbm1581,default_permissions");
 	add_source_name(arguments, options->source);
-	mount->fs = mount->source->fs;
-	mount->fs->show_progress = false;
-	return cbm_read_tree(mount->fs);
+	mounted.fs = mounted.source->fs;
+	mounted.fs->show_progress = false;
+	return cbm_read_tree(mounted.fs);
 }
 
 static void log_message(const char *text)
@@ -101,7 +100,7 @@ static void log_message(const char *text)
 	syslog(LOG_WARNING, "%s", text);
 }
 
-static int serve(struct fuse_session *session, struct mount *mount, bool foreground)
+static int serve(struct fuse_session *session, bool foreground)
 {
 	int result;
 
@@ -109,30 +108,29 @@ static int serve(struct fuse_session *session, struct mount *mount, bool foregro
 		return status_fail(TOOL_FAILED, "cannot start serving the mount");
 	if (!foreground)
 		status_listen(&(struct status_listener){ .message = log_message });
-	nodes_load(mount);
+	nodes_load();
 	result = fuse_session_loop(session);
-	nodes_release(mount, !result);
+	nodes_release(!result);
 	fuse_remove_signal_handlers(session);
 	if (result < 0)
 		return status_fail(TOOL_FAILED, "FUSE failed: %s", strerror(-result));
 	return TOOL_OK;
 }
 
-static int mount_at(const char *folder, struct mount *mount, const struct options *options,
-		    struct fuse_args *arguments)
+static int mount_at(const char *folder, const struct options *options, struct fuse_args *arguments)
 {
 	struct fuse_session *session;
 	int err;
 
 	status_flush();
-	session = fuse_session_new(arguments, &mount_operations, sizeof(mount_operations), mount);
+	session = fuse_session_new(arguments, &mount_operations, sizeof(mount_operations), NULL);
 	if (!session)
 		return TOOL_USAGE;
 	if (fuse_session_mount(session, folder)) {
 		err = status_fail(TOOL_FAILED, "cannot mount on %s; %s", text_quote(folder),
 				  "the other commands work without FUSE");
 	} else {
-		err = serve(session, mount, options->foreground);
+		err = serve(session, options->foreground);
 		fuse_session_unmount(session);
 	}
 	fuse_session_destroy(session);
@@ -140,10 +138,10 @@ static int mount_at(const char *folder, struct mount *mount, const struct option
 }
 
 /* Saving an image that its own mount hides would wait for that mount, for ever. */
-static int check_folder(const char *folder, const struct mount *mount)
+static int check_folder(const char *folder)
 {
-	const struct source *source = mount->source;
-	const char *image = source->image && !mount->read_only ? source->image->path : NULL;
+	const struct source *source = mounted.source;
+	const char *image = source->image && !mounted.read_only ? source->image->path : NULL;
 	size_t length = strlen(folder);
 	struct stat node;
 
@@ -157,7 +155,6 @@ static int check_folder(const char *folder, const struct mount *mount)
 
 int command_mount(struct source *source, const struct options *options)
 {
-	struct mount mount = { source, .uid = getuid(), .gid = getgid(), .umask = 022 };
 	struct fuse_args arguments = FUSE_ARGS_INIT(0, NULL);
 	char *folder = realpath(options->names[0], NULL);
 	int err;
@@ -165,11 +162,9 @@ int command_mount(struct source *source, const struct options *options)
 	if (!folder)
 		return status_fail(TOOL_FAILED, "%s: %s", text_quote(options->names[0]),
 				   strerror(errno));
-	err = open_source(&mount, options, &arguments);
-	if (!err)
-		err = check_folder(folder, &mount);
-	if (!err)
-		err = mount_at(folder, &mount, options, &arguments);
+	mounted = (struct mount){ source, .uid = getuid(), .gid = getgid(), .umask = 022 };
+	err = open_source(options, &arguments) ?: check_folder(folder) ?:
+	      mount_at(folder, options, &arguments);
 	fuse_opt_free_args(&arguments);
 	free(folder);
 	return err;

@@ -51,35 +51,37 @@ struct mount {
 	unsigned int uid, gid, umask, read_only, force;	/* from its options */
 };
 
-#define for_each_node(each, mount) \
-	for (struct node *(each) = (mount)->root; (each); (each) = (each)->next)
+/* A process serves just one. */
+extern struct mount mounted;
 
-void nodes_load(struct mount *mount);
+#define for_each_node(each) \
+	for (struct node *(each) = mounted.root; (each); (each) = (each)->next)
+
+void nodes_load(void);
 /* An unmount may drop the last closes, so then files that still seem open are stored. */
-void nodes_release(struct mount *mount, bool was_unmounted);
+void nodes_release(bool was_unmounted);
 
-struct node *node_find(const struct mount *mount, const struct node *parent, const char *leaf);
+struct node *node_find(const struct node *parent, const char *leaf);
 /* From now on, list @node by the name that it was last found by. */
 void node_keep_name(struct node *node);
 /* NULL if it is not on the disk. */
-struct cbm_file *node_file(const struct mount *mount, const struct node *node);
+struct cbm_file *node_file(const struct node *node);
 
 /* A new file comes open and empty, and is not yet on the disk. */
-int node_create(struct mount *mount, struct node *parent, const char *leaf, bool is_folder,
-		struct node **node);
+int node_create(struct node *parent, const char *leaf, bool is_folder, struct node **node);
 /* A file that is open lives on in memory. */
-int node_remove(struct mount *mount, struct node *node);
-int node_rename(struct mount *mount, struct node *node, struct node *parent, const char *leaf);
-int node_set_locked(struct mount *mount, struct node *node, bool locked);
+int node_remove(struct node *node);
+int node_rename(struct node *node, struct node *parent, const char *leaf);
+int node_set_locked(struct node *node, bool locked);
 
 /* @empty truncates it. */
-int node_open(struct mount *mount, struct node *node, bool empty);
-void node_close(struct mount *mount, struct node *node);
+int node_open(struct node *node, bool empty);
+void node_close(struct node *node);
 /* Prepare for a write at @offset that leaves @node with @bytes. */
-int node_resize(struct mount *mount, struct node *node, u64 offset, u64 bytes);
-int node_store(struct mount *mount, struct node *node);
+int node_resize(struct node *node, u64 offset, u64 bytes);
+int node_store(struct node *node);
 
-/* The calls that FUSE makes. Their private data is the struct mount. */
+/* The calls that FUSE makes. */
 extern const struct fuse_lowlevel_ops mount_operations;
 
 #endif

@@ -5,14 +5,16 @@
 
 #include "mount.h"
 
-static struct node *add_node(struct mount *mount, struct node *parent, const char *shown)
+struct mount mounted;
+
+static struct node *add_node(struct node *parent, const char *shown)
 {
-	struct node **link = &mount->root, *node = xzalloc(sizeof(*node));
+	struct node **link = &mounted.root, *node = xzalloc(sizeof(*node));
 
 	while (*link)
 		link = &(*link)->next;
 	*link = node;
-	node->number = ++mount->last_number;
+	node->number = ++mounted.last_number;
 	node->parent = parent;
 	strcpy(node->shown, shown);
 	strcpy(node->sought, shown);
@@ -21,9 +23,9 @@ static struct node *add_node(struct mount *mount, struct node *parent, const cha
 }
 
 /* Take @node out of its folder, and forget it unless it is open. */
-static void drop_node(struct mount *mount, struct node *node)
+static void drop_node(struct node *node)
 {
-	struct node **link = &mount->root;
+	struct node **link = &mounted.root;
 
 	node->parent = NULL;
 	if (node->opens)
@@ -34,38 +36,37 @@ static void drop_node(struct mount *mount, struct node *node)
 	free(node);
 }
 
-void nodes_load(struct mount *mount)
+void nodes_load(void)
 {
-	add_node(mount, NULL, "")->folder = mount->fs->root;
-	for_each_node(parent, mount) {
+	add_node(NULL, "")->folder = mounted.fs->root;
+	for_each_node(parent) {
 		if (!parent->folder)
 			continue;
-		cbm_for_each_in_dir(file, mount->fs, parent->folder) {
-			struct node *node = add_node(mount, parent, file->host.name);
+		cbm_for_each_in_dir(file, mounted.fs, parent->folder) {
+			struct node *node = add_node(parent, file->host);
 
-			cbm_name_of(mount->fs, file, &node->name);
-			node->folder = cbm_folder(mount->fs, file);
-			node->locked = cbm_entry(mount->fs, file)->type & CBM_LOCKED;
+			cbm_name_of(mounted.fs, file, &node->name);
+			node->folder = file->folder;
+			node->locked = cbm_entry(mounted.fs, file)->type & CBM_LOCKED;
 		}
 	}
 }
 
-void nodes_release(struct mount *mount, bool was_unmounted)
+void nodes_release(bool was_unmounted)
 {
-	for_each_node(node, mount)
+	for_each_node(node)
 		if (was_unmounted && node->opens && node->state != NODE_FAILED)
-			node_store(mount, node);
-	while (mount->root) {
-		free(mount->root->data);
-		mount->root->opens = 0;
-		drop_node(mount, mount->root);
+			node_store(node);
+	while (mounted.root) {
+		free(mounted.root->data);
+		mounted.root->opens = 0;
+		drop_node(mounted.root);
 	}
 }
 
-static struct node *find_by_disk_name(const struct mount *mount, const struct node *parent,
-				      const struct cbm_name *name)
+static struct node *find_by_disk_name(const struct node *parent, const struct cbm_name *name)
 {
-	for_each_node(node, mount)
+	for_each_node(node)
 		if (node->parent == parent && !strcmp(node->name.host, name->host))
 			return node;
 	return NULL;
@@ -76,12 +77,12 @@ static struct node *find_by_disk_name(const struct mount *mount, const struct no
  * notes.txt.prg. So a file answers to all of them, until it is written under one.
  * After that it has only that one, or copying "game" would overwrite "game.prg".
  */
-struct node *node_find(const struct mount *mount, const struct node *parent, const char *leaf)
+struct node *node_find(const struct node *parent, const char *leaf)
 {
 	struct node *found = NULL;
 	struct cbm_name name;
 
-	for_each_node(node, mount)
+	for_each_node(node)
 		if (node->parent == parent && !strcmp(node->shown, leaf))
 			found = node;
 	if (!found && cbm_name_parse(&name, leaf, CBM_PRG, 0)) {
@@ -89,7 +90,7 @@ struct node *node_find(const struct mount *mount, const struct node *parent, con
 		return NULL;
 	}
 	if (!found) {
-		found = find_by_disk_name(mount, parent, &name);
+		found = find_by_disk_name(parent, &name);
 		if (!found || found->is_named)
 			return NULL;
 	}
@@ -103,9 +104,9 @@ void node_keep_name(struct node *node)
 	node->is_named = true;
 }
 
-struct cbm_file *node_file(const struct mount *mount, const struct node *node)
+struct cbm_file *node_file(const struct node *node)
 {
-	return node->parent ? cbm_find(mount->fs, node->parent->folder, node->name.host) : NULL;
+	return node->parent ? cbm_find(mounted.fs, node->parent->folder, node->name.host) : NULL;
 }
 
 /* The names under which editors and rsync keep a file that they will soon rename or remove. */
@@ -120,8 +121,8 @@ static bool is_temporary(const char *leaf)
 }
 
 /* The name on the disk for @leaf, which no file has. @renamed is to get it, or is NULL. */
-static int choose_name(const struct mount *mount, const struct node *parent, const char *leaf,
-		       const struct node *renamed, struct cbm_name *name)
+static int choose_name(const struct node *parent, const char *leaf, const struct node *renamed,
+		       struct cbm_name *name)
 {
 	enum cbm_kind kind = name->kind;
 	unsigned int record_bytes = name->record_bytes, number = 0;
@@ -131,7 +132,7 @@ static int choose_name(const struct mount *mount, const struct node *parent, con
 	if (err && (kind == CBM_FOLDER || !is_temporary(leaf)))
 		return err;
 	if (!err) {
-		other = find_by_disk_name(mount, parent, name);
+		other = find_by_disk_name(parent, name);
 		if (!other || other == renamed)
 			return TOOL_OK;
 		return cbm_fail(EEXIST, "%s would have the same name on the disk as %s",
@@ -143,125 +144,89 @@ static int choose_name(const struct mount *mount, const struct node *parent, con
 
 		snprintf(text, sizeof(text), "tmp-%u", ++number);
 		err = cbm_name_parse(name, text, kind, record_bytes);
-	} while (!err && find_by_disk_name(mount, parent, name));
+	} while (!err && find_by_disk_name(parent, name));
 	return err;
 }
 
-/* What the steps of a change work on. */
-struct job {
-	struct node *node;
-	struct cbm_file *file;
-	struct cbm_dir *dir;
-	struct cbm_name name;
-	bool locked;
-};
-
-static int mkdir_step(struct cbm *fs, void *context)
+int node_create(struct node *parent, const char *leaf, bool is_folder, struct node **node)
 {
-	const struct job *job = context;
-
 	/* Inside a folder there is less room, so the smallest size has to do. */
-	return cbm_make_folder(fs, job->dir, &job->name,
-			       job->dir->parent ? CBM_MIN_FOLDER_TRACKS : FOLDER_TRACKS);
-}
-
-int node_create(struct mount *mount, struct node *parent, const char *leaf, bool is_folder,
-		struct node **node)
-{
-	struct job job = { .dir = parent->folder, .name.kind = is_folder ? CBM_FOLDER : CBM_PRG };
+	unsigned int tracks = parent->parent ? CBM_MIN_FOLDER_TRACKS : FOLDER_TRACKS;
+	struct cbm_name name = { .kind = is_folder ? CBM_FOLDER : CBM_PRG };
+	struct cbm *fs = mounted.fs;
 	int err;
 
 	/* Desktops make .Trash-1000 and the like unasked, and a folder takes whole tracks. */
 	if (is_folder && leaf[0] == '.')
 		return cbm_fail(EPERM, "%s: a hidden folder is not made", text_quote(leaf));
-	err = choose_name(mount, parent, leaf, NULL, &job.name);
+	err = choose_name(parent, leaf, NULL, &name);
 	if (!err && is_folder)
-		err = cbm_change(mount->fs, mkdir_step, &job);
+		err = cbm_change(fs, cbm_make_folder(fs, parent->folder, &name, tracks));
 	if (err)
 		return err;
-	*node = add_node(mount, parent, leaf);
-	(*node)->name = job.name;
+	*node = add_node(parent, leaf);
+	(*node)->name = name;
 	(*node)->is_named = true;
 	if (is_folder)
-		(*node)->folder = cbm_folder(mount->fs, node_file(mount, *node));
+		(*node)->folder = node_file(*node)->folder;
 	else
-		err = node_open(mount, *node, true);
+		err = node_open(*node, true);
 	if (err)
-		drop_node(mount, *node);
+		drop_node(*node);
 	return err;
 }
 
-static int remove_step(struct cbm *fs, void *file)
+int node_remove(struct node *node)
 {
-	return cbm_remove(fs, file);
-}
-
-int node_remove(struct mount *mount, struct node *node)
-{
-	struct cbm_file *file = node_file(mount, node);
+	struct cbm_file *file = node_file(node);
 	int err;
 
-	for_each_node(child, mount)
+	for_each_node(child)
 		if (child->parent == node)
 			return cbm_fail(ENOTEMPTY, "%s has files in it", text_quote(node->shown));
-	err = file ? cbm_change(mount->fs, remove_step, file) : TOOL_OK;
+	err = file ? cbm_change(mounted.fs, cbm_remove(mounted.fs, file)) : TOOL_OK;
 	if (!err)
-		drop_node(mount, node);
+		drop_node(node);
 	return err;
 }
 
-static int rename_step(struct cbm *fs, void *context)
+int node_rename(struct node *node, struct node *parent, const char *leaf)
 {
-	const struct job *job = context;
-
-	return cbm_rename(fs, job->file, job->dir, &job->name);
-}
-
-int node_rename(struct mount *mount, struct node *node, struct node *parent, const char *leaf)
-{
-	struct node *target = node_find(mount, parent, leaf);
-	struct job job = { .dir = parent->folder, .name = (target ?: node)->name };
-	int err = target ? TOOL_OK : choose_name(mount, parent, leaf, node, &job.name);
+	struct node *target = node_find(parent, leaf);
+	struct cbm_name name = (target ?: node)->name;
+	int err = target ? TOOL_OK : choose_name(parent, leaf, node, &name);
+	struct cbm *fs = mounted.fs;
 
 	if (!err && node->opens)
-		err = node_store(mount, node);
-	job.file = node_file(mount, node);
+		err = node_store(node);
 	if (!err)
-		err = cbm_change(mount->fs, rename_step, &job);
+		err = cbm_change(fs, cbm_rename(fs, node_file(node), parent->folder, &name));
 	if (err)
 		return err;
 	if (target && target != node)
-		drop_node(mount, target);
+		drop_node(target);
 	node->parent = parent;
-	node->name = job.name;
+	node->name = name;
 	strcpy(node->sought, leaf);
 	node_keep_name(node);
 	return TOOL_OK;
 }
 
-static int lock_step(struct cbm *fs, void *context)
+int node_set_locked(struct node *node, bool locked)
 {
-	const struct job *job = context;
-
-	return cbm_set_locked(fs, job->file, job->locked);
-}
-
-int node_set_locked(struct mount *mount, struct node *node, bool locked)
-{
-	struct job job = { .file = node_file(mount, node), .locked = locked };
 	int err = TOOL_OK;
 
-	if (job.file && locked != node->locked)
-		err = cbm_change(mount->fs, lock_step, &job);
+	if (node_file(node) && locked != node->locked)
+		err = cbm_change(mounted.fs, cbm_set_locked(mounted.fs, node_file(node), locked));
 	if (!err)
 		node->locked = locked;
 	return err;
 }
 
-int node_open(struct mount *mount, struct node *node, bool empty)
+int node_open(struct node *node, bool empty)
 {
 	int err = empty && node->parent ?
-		  cbm_can_put(mount->fs, node->parent->folder, &node->name, 0, false) : TOOL_OK;
+		  cbm_can_put(mounted.fs, node->parent->folder, &node->name, 0, false) : TOOL_OK;
 
 	if (err)
 		return err;
@@ -270,10 +235,10 @@ int node_open(struct mount *mount, struct node *node, bool empty)
 		node->state = NODE_STORED;
 		node->appends = true;
 		if (!empty)
-			err = cbm_read(mount->fs, node_file(mount, node), node->data, &node->bytes);
+			err = cbm_read(mounted.fs, node_file(node), node->data, &node->bytes);
 	}
 	if (err) {
-		node_close(mount, node);
+		node_close(node);
 	} else if (empty) {
 		node->bytes = 0;
 		node->state = NODE_EMPTIED;
@@ -283,14 +248,14 @@ int node_open(struct mount *mount, struct node *node, bool empty)
 	return err;
 }
 
-void node_close(struct mount *mount, struct node *node)
+void node_close(struct node *node)
 {
 	if (--node->opens)
 		return;
 	free(node->data);
 	node->data = NULL;
-	if (!node_file(mount, node))
-		drop_node(mount, node);
+	if (!node_file(node))
+		drop_node(node);
 }
 
 static int note_failure(struct node *node, int err)
@@ -306,7 +271,7 @@ static int fail_again(const struct node *node)
 			text_quote(node->shown));
 }
 
-int node_resize(struct mount *mount, struct node *node, u64 offset, u64 bytes)
+int node_resize(struct node *node, u64 offset, u64 bytes)
 {
 	int err = TOOL_OK;
 
@@ -317,7 +282,7 @@ int node_resize(struct mount *mount, struct node *node, u64 offset, u64 bytes)
 		err = cbm_fail(ENOSPC, "%s would be larger than a whole disk",
 			       text_quote(node->shown));
 	else if (node->parent && !node->locked)
-		err = cbm_can_put(mount->fs, node->parent->folder, &node->name, bytes,
+		err = cbm_can_put(mounted.fs, node->parent->folder, &node->name, bytes,
 				  node->appends);
 	if (err)
 		return note_failure(node, err);
@@ -330,28 +295,24 @@ int node_resize(struct mount *mount, struct node *node, u64 offset, u64 bytes)
 }
 
 /* A lock does not stop a program that had the file open for writing before. */
-static int store_step(struct cbm *fs, void *context)
+static int store_step(struct cbm *fs, const struct node *node)
 {
-	const struct job *job = context;
-	const struct node *node = job->node;
-	int err = job->file ? cbm_set_locked(fs, job->file, false) : TOOL_OK;
+	struct bytes data = { node->data, node->bytes };
+	int err = node_file(node) ? cbm_set_locked(fs, node_file(node), false) : TOOL_OK;
 
-	if (!err)
-		err = cbm_put(fs, job->dir, &node->name, (struct bytes){ node->data, node->bytes });
-	return err ?: cbm_set_locked(fs, cbm_find(fs, job->dir, node->name.host), node->locked);
+	return err ?: cbm_put(fs, node->parent->folder, &node->name, data) ?:
+		      cbm_set_locked(fs, node_file(node), node->locked);
 }
 
-int node_store(struct mount *mount, struct node *node)
+int node_store(struct node *node)
 {
-	struct job job = { .node = node, .file = node_file(mount, node) };
 	int err;
 
 	if (node->state == NODE_FAILED)
 		return fail_again(node);
 	if (node->state == NODE_STORED || !node->parent)
 		return TOOL_OK;
-	job.dir = node->parent->folder;
-	err = cbm_change(mount->fs, store_step, &job);
+	err = cbm_change(mounted.fs, store_step(mounted.fs, node));
 	if (err)
 		return note_failure(node, err);
 	node->state = NODE_STORED;

@@ -23,62 +23,66 @@ static void answer(fuse_req_t request, int err)
 	fuse_reply_err(request, err ? cbm_errno : 0);
 }
 
-/* Fail with no entry in the log. */
-static int refuse(int number)
+/* The same, but only for an error. */
+static bool fails(fuse_req_t request, int err)
 {
-	cbm_errno = number;
-	return TOOL_FAILED;
+	if (err)
+		answer(request, err);
+	return err;
 }
 
-static struct node *numbered(const struct mount *mount, fuse_ino_t number)
+static struct node *numbered(fuse_ino_t number)
 {
-	for_each_node(node, mount)
+	for_each_node(node)
 		if (node->number == number)
 			return node;
 	return NULL;
 }
 
-/* The start of every call. */
-static int locate(struct mount *mount, fuse_ino_t number, struct node **node)
+static int check_disk(void)
 {
-	int err;
+	int err = mounted.source->drive ? drive_medium_check(mounted.source->drive) : TOOL_OK;
 
-	/* Errors of the drive set no number of their own. */
+	/* Errors of the drive set no number of their own, and fail only the call that met them. */
 	cbm_errno = EIO;
-	*node = numbered(mount, number);
-	if (!*node)
-		return refuse(ESTALE);
-	err = mount->source->drive ? drive_medium_check(mount->source->drive) : TOOL_OK;
-	if (err || !mount->fs->uncertain)
+	mounted.fs->error = TOOL_OK;
+	if (err || !mounted.fs->uncertain)
 		return err;
 	return cbm_fail(EIO, "a write has failed; unmount the disk and check it");
 }
 
-static int locate_child(struct mount *mount, fuse_ino_t number, const char *leaf,
-			struct node **node)
+/* Every call starts by finding a node, or its child @leaf. NULL means that it has been answered. */
+static struct node *locate(fuse_req_t request, fuse_ino_t number, const char *leaf)
 {
-	int err = locate(mount, number, node);
+	struct node *node = numbered(number);
 
-	if (err)
-		return err;
-	*node = node_find(mount, *node, leaf);
+	if (!node) {
+		fuse_reply_err(request, ESTALE);
+		return NULL;
+	}
+	if (fails(request, check_disk()))
+		return NULL;
+	if (leaf)
+		node = node_find(node, leaf);
 	cbm_errno = EIO;
-	return *node ? TOOL_OK : refuse(ENOENT);
+	if (!node)
+		fuse_reply_err(request, ENOENT);
+	return node;
 }
 
-static bool is_read_only(const struct mount *mount, const struct node *node)
+static bool is_read_only(const struct node *node)
 {
-	return node->locked || (node->name.kind == CBM_PARTITION && node_file(mount, node));
+	return node->locked || (node->name.kind == CBM_PARTITION && node_file(node));
 }
 
-static int describe(struct mount *mount, const struct node *node, struct stat *facts)
+static int describe(const struct node *node, struct stat *facts)
 {
-	mode_t mode = node->folder ? 0777 : is_read_only(mount, node) ? 0444 : 0666;
+	mode_t mode = node->folder ? 0777 : is_read_only(node) ? 0444 : 0666;
 	size_t bytes = node->bytes;
 	int err = TOOL_OK;
 
 	if (!node->folder && !node->opens)
-		err = cbm_read(mount->fs, node_file(mount, node), NULL, &bytes);
+		err = cbm_read(mounted.fs, node_file(node), NULL, &bytes);
 	/* A damaged file fails when it is opened. */
 	if (err == TOOL_BAD_SECTORS) {
 		status_take_message();
@@ -86,10 +90,10 @@ static int describe(struct mount *mount, const struct node *node, struct stat *f
 	}
 	*facts = (struct stat){
 		.st_ino = node->number,
-		.st_mode = (node->folder ? S_IFDIR : S_IFREG) | (mode & ~mount->umask),
-		.st_nlink = node->parent || node == mount->root,
-		.st_uid = mount->uid,
-		.st_gid = mount->gid,
+		.st_mode = (node->folder ? S_IFDIR : S_IFREG) | (mode & ~mounted.umask),
+		.st_nlink = node->parent || node == mounted.root,
+		.st_uid = mounted.uid,
+		.st_gid = mounted.gid,
 		.st_size = bytes,
 		.st_blocks = DIV_ROUND_UP(bytes, S_BLKSIZE),
 		.st_atim = node->modified,
@@ -100,17 +104,13 @@ static int describe(struct mount *mount, const struct node *node, struct stat *f
 }
 
 /* With @info, the file has been opened too. */
-static void answer_entry(fuse_req_t request, int err, const struct node *node,
-			 struct fuse_file_info *info)
+static void answer_entry(fuse_req_t request, const struct node *node, struct fuse_file_info *info)
 {
-	struct fuse_entry_param entry = { 0 };
+	struct fuse_entry_param entry = { .ino = node->number };
 
-	if (!err)
-		err = describe(fuse_req_userdata(request), node, &entry.attr);
-	entry.ino = entry.attr.st_ino;
-	if (err)
-		answer(request, err);
-	else if (info)
+	if (fails(request, describe(node, &entry.attr)))
+		return;
+	if (info)
 		fuse_reply_create(request, &entry, info);
 	else
 		fuse_reply_entry(request, &entry);
@@ -118,46 +118,40 @@ static void answer_entry(fuse_req_t request, int err, const struct node *node,
 
 static void do_lookup(fuse_req_t request, fuse_ino_t parent, const char *leaf)
 {
-	struct node *node;
-	int err = locate_child(fuse_req_userdata(request), parent, leaf, &node);
+	struct node *node = locate(request, parent, leaf);
 
-	answer_entry(request, err, node, NULL);
+	if (node)
+		answer_entry(request, node, NULL);
 }
 
 static void do_getattr(fuse_req_t request, fuse_ino_t number,
 		       struct fuse_file_info *info __attribute__((unused)))
 {
-	struct mount *mount = fuse_req_userdata(request);
-	struct node *node = mount->root;
-	struct stat facts;
 	/* The root stays, so that the mount can be unmounted. */
-	int err = number == ROOT_NUMBER ? TOOL_OK : locate(mount, number, &node);
+	struct node *node = number == ROOT_NUMBER ? mounted.root : locate(request, number, NULL);
+	struct stat facts;
 
-	if (!err)
-		err = describe(mount, node, &facts);
-	if (err)
-		answer(request, err);
-	else
+	if (node && !fails(request, describe(node, &facts)))
 		fuse_reply_attr(request, &facts, 0);
 }
 
-static int open_node(struct mount *mount, struct node *node, bool writes, bool empty)
+static int open_node(struct node *node, bool writes, bool empty)
 {
-	if (writes && is_read_only(mount, node))
+	if (writes && is_read_only(node))
 		return cbm_fail(EACCES, "%s is read-only", text_quote(node->shown));
 	if (writes)
 		node_keep_name(node);
-	return node_open(mount, node, empty);
+	return node_open(node, empty);
 }
 
-static int truncate_by_name(struct mount *mount, struct node *node, u64 bytes)
+static int truncate_by_name(struct node *node, u64 bytes)
 {
-	int err = open_node(mount, node, true, !bytes);
+	int err = open_node(node, true, !bytes);
 
 	if (err)
 		return err;
-	err = node_resize(mount, node, bytes, bytes) ?: node_store(mount, node);
-	node_close(mount, node);
+	err = node_resize(node, bytes, bytes) ?: node_store(node);
+	node_close(node);
 	return err;
 }
 
@@ -168,19 +162,18 @@ static int truncate_by_name(struct mount *mount, struct node *node, u64 bytes)
 static void do_setattr(fuse_req_t request, fuse_ino_t number, struct stat *wanted, int which,
 		       struct fuse_file_info *info)
 {
-	struct mount *mount = fuse_req_userdata(request);
-	struct node *node;
-	int err = locate(mount, number, &node);
+	struct node *node = locate(request, number, NULL);
+	int err = TOOL_OK;
 
-	if (!err && which & FUSE_SET_ATTR_SIZE)
-		err = info ? node_resize(mount, node, wanted->st_size, wanted->st_size) :
-			     truncate_by_name(mount, node, wanted->st_size);
-	if (!err && which & FUSE_SET_ATTR_MODE && !node->folder)
-		err = node_set_locked(mount, node, !(wanted->st_mode & 0200));
-	if (err) {
-		answer(request, err);
+	if (!node)
 		return;
-	}
+	if (which & FUSE_SET_ATTR_SIZE)
+		err = info ? node_resize(node, wanted->st_size, wanted->st_size) :
+			     truncate_by_name(node, wanted->st_size);
+	if (!err && which & FUSE_SET_ATTR_MODE && !node->folder)
+		err = node_set_locked(node, !(wanted->st_mode & 0200));
+	if (fails(request, err))
+		return;
 	if (which & FUSE_SET_ATTR_MTIME) {
 		node->modified = wanted->st_mtim;
 		node_keep_name(node);
@@ -192,22 +185,18 @@ static void do_setattr(fuse_req_t request, fuse_ino_t number, struct stat *wante
 static void do_readdir(fuse_req_t request, fuse_ino_t number, size_t room, off_t after,
 		       struct fuse_file_info *info __attribute__((unused)))
 {
-	struct mount *mount = fuse_req_userdata(request);
-	struct node *folder;
+	struct node *folder = locate(request, number, NULL);
 	size_t used = 0;
 	char *list;
-	int err = locate(mount, number, &folder);
 
-	if (err) {
-		answer(request, err);
+	if (!folder)
 		return;
-	}
 	list = xzalloc(room);
 	for (unsigned int dots = 1; !after && dots <= 2; dots++)
 		used += fuse_add_direntry(request, list + used, room - used, dots == 1 ? "." : "..",
 					  &(struct stat){ .st_ino = number, .st_mode = S_IFDIR },
 					  ROOT_NUMBER);
-	for_each_node(node, mount) {
+	for_each_node(node) {
 		/* With the type here, a plain ls need not ask for sizes, and so read the files. */
 		struct stat facts = {
 			.st_ino = node->number,
@@ -225,7 +214,7 @@ static void do_readdir(fuse_req_t request, fuse_ino_t number, size_t room, off_t
 	}
 	/* A damaged directory lists what can be read; the log says that it is not all. */
 	if (!after && folder->folder->damage.fault)
-		cbm_fail_directory(mount->fs, folder->folder);
+		cbm_fail_directory(folder->folder);
 	status_flush();
 	fuse_reply_buf(request, list, used);
 	free(list);
@@ -234,32 +223,25 @@ static void do_readdir(fuse_req_t request, fuse_ino_t number, size_t room, off_t
 static void do_open(fuse_req_t request, fuse_ino_t number, struct fuse_file_info *info)
 {
 	bool empty = info->flags & O_TRUNC, writes = empty || (info->flags & O_ACCMODE) != O_RDONLY;
-	struct mount *mount = fuse_req_userdata(request);
-	struct node *node;
-	int err = locate(mount, number, &node);
+	struct node *node = locate(request, number, NULL);
 
-	if (!err)
-		err = open_node(mount, node, writes, empty);
+	if (!node || fails(request, open_node(node, writes, empty)))
+		return;
 	info->fh = writes ? HANDLE_WRITES | fuse_req_ctx(request)->pid : 0;
-	if (err)
-		answer(request, err);
-	else
-		fuse_reply_open(request, info);
+	fuse_reply_open(request, info);
 }
 
 /* Without @info, a folder. */
 static void do_create(fuse_req_t request, fuse_ino_t parent, const char *leaf,
 		      mode_t mode __attribute__((unused)), struct fuse_file_info *info)
 {
-	struct mount *mount = fuse_req_userdata(request);
-	struct node *node;
-	int err = locate(mount, parent, &node);
+	struct node *node = locate(request, parent, NULL);
 
-	if (!err)
-		err = node_create(mount, node, leaf, !info, &node);
+	if (!node || fails(request, node_create(node, leaf, !info, &node)))
+		return;
 	if (info)
 		info->fh = HANDLE_WRITES | fuse_req_ctx(request)->pid;
-	answer_entry(request, err, node, info);
+	answer_entry(request, node, info);
 }
 
 static void do_mkdir(fuse_req_t request, fuse_ino_t parent, const char *leaf, mode_t mode)
@@ -270,29 +252,21 @@ static void do_mkdir(fuse_req_t request, fuse_ino_t parent, const char *leaf, mo
 static void do_read(fuse_req_t request, fuse_ino_t number, size_t count, off_t offset,
 		    struct fuse_file_info *info __attribute__((unused)))
 {
-	struct node *node;
-	int err = locate(fuse_req_userdata(request), number, &node);
-	size_t at = err ? 0 : min_t(u64, offset, node->bytes);
+	struct node *node = locate(request, number, NULL);
+	size_t at = node ? min_t(u64, offset, node->bytes) : 0;
 
-	if (err)
-		answer(request, err);
-	else
+	if (node)
 		fuse_reply_buf(request, (char *)node->data + at, min(count, node->bytes - at));
 }
 
 static void do_write(fuse_req_t request, fuse_ino_t number, const char *data, size_t count,
 		     off_t offset, struct fuse_file_info *info __attribute__((unused)))
 {
-	struct mount *mount = fuse_req_userdata(request);
-	struct node *node;
-	int err = locate(mount, number, &node);
+	struct node *node = locate(request, number, NULL);
 
-	if (!err)
-		err = node_resize(mount, node, offset, max_t(u64, node->bytes, offset + count));
-	if (err) {
-		answer(request, err);
+	if (!node ||
+	    fails(request, node_resize(node, offset, max_t(u64, node->bytes, offset + count))))
 		return;
-	}
 	memcpy(node->data + offset, data, count);
 	fuse_reply_write(request, count);
 }
@@ -319,88 +293,78 @@ static bool is_other_process(u32 opener, u32 closer)
 static bool is_too_early(fuse_req_t request, const struct node *node, u64 handle)
 {
 	if (node->state == NODE_EMPTIED)
-		return node->name.kind > CBM_REL || node_file(fuse_req_userdata(request), node);
+		return node->name.kind > CBM_REL || node_file(node);
 	return node->state == NODE_WRITTEN && is_other_process(handle, fuse_req_ctx(request)->pid);
 }
 
 static void do_flush(fuse_req_t request, fuse_ino_t number, struct fuse_file_info *info)
 {
-	struct mount *mount = fuse_req_userdata(request);
-	struct node *node;
-	int err = info->fh ? locate(mount, number, &node) : TOOL_OK;
+	struct node *node = numbered(number);
+	int err = info->fh ? check_disk() : TOOL_OK;
 
 	if (!err && info->fh && !is_too_early(request, node, info->fh))
-		err = node_store(mount, node);
+		err = node_store(node);
 	answer(request, err);
 }
 
 static void do_fsync(fuse_req_t request, fuse_ino_t number, int only_data __attribute__((unused)),
 		     struct fuse_file_info *info __attribute__((unused)))
 {
-	struct mount *mount = fuse_req_userdata(request);
-	struct node *node;
-	int err = locate(mount, number, &node);
-
-	answer(request, err ?: node_store(mount, node));
+	answer(request, check_disk() ?: node_store(numbered(number)));
 }
 
 static void do_release(fuse_req_t request, fuse_ino_t number, struct fuse_file_info *info)
 {
-	struct mount *mount = fuse_req_userdata(request);
-	struct node *node = numbered(mount, number);
+	struct node *node = numbered(number);
 
-	if (info->fh && node->state != NODE_FAILED && !locate(mount, number, &node))
-		node_store(mount, node);
-	node_close(mount, node);
+	if (info->fh && node->state != NODE_FAILED && !check_disk())
+		node_store(node);
+	node_close(node);
 	answer(request, TOOL_OK);
 }
 
 static void do_remove(fuse_req_t request, fuse_ino_t parent, const char *leaf)
 {
-	struct mount *mount = fuse_req_userdata(request);
-	struct node *node;
-	int err = locate_child(mount, parent, leaf, &node);
+	struct node *node = locate(request, parent, leaf);
 
-	answer(request, err ?: node_remove(mount, node));
+	if (node)
+		answer(request, node_remove(node));
 }
 
 /* The kernel has seen to RENAME_NOREPLACE. */
 static void do_rename(fuse_req_t request, fuse_ino_t parent, const char *leaf,
 		      fuse_ino_t new_parent, const char *new_leaf, unsigned int flags)
 {
-	struct mount *mount = fuse_req_userdata(request);
-	struct node *node, *folder;
-	int err = flags & ~RENAME_NOREPLACE ? refuse(EINVAL) : locate(mount, new_parent, &folder);
+	struct node *folder = locate(request, new_parent, NULL);
+	struct node *node = folder ? locate(request, parent, leaf) : NULL;
 
-	if (!err)
-		err = locate_child(mount, parent, leaf, &node);
-	answer(request, err ?: node_rename(mount, node, folder, new_leaf));
+	if (node && flags & ~RENAME_NOREPLACE)
+		fuse_reply_err(request, EINVAL);
+	else if (node)
+		answer(request, node_rename(node, folder, new_leaf));
 }
 
 /* Each folder has its own space. A block counts as the data that it holds. */
 static void do_statfs(fuse_req_t request, fuse_ino_t number)
 {
-	struct mount *mount = fuse_req_userdata(request);
 	struct statvfs space = {
 		.f_bsize = CBM_DATA_BYTES,
 		.f_frsize = CBM_DATA_BYTES,
 		.f_files = (CBM_TRACK_BLOCKS - CBM_FIRST_ENTRIES) * CBM_BLOCK_SLOTS,
 		.f_namemax = NAME_MAX,
 	};
+	struct node *node = locate(request, number, NULL);
 	struct cbm_dir *dir;
-	struct node *node;
-	int err = locate(mount, number, &node) ?: cbm_survey_entries(mount->fs);
 
-	if (err) {
-		answer(request, err);
+	if (!node)
 		return;
-	}
-	dir = node->folder ?: (node->parent ?: mount->root)->folder;
+	cbm_survey_entries(mounted.fs);
+	dir = node->folder ?: (node->parent ?: mounted.root)->folder;
 	space.f_blocks = (dir->last_track - dir->first_track) * CBM_TRACK_BLOCKS;
-	space.f_bfree = cbm_available_blocks(mount->fs, dir, CBM_BLOCKS);
+	space.f_bfree = cbm_available_blocks(mounted.fs, dir, CBM_BLOCKS);
 	space.f_bavail = space.f_bfree;
 	space.f_ffree = space.f_files;
-	cbm_for_each_in_dir(file, mount->fs, dir)
+	cbm_for_each_in_dir(file, mounted.fs, dir)
 		if (space.f_ffree)
 			space.f_ffree--;
 	fuse_reply_statfs(request, &space);

@@ -169,9 +169,8 @@ static int load_input(struct put *put, const char *path, const char *given, unsi
 	if (S_ISDIR(node.st_mode)) {
 		err = cbm_name_parse(&input->name, given ?: host, CBM_FOLDER, 0);
 	} else {
-		err = read_input(put, path, &node, &input->data);
-		if (!err)
-			err = name_file(put->options, input, host, given);
+		err = read_input(put, path, &node, &input->data) ?:
+		      name_file(put->options, input, host, given);
 	}
 	if (err)
 		return err;
@@ -242,14 +241,12 @@ static int put_one(struct cbm *fs, const struct put *put, unsigned int index, bo
 	if (for_real && !cbm_find(fs, dir, input->name.host))
 		err = cbm_make_folder(fs, dir, &input->name, tracks_for(put, index));
 	file = cbm_find(fs, dir, input->name.host);
-	if (file)
-		input->folder = cbm_folder(fs, file);
+	input->folder = file ? file->folder : NULL;
 	return err;
 }
 
-static int put_all(struct cbm *fs, void *context)
+static int put_all(struct cbm *fs, const struct put *put)
 {
-	const struct put *put = context;
 	int err = TOOL_OK;
 
 	for (int for_real = 0; for_real <= 1; for_real++)
@@ -270,23 +267,19 @@ static int put_into(struct cbm *fs, struct put *put, const char *into)
 		err = source_find(fs, into, &file);
 		if (err)
 			return err;
-		put->dir = cbm_folder(fs, file);
+		put->dir = file->folder;
 		if (!put->dir)
 			return cbm_fail(ENOTDIR, "%s is not a folder", text_quote(into));
 	}
-	return cbm_change(fs, put_all, put);
+	return cbm_change(fs, put_all(fs, put));
 }
 
 int command_put(struct source *source, const struct options *options)
 {
 	struct put put = { .options = options };
-	int err;
+	int err = load_inputs(&put) ?: source_open(source, options, WRITES) ?:
+		  put_into(source->fs, &put, options->into);
 
-	err = load_inputs(&put);
-	if (!err)
-		err = source_open(source, options, WRITES);
-	if (!err)
-		err = put_into(source->fs, &put, options->into);
 	release_inputs(&put);
 	return err;
 }
@@ -294,10 +287,9 @@ int command_put(struct source *source, const struct options *options)
 /* The old directory goes first, so that it never lists a file that has been overwritten. */
 static int build(struct source *source, struct put *put)
 {
-	int err = label_write(&put->options->label, source->medium);
+	int err = label_write(&put->options->label, source->medium) ?:
+		  source_open_fs(source, put->options);
 
-	if (!err)
-		err = source_open_fs(source, put->options);
 	if (err)
 		return err;
 	source->fs->is_erased = true;
@@ -319,17 +311,24 @@ static int build_image(struct source *source, struct put *put, const char *path)
 	return err || !path ? err : image_medium_save(source->medium);
 }
 
-/* Only a disk whose directory track is blank is erased unasked. */
+/* A disk is erased unasked only if it is blank where ours and other file systems start. */
 static int claim_drive(struct source *source, const char *path)
 {
+	static const unsigned int cylinders[] = { 0, CBM_ROOT_TRACK - 1 };
 	u8 data[MEDIUM_CYLINDER_BYTES];
+	bool is_blank = true;
 	u32 done;
-	int err;
 
-	err = source->medium->read(source->medium, CBM_ROOT_TRACK - 1, MEDIUM_ALL_SECTORS, data,
-				   &done);
-	if (err || (done == MEDIUM_ALL_SECTORS && all_alike(data, sizeof(data))))
-		return err;
+	for (size_t i = 0; is_blank && i < ARRAY_SIZE(cylinders); i++) {
+		int err = source->medium->read(source->medium, cylinders[i], MEDIUM_ALL_SECTORS,
+					       data, &done);
+
+		if (err)
+			return err;
+		is_blank = done == MEDIUM_ALL_SECTORS && all_alike(data, sizeof(data));
+	}
+	if (is_blank)
+		return TOOL_OK;
 	if (isatty(STDIN_FILENO))
 		return confirm_erase(&source->drive->drive.device, "its files");
 	return status_fail(TOOL_FAILED, "the disk in %s is not empty; --force erases its files",

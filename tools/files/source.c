@@ -73,23 +73,19 @@ int source_open_medium(struct source *source, const char *path, enum access acce
 	return image_medium_open(source->image, path, access);
 }
 
-/* Another machine's image can have a D81's size and name. */
-static int explain_no_directory(const struct source *source, const char *path, int err)
-{
-	const struct disk *disk = source->image ? source->image->memory.disk : NULL;
-	const char *message = status_take_message();
-
-	if (disk && disk->volume.evidence)
-		return source_fail_format(path, &disk->volume.format);
-	return status_fail(err, "%s: %s", text_quote(path), message);
-}
-
 int source_open_fs(struct source *source, const struct options *options)
 {
+	const struct disk *disk = source->image ? source->image->memory.disk : NULL;
 	int err = cbm_open(source->medium, &source->fs);
 
-	if (err == TOOL_USAGE || err == TOOL_BAD_SECTORS)
-		return explain_no_directory(source, options->source, err);
+	if (err == TOOL_USAGE || err == TOOL_BAD_SECTORS) {
+		const char *message = status_take_message();
+
+		/* Another machine's image can have a D81's size and name. */
+		if (disk && disk->volume.evidence)
+			return source_fail_format(options->source, &disk->volume.format);
+		return status_fail(err, "%s: %s", text_quote(options->source), message);
+	}
 	if (err)
 		return err;
 	source->fs->force = options->force;
@@ -99,9 +95,8 @@ int source_open_fs(struct source *source, const struct options *options)
 
 int source_open(struct source *source, const struct options *options, enum access access)
 {
-	int err = source_open_medium(source, options->source, access);
-
-	return err ?: source_open_fs(source, options);
+	return source_open_medium(source, options->source, access) ?:
+	       source_open_fs(source, options);
 }
 
 void source_close(struct source *source)
@@ -119,24 +114,31 @@ void source_close(struct source *source)
 /* Ways to take a name, from the strictest. */
 enum reading { EXACT, SHORT, PATTERN, ANY_CASE };
 
+/* Only * and ? are wildcards, as brackets are common in names. */
 static bool is_match(const char *name, const char *host, enum reading reading)
 {
-	if (reading == PATTERN)
-		return strpbrk(name, "*?") && !fnmatch(name, host, FNM_NOESCAPE);
-	return !(reading == ANY_CASE ? strcasecmp : strcmp)(name, host);
+	char pattern[2 * CBM_HOST_NAME_BYTES + 2], *end = pattern;
+
+	if (reading != PATTERN)
+		return !(reading == ANY_CASE ? strcasecmp : strcmp)(name, host);
+	if (!strpbrk(name, "*?") || strlen(name) > CBM_HOST_NAME_BYTES)
+		return false;
+	for (; *name; name++)
+		end += sprintf(end, "%s%c", strchr("[\\", *name) ? "\\" : "", *name);
+	return !fnmatch(pattern, host, 0);
 }
 
 /* Beyond EXACT, the user may leave out the suffix, a record length, or both. */
 static bool is_meant(const struct cbm *fs, const struct cbm_file *file, const char *name,
 		     enum reading reading)
 {
-	const char *host = file->host.name, *suffix = strrchr(host, '.');
+	const char *host = file->host, *suffix = strrchr(host, '.');
 	const char *end = cbm_kind(fs, file) == CBM_REL ? strrchr(host, ',') : suffix;
 	char shorter[CBM_HOST_NAME_BYTES];
 
 	if (is_match(name, host, reading))
 		return true;
-	if (reading == EXACT || file->host.is_folder || !end)
+	if (reading == EXACT || file->folder || !end)
 		return false;
 	snprintf(shorter, sizeof(shorter), "%.*s", (int)(end - host), host);
 	return is_match(name, shorter, reading) || is_match(name, strcat(shorter, suffix), reading);
@@ -145,7 +147,7 @@ static bool is_meant(const struct cbm *fs, const struct cbm_file *file, const ch
 static int fail_ambiguous(const char *name, const struct matches *matches)
 {
 	return cbm_fail(EINVAL, "%s could be %s or %s", text_quote(name),
-			matches->files[0]->host.name, matches->files[1]->host.name);
+			matches->files[0]->host, matches->files[1]->host);
 }
 
 static int match_in(struct cbm *fs, struct cbm_dir *dir, const char *name, bool deleted,
@@ -157,14 +159,14 @@ static int match_in(struct cbm *fs, struct cbm_dir *dir, const char *name, bool 
 	for (enum reading reading = EXACT; reading <= ANY_CASE; reading++) {
 		struct cbm_file *file = NULL;
 
-		while ((file = (deleted ? cbm_next_deleted : cbm_next_in_dir)(fs, dir, file)))
+		while ((file = cbm_next_in_dir(fs, dir, file, deleted)))
 			if (is_meant(fs, file, name, reading))
 				matches->files[matches->count++] = file;
 		if (!matches->count)
 			continue;
 		if (reading == ANY_CASE)
 			return cbm_fail(ENOENT, "%s: no such %s on the disk; do you mean %s?",
-					text_quote(name), what, matches->files[0]->host.name);
+					text_quote(name), what, matches->files[0]->host);
 		return matches->count > 1 && reading != PATTERN ? fail_ambiguous(name, matches) :
 								  TOOL_OK;
 	}
@@ -185,9 +187,8 @@ int source_match(struct cbm *fs, const char *path, bool deleted, struct matches 
 	while (length && path[length - 1] == '/')
 		length--;
 	trimmed = xasprintf("%.*s", (int)length, path);
-	err = cbm_find_parent(fs, trimmed, &dir, &leaf);
-	if (!err)
-		err = match_in(fs, dir, leaf, deleted, matches);
+	err = cbm_find_parent(fs, trimmed, &dir, &leaf) ?:
+	      match_in(fs, dir, leaf, deleted, matches);
 	free(trimmed);
 	return err;
 }

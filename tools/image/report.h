@@ -4,7 +4,7 @@
 #define IMAGE_REPORT_H
 
 #include "lib/cli/cli.h"
-#include "lib/fs/usage.h"
+#include "lib/fs/contents.h"
 #include "lib/image/output.h"
 
 /* Such as "pc720, 80x2x9x512, 720 KiB". Returns @out. */

@@ -23,17 +23,13 @@ static u8 contents[CBM_MAX_FILE_BYTES];
 
 static void report_on(const char *format, const u8 *image, size_t bytes, const bool *bad)
 {
-	struct usage *usage;
-
 	disk_clear(&memory);
 	disk_lay_out(&memory, f011fd_format_named(format));
 	disk_fill(&memory, image, bytes);
 	for (struct walk at = { 0 }; disk_next(&memory, &at);)
 		if (bad[at.offset / MEDIUM_SECTOR_BYTES])
 			at.sector->state = SECTOR_BAD_CRC;
-	usage = contents_read(&memory);
-	contents_lost_only_free_space(usage, &memory);
-	usage_free(usage);
+	usage_free(contents_read(&memory));
 }
 
 /* A patch is a block, an offset, a length and that many bytes. No bytes make the sector bad. */
@@ -67,7 +63,7 @@ static void fuzz_fat(struct bytes input)
 
 static void check_name(struct cbm *fs, const struct cbm_file *file)
 {
-	const char *host = file->host.name;
+	const char *host = file->host;
 	struct cbm_name stored, parsed;
 
 	assert(host[0] && host[0] != '.');
@@ -75,7 +71,7 @@ static void check_name(struct cbm *fs, const struct cbm_file *file)
 		assert(*c >= ' ' && *c <= '~' && *c != '/');
 	assert(cbm_find(fs, file->dir, host) == file);
 	cbm_name_of(fs, file, &stored);
-	assert(!cbm_name_parse(&parsed, host, file->host.is_folder ? CBM_FOLDER : CBM_PRG, 0));
+	assert(!cbm_name_parse(&parsed, host, file->folder ? CBM_FOLDER : CBM_PRG, 0));
 	assert(cbm_name_repeats(&stored, &parsed));
 }
 
@@ -94,7 +90,7 @@ static unsigned int keep_files(struct cbm *fs, struct kept *kept)
 		}
 		kept[count].file = file;
 		kept[count].crc = f011fd_crc(0, contents, kept[count].bytes);
-		cbm_path(fs, file, kept[count++].path);
+		cbm_path(file, kept[count++].path);
 	}
 	return count;
 }
@@ -111,19 +107,19 @@ static void change_and_compare(struct cbm *fs, unsigned int choice)
 
 	assert(!cbm_check(fs, &findings));
 	if (choice & 0x10)
-		cbm_repair(fs, choice & 1);
-	cbm_change(fs, job_step, &(struct job){ .verb = 'r', .path = "two.seq" });
+		cbm_change(fs, cbm_repair(fs, choice & 1));
+	cbm_change(fs, job_step(fs, &(struct job){ .verb = 'r', .path = "two.seq" }));
 	if (count)
-		cbm_change(fs, job_step, &on_victim);
-	cbm_change(fs, job_step, &job);
+		cbm_change(fs, job_step(fs, &on_victim));
+	cbm_change(fs, job_step(fs, &job));
 
 	for (unsigned int i = 0; i < count; i++) {
 		struct cbm_trace trace;
 
 		if (i == victim || !strcmp(kept[i].path, "two.seq"))
 			continue;
-		assert(!cbm_trace(fs, kept[i].file, contents, &trace) && !trace.damage.fault);
-		assert(trace.bytes == kept[i].bytes);
+		cbm_trace(fs, kept[i].file, contents, &trace);
+		assert(!trace.damage.fault && trace.bytes == kept[i].bytes);
 		assert(f011fd_crc(0, contents, trace.bytes) == kept[i].crc);
 	}
 }

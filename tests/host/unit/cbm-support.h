@@ -16,6 +16,7 @@ struct test_disk {
 	u8 blocks[CBM_BLOCKS][CBM_BLOCK_BYTES];
 	bool bad[SECTORS];		/* until it is written */
 	bool worn[SECTORS];		/* a write makes it bad */
+	unsigned int reads_to_failure;	/* counts down to the one that fails */
 	unsigned int writes;		/* of sectors */
 	unsigned int power_fails_at;	/* that write and all later ones are lost */
 	bool tears;			/* and that one leaves its sector bad */
@@ -27,6 +28,8 @@ static inline int test_read(struct medium *medium, unsigned int cylinder, u32 wa
 {
 	struct test_disk *disk = (struct test_disk *)medium;
 
+	if (disk->reads_to_failure && !--disk->reads_to_failure)
+		return status_fail(TOOL_NO_DISK, "disk changed");
 	*done = wanted;
 	memcpy(data, (u8 *)disk->blocks + cylinder * MEDIUM_CYLINDER_BYTES, MEDIUM_CYLINDER_BYTES);
 	for (unsigned int i = 0; i < MEDIUM_SECTORS; i++)
@@ -125,9 +128,8 @@ static inline struct cbm_file *file_at(struct cbm *fs, const char *path)
 	return cbm_find_parent(fs, path, &dir, &leaf) ? NULL : cbm_find(fs, dir, leaf);
 }
 
-static inline int job_step(struct cbm *fs, void *context)
+static inline int job_step(struct cbm *fs, const struct job *job)
 {
-	const struct job *job = context;
 	struct cbm_file *file = file_at(fs, job->path);
 	struct cbm_name name;
 	struct cbm_dir *dir;
@@ -157,7 +159,7 @@ static inline int run_job(struct test_disk *disk, struct job job)
 	int err = cbm_open(&disk->medium, &fs);
 
 	if (!err)
-		err = cbm_change(fs, job_step, &job);
+		err = cbm_change(fs, job_step(fs, &job));
 	cbm_close(fs);
 	return err;
 }

@@ -110,7 +110,7 @@ static int repair(bool free_lost)
 	int err = cbm_open(&disk.medium, &fs);
 
 	if (!err)
-		err = cbm_repair(fs, free_lost);
+		err = cbm_change(fs, cbm_repair(fs, free_lost));
 	cbm_close(fs);
 	return err;
 }
@@ -228,11 +228,11 @@ static void test_layout(void)
 	tap_equal(block_of(&disk, 39, 1)[9], 'x', "the free half of its sector keeps its bytes");
 }
 
-static int put_numbered(struct cbm *fs, void *range)
+static int put_numbered(struct cbm *fs, unsigned int first, unsigned int last)
 {
 	int err = TOOL_OK;
 
-	for (unsigned int i = ((int *)range)[0]; !err && i <= ((unsigned int *)range)[1]; i++) {
+	for (unsigned int i = first; !err && i <= last; i++) {
 		char name[20];
 
 		sprintf(name, "f%u.prg", i);
@@ -247,17 +247,17 @@ static void test_limits(void)
 
 	format_disk(&disk);
 	cbm_open(&disk.medium, &fs);
-	cbm_change(fs, put_numbered, (int[]){ 1, 8 });
+	cbm_change(fs, put_numbered(fs, 1, 8));
 	tap_check(is_free(40, 4), "eight files fit the first directory block");
-	cbm_change(fs, put_numbered, (int[]){ 9, 9 });
+	cbm_change(fs, put_numbered(fs, 9, 9));
 	tap_check(!is_free(40, 4) && map_row(40)[0] == 35 && !faults() &&
 		  !memcmp(block_of(&disk, 40, 3), "\x28\x04", 2) &&
 		  !memcmp(block_of(&disk, 40, 4), "\0\xff\x82", 3),
 		  "for a ninth the directory grows, and the map agrees");
 	before = disk;
-	tap_check(fails(cbm_change(fs, put_numbered, (int[]){ 10, 297 }), "directory is full") &&
+	tap_check(fails(cbm_change(fs, put_numbered(fs, 10, 297)), "directory is full") &&
 		  is_unchanged(), "a 297th is refused, with nothing changed");
-	tap_check(!cbm_change(fs, put_numbered, (int[]){ 10, 296 }) && !faults() &&
+	tap_check(!cbm_change(fs, put_numbered(fs, 10, 296)) && !faults() &&
 		  holds("f296.prg", pattern(296, 10)) && blocks_free() == 3160 - 296,
 		  "296 fit, after that failure");
 	cbm_close(fs);
@@ -519,15 +519,11 @@ static void test_long_record(void)
 		  holds("Long.cvt", whole), "a GEOS record of 256 blocks goes on and comes off");
 }
 
-static int undelete_step(struct cbm *fs, void *index)
-{
-	return cbm_undelete(fs, &fs->root->files[*(int *)index], CBM_SEQ);
-}
-
 static int undelete(int index)
 {
 	struct cbm *fs;
-	int err = cbm_open(&disk.medium, &fs) ?: cbm_change(fs, undelete_step, &index);
+	int err = cbm_open(&disk.medium, &fs) ?:
+		  cbm_change(fs, cbm_undelete(fs, &fs->root->files[index], CBM_SEQ));
 
 	cbm_close(fs);
 	return err;
@@ -651,12 +647,11 @@ static void take_snapshot(struct snapshot *snapshot)
 		if (cbm_read(fs, file, contents, &version->bytes))
 			continue;
 		version->crc = f011fd_crc(0, contents, version->bytes);
-		cbm_path(fs, file, version->path);
+		cbm_path(file, version->path);
 		cbm_trace(fs, file, NULL, &trace);
 		for (unsigned int i = 0; i < trace.count; i++)
 			version->uses[trace.blocks[i] / 2] = true;
-		for (const struct cbm_file *in = file; in;
-		     in = in->dir->parent ? file_at(fs, "sub") : NULL)
+		for (const struct cbm_file *in = file; in; in = in->dir->entry)
 			version->uses[in->block / 2] = true;
 		snapshot->count++;
 	}
@@ -743,6 +738,47 @@ static void test_power_losses(void)
 	test_power_loss((struct job){ 'p', "ninth.prg", NULL, fresh }, "a directory that grows");
 }
 
+static int try_reader(unsigned int way)
+{
+	struct cbm_findings findings = { 0 };
+	struct cbm *fs;
+	size_t bytes;
+	int err = cbm_open(&disk.medium, &fs) ?: cbm_read_tree(fs);
+
+	if (!err)
+		err = way ? cbm_read(fs, file_at(fs, "part.cbm"), contents, &bytes) :
+			    cbm_check(fs, &findings);
+	cbm_close(fs);
+	return findings.counts[CBM_MENDABLE] + findings.counts[CBM_LASTING] ? TOOL_OK : err;
+}
+
+/* A drive that fails must pass neither for a damaged disk nor for a sound one. */
+static void test_failed_reads(void)
+{
+	const struct job jobs[] = {
+		{ 'p', "one.prg", NULL, pattern(9, 3000) }, { .verb = 'r', .path = "two.seq" },
+		{ .verb = 'm', .path = "ten.prg", .to = "sub/ten.prg" },
+	};
+	unsigned int failures = 0, wrong = 0;
+
+	before = sample;
+	for (unsigned int i = 0; i < 2 + ARRAY_SIZE(jobs); i++) {
+		for (unsigned int read = 1;; read++) {
+			int err;
+
+			disk = sample;
+			disk.reads_to_failure = read;
+			err = i < 2 ? try_reader(i) : run_job(&disk, jobs[i - 2]);
+			if (disk.reads_to_failure)
+				break;
+			failures++;
+			wrong += !fails(err, "disk changed") || err != TOOL_NO_DISK;
+			wrong += !is_unchanged();
+		}
+	}
+	tap_check(failures && !wrong, "the drive fails at each of %u reads", failures);
+}
+
 int main(void)
 {
 	make_sample_disk(&sample);
@@ -759,5 +795,6 @@ int main(void)
 	test_appends();
 	test_bad_sectors();
 	test_power_losses();
+	test_failed_reads();
 	return tap_done();
 }

@@ -85,7 +85,7 @@ void files_print_losses(const struct usage *usage, struct disk *disk, FILE *to)
 
 	if (!usage->system || !disk_missing(disk))
 		return;
-	if (contents_lost_only_free_space(usage, disk)) {
+	if (usage->lost_only_free_space) {
 		fputs("Every bad sector lies in free space: no file is damaged.\n", to);
 		return;
 	}
@@ -126,7 +126,7 @@ void files_losses_json(const struct usage *usage, struct disk *disk, struct json
 			json_string(json, NULL, usage->files[i].path);
 	json_end_array(json);
 	json_bool(json, "only_free_space_lost",
-		  disk_missing(disk) && contents_lost_only_free_space(usage, disk));
+		  disk_missing(disk) && usage->lost_only_free_space);
 }
 
 void files_print_directory(const struct usage *usage, const char *heading, FILE *to)

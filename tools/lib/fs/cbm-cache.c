@@ -37,6 +37,15 @@ int cbm_fail(int number, const char *text, ...)
 	return status_fail(status_for(number), "%s", message);
 }
 
+int cbm_result(struct cbm *fs, int err)
+{
+	if (!fs->error)
+		return err;
+	status_take_message();
+	cbm_errno = EIO;
+	return fs->error_text[0] ? status_fail(fs->error, "%s", fs->error_text) : fs->error;
+}
+
 static unsigned int first_block(unsigned int cylinder, unsigned int sector)
 {
 	return cylinder * CBM_TRACK_BLOCKS + sector * CBM_SECTOR_BLOCKS;
@@ -71,42 +80,30 @@ static void store_sectors(struct cbm *fs, unsigned int cylinder, u32 wanted, u32
 	}
 }
 
-static int read_sectors(struct cbm *fs, unsigned int cylinder, u32 wanted)
+/* Read those of @wanted that are in @state: CBM_UNREAD or CBM_FAILED_ONCE. */
+static void read_sectors(struct cbm *fs, unsigned int cylinder, u32 wanted,
+			 enum cbm_sector_state state)
 {
+	struct medium *medium = fs->medium;
+	bool is_first = state == CBM_UNREAD;
 	u8 data[MEDIUM_CYLINDER_BYTES];
-	u32 done;
-	int err;
+	u32 done = 0;
 
-	wanted &= sectors_in_state(fs, cylinder, CBM_UNREAD);
-	if (!wanted)
-		return TOOL_OK;
-	err = fs->medium->read(fs->medium, cylinder, wanted, data, &done);
-	if (err)
-		return err;
-	store_sectors(fs, cylinder, wanted, done, data,
-		      fs->medium->reread ? CBM_FAILED_ONCE : CBM_BAD);
-	return TOOL_OK;
+	wanted &= sectors_in_state(fs, cylinder, state);
+	if (!wanted || fs->error)
+		return;
+	fs->error = (is_first ? medium->read : medium->reread)(medium, cylinder, wanted, data,
+							       &done);
+	if (fs->error)
+		strcpy(fs->error_text, status_take_message());
+	else
+		store_sectors(fs, cylinder, wanted, done, data,
+			      is_first && medium->reread ? CBM_FAILED_ONCE : CBM_BAD);
 }
 
-static int reread_sectors(struct cbm *fs, unsigned int cylinder, u32 wanted)
+void cbm_load_track(struct cbm *fs, unsigned int track)
 {
-	u8 data[MEDIUM_CYLINDER_BYTES];
-	u32 done;
-	int err;
-
-	wanted &= sectors_in_state(fs, cylinder, CBM_FAILED_ONCE);
-	if (!wanted)
-		return TOOL_OK;
-	err = fs->medium->reread(fs->medium, cylinder, wanted, data, &done);
-	if (err)
-		return err;
-	store_sectors(fs, cylinder, wanted, done, data, CBM_BAD);
-	return TOOL_OK;
-}
-
-int cbm_load_track(struct cbm *fs, unsigned int track)
-{
-	return read_sectors(fs, track - 1, MEDIUM_ALL_SECTORS);
+	read_sectors(fs, track - 1, MEDIUM_ALL_SECTORS, CBM_UNREAD);
 }
 
 /* Blocks that the change in progress has just allocated hold nothing on the disk. */
@@ -126,10 +123,10 @@ static bool is_worth_reading(const struct cbm *fs, unsigned int cylinder)
 }
 
 /* Read up to @count more cylinders that are in use, each time the nearest to the head. */
-static int read_ahead(struct cbm *fs, unsigned int count)
+static void read_ahead(struct cbm *fs, unsigned int count)
 {
-	for (unsigned int done = 0; done < count; done++) {
-		int head = fs->cylinder, nearest = -1, err;
+	for (unsigned int done = 0; done < count && !fs->error; done++) {
+		int head = fs->cylinder, nearest = -1;
 
 		for (int cylinder = 0; cylinder < MEDIUM_CYLINDERS; cylinder++)
 			if ((nearest < 0 || abs(cylinder - head) < abs(nearest - head)) &&
@@ -137,12 +134,9 @@ static int read_ahead(struct cbm *fs, unsigned int count)
 				nearest = cylinder;
 		if (nearest < 0)
 			break;
-		err = read_sectors(fs, nearest, MEDIUM_ALL_SECTORS);
-		if (err)
-			return err;
+		cbm_load_track(fs, nearest + 1);
 		progress_update(done + 1);
 	}
-	return TOOL_OK;
 }
 
 unsigned int cbm_unread_tracks(const struct cbm *fs)
@@ -154,19 +148,15 @@ unsigned int cbm_unread_tracks(const struct cbm *fs)
 	return count;
 }
 
-int cbm_load_used(struct cbm *fs)
+void cbm_load_used(struct cbm *fs)
 {
 	unsigned int count = fs->medium->is_image ? 0 : cbm_unread_tracks(fs);
-	int err;
 
-	if (!count)
-		return TOOL_OK;
-	if (fs->show_progress)
+	if (count && fs->show_progress)
 		progress_start("Reading", count, "tracks");
-	err = read_ahead(fs, count);
-	if (fs->show_progress)
+	read_ahead(fs, count);
+	if (count && fs->show_progress)
 		progress_end();
-	return err;
 }
 
 /*
@@ -177,38 +167,20 @@ int cbm_load_used(struct cbm *fs)
  */
 #define READ_AHEAD_DIVISOR	3
 
-static int read_on_demand(struct cbm *fs, unsigned int cylinder)
-{
-	unsigned int cached = 0;
-	int err;
-
-	err = read_sectors(fs, cylinder, MEDIUM_ALL_SECTORS);
-	if (err || !fs->tree_is_read || fs->medium->is_image)
-		return err;
-	for (unsigned int i = 0; i < MEDIUM_CYLINDERS; i++)
-		cached += i != cylinder && !sectors_in_state(fs, i, CBM_UNREAD);
-	return read_ahead(fs, cached / READ_AHEAD_DIVISOR);
-}
-
-int cbm_load(struct cbm *fs, unsigned int block, const u8 **bytes)
+const u8 *cbm_load(struct cbm *fs, unsigned int block)
 {
 	unsigned int sector = block / CBM_SECTOR_BLOCKS, cylinder = sector / MEDIUM_SECTORS;
-	int err;
+	unsigned int cached = 0;
 
-	*bytes = NULL;
 	if (cbm_is_unread(fs, block)) {
-		err = read_on_demand(fs, cylinder);
-		if (err)
-			return err;
+		cbm_load_track(fs, cylinder + 1);
+		for (unsigned int i = 0; !fs->medium->is_image && i < MEDIUM_CYLINDERS; i++)
+			cached += i != cylinder && !sectors_in_state(fs, i, CBM_UNREAD);
+		read_ahead(fs, fs->tree_is_read ? cached / READ_AHEAD_DIVISOR : 0);
 	}
-	if (!fs->phases[block] && fs->sectors[sector] == CBM_FAILED_ONCE) {
-		err = reread_sectors(fs, cylinder, BIT(sector % MEDIUM_SECTORS));
-		if (err)
-			return err;
-	}
-	if (!cbm_is_bad(fs, block))
-		*bytes = cbm_peek(fs, block);
-	return TOOL_OK;
+	if (cbm_is_bad(fs, block))
+		read_sectors(fs, cylinder, BIT(sector % MEDIUM_SECTORS), CBM_FAILED_ONCE);
+	return cbm_is_bad(fs, block) || cbm_is_unread(fs, block) ? NULL : cbm_peek(fs, block);
 }
 
 const u8 *cbm_peek(const struct cbm *fs, unsigned int block)
@@ -304,21 +276,6 @@ static int fail_sector(const char *verb, unsigned int cylinder, u32 sectors)
 			cbm_number_of(block), verb);
 }
 
-/* Half a sector cannot be written alone, so the other half must be known. */
-static int read_other_halves(struct cbm *fs, unsigned int cylinder, u32 halves)
-{
-	int err;
-
-	err = read_sectors(fs, cylinder, halves);
-	if (err)
-		return err;
-	err = reread_sectors(fs, cylinder, halves);
-	if (err)
-		return err;
-	halves &= sectors_in_state(fs, cylinder, CBM_BAD);
-	return halves ? fail_sector("read", cylinder, halves) : TOOL_OK;
-}
-
 static int write_cylinder(struct cbm *fs, unsigned int cylinder, unsigned int phase)
 {
 	u32 halves = sectors_due(fs, cylinder, phase, 1);
@@ -328,13 +285,15 @@ static int write_cylinder(struct cbm *fs, unsigned int cylinder, unsigned int ph
 
 	if (!wanted)
 		return TOOL_OK;
-	err = read_other_halves(fs, cylinder, halves);
-	if (err)
-		return err;
+	/* Half a sector cannot be written alone, so the other half must be known. */
+	read_sectors(fs, cylinder, halves, CBM_UNREAD);
+	read_sectors(fs, cylinder, halves, CBM_FAILED_ONCE);
+	known = sectors_in_state(fs, cylinder, CBM_GOOD);
+	if (halves & ~known)
+		return cbm_result(fs, fail_sector("read", cylinder, halves & ~known));
 
 	for (unsigned int i = 0; i < CBM_TRACK_BLOCKS; i++)
 		compose_block(fs, first_block(cylinder, 0) + i, phase, data + i * CBM_BLOCK_BYTES);
-	known = sectors_in_state(fs, cylinder, CBM_GOOD);
 	for (unsigned int i = 0; i < MEDIUM_SECTORS; i++) {
 		const u8 *stored = (u8 *)fs->stored + first_block(cylinder, i) * CBM_BLOCK_BYTES;
 
@@ -367,9 +326,7 @@ static int write_data(struct cbm *fs)
 
 	for (unsigned int cylinder = 0; cylinder < MEDIUM_CYLINDERS; cylinder++)
 		count += has_new_data(fs, cylinder);
-	if (!count)
-		return TOOL_OK;
-	if (fs->show_progress)
+	if (count && fs->show_progress)
 		progress_start("Writing", count, "tracks");
 	for (unsigned int cylinder = 0; !err && cylinder < MEDIUM_CYLINDERS; cylinder++) {
 		if (!has_new_data(fs, cylinder))
@@ -377,24 +334,9 @@ static int write_data(struct cbm *fs)
 		err = stop_requested() ? TOOL_FAILED : write_cylinder(fs, cylinder, CBM_PHASE_DATA);
 		progress_update(++done);
 	}
-	if (fs->show_progress)
+	if (count && fs->show_progress)
 		progress_end();
 	return err;
-}
-
-static int write_structure(struct cbm *fs)
-{
-	for (unsigned int phase = CBM_PHASE_MAP; phase <= PHASE_FREE; phase++) {
-		for (unsigned int cylinder = 0; cylinder < MEDIUM_CYLINDERS; cylinder++) {
-			int err = write_cylinder(fs, cylinder, phase);
-
-			if (err) {
-				fs->uncertain = true;
-				return err;
-			}
-		}
-	}
-	return fs->has_written && fs->medium->save ? fs->medium->save(fs->medium) : TOOL_OK;
 }
 
 /* An image that was not saved is as it was, so the cache can be made right again. */
@@ -403,7 +345,7 @@ static void revert(struct cbm *fs)
 	fs->uncertain = fs->medium->revert(fs->medium);
 	memset(fs->sectors, CBM_UNREAD, sizeof(fs->sectors));
 	for (unsigned int track = 1; !fs->uncertain && track <= CBM_TRACKS; track++)
-		fs->uncertain = cbm_load_track(fs, track);
+		cbm_load_track(fs, track);
 }
 
 /*
@@ -414,21 +356,17 @@ static void revert(struct cbm *fs)
  */
 int cbm_commit(struct cbm *fs, bool *retry)
 {
-	int err;
+	int err = write_data(fs);
 
-	err = write_data(fs);
 	*retry = err == TOOL_BAD_SECTORS && !fs->uncertain;
-	if (!err)
-		err = write_structure(fs);
+	for (unsigned int phase = CBM_PHASE_MAP; !err && phase <= PHASE_FREE; phase++) {
+		for (unsigned int cylinder = 0; !err && cylinder < MEDIUM_CYLINDERS; cylinder++)
+			err = write_cylinder(fs, cylinder, phase);
+		fs->uncertain = err;
+	}
+	if (!err && fs->has_written && fs->medium->save)
+		err = fs->medium->save(fs->medium);
 	if (err && fs->medium->revert)
 		revert(fs);
 	return err;
-}
-
-void cbm_discard(struct cbm *fs)
-{
-	memset(fs->phases, CBM_UNCHANGED, sizeof(fs->phases));
-	memset(fs->released, false, sizeof(fs->released));
-	fs->tracks_searched = 0;
-	fs->has_written = false;
 }

@@ -11,16 +11,17 @@
 static __printf(4, 5) void report(struct cbm_findings *findings, enum cbm_severity severity,
 				  const char *path, const char *text, ...)
 {
-	char line[CBM_PATH_BYTES + CBM_DAMAGE_BYTES + 80];
-	int length = snprintf(line, sizeof(line), "%s%s", path, *path ? ": " : "");
 	va_list arguments;
 
-	va_start(arguments, text);
-	vsnprintf(line + length, sizeof(line) - length, text, arguments);
-	va_end(arguments);
 	findings->counts[severity]++;
-	if (findings->report)
-		findings->report(findings, severity, line);
+	if (!findings->out)
+		return;
+	fprintf(findings->out, "%s: %s%s", severity == CBM_NOTE ? "note" : "fault", path,
+		*path ? ": " : "");
+	va_start(arguments, text);
+	vfprintf(findings->out, text, arguments);
+	va_end(arguments);
+	fputc('\n', findings->out);
 }
 
 static const char *plural(unsigned int count)
@@ -63,36 +64,23 @@ static bool can_close(const struct cbm *fs, const struct cbm_file *file,
 	       (kind != CBM_REL || side_sectors_agree(fs, trace));
 }
 
-static int check_partition(struct cbm *fs, const struct cbm_trace *trace, struct cbm_damage *damage)
-{
-	for (unsigned int i = 0; !damage->fault && i < trace->count; i++) {
-		const u8 *bytes;
-		int err = cbm_load(fs, trace->blocks[i], &bytes);
-
-		if (err)
-			return err;
-		if (!bytes)
-			*damage = (struct cbm_damage){ CBM_UNREADABLE, trace->blocks[i] };
-	}
-	return TOOL_OK;
-}
-
-static int check_file(struct cbm *fs, const struct cbm_file *file, struct cbm_findings *findings)
+static void check_file(struct cbm *fs, const struct cbm_file *file, struct cbm_findings *findings)
 {
 	unsigned int listed = little16(cbm_entry(fs, file)->blocks), unallocated = 0;
 	char path[CBM_PATH_BYTES], text[CBM_DAMAGE_BYTES];
 	struct cbm_damage damage = file->damage;
 	struct cbm_trace trace;
-	int err;
 
-	err = cbm_trace(fs, file, NULL, &trace);
-	if (!err && cbm_kind(fs, file) == CBM_PARTITION)
-		err = check_partition(fs, &trace, &damage);
-	if (err || file->host.is_folder)
-		return err;
+	cbm_trace(fs, file, NULL, &trace);
+	/* Tracing a partition does not read it. */
+	for (unsigned int i = 0; !damage.fault && i < trace.count; i++)
+		if (!cbm_load(fs, trace.blocks[i]))
+			cbm_note_damage(&damage, CBM_UNREADABLE, trace.blocks[i]);
+	if (fs->error || file->folder)
+		return;
 
-	cbm_path(fs, file, path);
-	cbm_damage_text(fs, damage, file->crossed, text);
+	cbm_path(file, path);
+	cbm_damage_text(damage, text);
 	if (damage.fault == CBM_UNCLOSED && can_close(fs, file, &trace))
 		report(findings, CBM_MENDABLE, path, "%s", text);
 	else if (damage.fault)
@@ -109,7 +97,6 @@ static int check_file(struct cbm *fs, const struct cbm_file *file, struct cbm_fi
 	if (unallocated)
 		report(findings, CBM_MENDABLE, path, "the map calls %u of its blocks free",
 		       unallocated);
-	return TOOL_OK;
 }
 
 static bool has_right_count(const struct cbm *fs, const struct cbm_dir *dir, unsigned int track)
@@ -153,41 +140,31 @@ static void check_map(const struct cbm *fs, const struct cbm_dir *dir, const cha
 		       cbm_number_of(first_lost));
 }
 
-static bool has_bad_header(const struct cbm *fs, const struct cbm_dir *dir)
-{
-	return cbm_is_bad(fs, cbm_block_at(dir->track, CBM_HEADER));
-}
-
 static void check_dir(const struct cbm *fs, const struct cbm_dir *dir,
 		      struct cbm_findings *findings)
 {
 	char path[CBM_PATH_BYTES], text[CBM_DAMAGE_BYTES];
 
-	cbm_dir_path(fs, dir, path);
-	if (has_bad_header(fs, dir))
+	cbm_dir_path(dir, path);
+	if (cbm_is_bad(fs, cbm_header_block(dir)))
 		report(findings, CBM_MENDABLE, path,
 		       "the header and map, at track %u block 0, are unreadable", dir->track);
 	if (dir->damage.fault)
 		report(findings, CBM_LASTING, path, "the directory is damaged: %s",
-		       cbm_damage_text(fs, dir->damage, NULL, text));
-	else if (!has_bad_header(fs, dir))
+		       cbm_damage_text(dir->damage, text));
+	else if (!cbm_is_bad(fs, cbm_header_block(dir)))
 		check_map(fs, dir, path, findings);
 }
 
 int cbm_check(struct cbm *fs, struct cbm_findings *findings)
 {
-	int err = cbm_survey(fs);
-
-	if (err)
-		return err;
-	cbm_for_each_on_disk(file, fs) {
-		err = check_file(fs, file, findings);
-		if (err)
-			return err;
-	}
+	cbm_survey(fs);
+	cbm_for_each_on_disk(file, fs)
+		check_file(fs, file, findings);
 	cbm_for_each_dir(dir, fs)
-		check_dir(fs, dir, findings);
-	return TOOL_OK;
+		if (!fs->error)
+			check_dir(fs, dir, findings);
+	return cbm_result(fs, TOOL_OK);
 }
 
 /* Nothing tells which blocks were allocated outside files, so the new map allocates all. */
@@ -209,48 +186,41 @@ static void rebuild_header(struct cbm *fs, const struct cbm_dir *dir)
  * If that is blank, all before it is new. Otherwise the file gets no block that
  * the map calls free, or that a deleted file accounts for.
  */
-static int end_chain(struct cbm *fs, const struct cbm_file *file, const struct cbm_trace *trace,
-		     unsigned int *count)
+static unsigned int end_chain(struct cbm *fs, const struct cbm_file *file,
+			      const struct cbm_trace *trace)
 {
-	int err = cbm_count_undisputed(fs, file, trace, count);
+	unsigned int count = cbm_count_undisputed(fs, file, trace);
 
-	if (err)
-		return err;
-	*count = min(*count, file->blocks);
-	if (*count == trace->count && trace->damage.fault == CBM_NO_END) {
-		--*count;
+	count = min(count, file->blocks);
+	if (count == trace->count && trace->damage.fault == CBM_NO_END) {
+		count--;
 	} else {
-		for (unsigned int i = 0; i < *count; i++)
+		for (unsigned int i = 0; i < count; i++)
 			if (cbm_map_is_free(fs, file->dir, trace->blocks[i]))
-				*count = i;
+				count = i;
 	}
-	if (*count && cbm_peek(fs, trace->blocks[*count - 1])[0])
-		cbm_end_chain(cbm_edit(fs, trace->blocks[*count - 1], CBM_PHASE_DATA),
+	if (count && cbm_peek(fs, trace->blocks[count - 1])[0])
+		cbm_end_chain(cbm_edit(fs, trace->blocks[count - 1], CBM_PHASE_DATA),
 			      CBM_DATA_BYTES);
-	return TOOL_OK;
+	return count;
 }
 
 /* The DOS's VALIDATE would delete the file. This keeps whatever it holds. */
-static int close_file(struct cbm *fs, struct cbm_file *file)
+static void close_file(struct cbm *fs, struct cbm_file *file)
 {
-	unsigned int count = file->blocks;
 	struct cbm_entry *entry;
 	struct cbm_trace trace;
-	int err;
+	unsigned int count;
 
-	err = cbm_trace(fs, file, NULL, &trace);
-	if (err || !can_close(fs, file, &trace))
-		return err;
-	if (cbm_kind(fs, file) < CBM_REL)
-		err = end_chain(fs, file, &trace, &count);
-	if (err)
-		return err;
+	cbm_trace(fs, file, NULL, &trace);
+	if (!can_close(fs, file, &trace))
+		return;
+	count = cbm_kind(fs, file) < CBM_REL ? end_chain(fs, file, &trace) : file->blocks;
 	entry = cbm_edit_entry(fs, file, CBM_PHASE_LINK);
 	entry->type |= CBM_CLOSED;
 	cbm_set_blocks(entry, count);
 	if (!count)
 		memset(entry->start, 0, sizeof(entry->start));
-	return TOOL_OK;
 }
 
 static int mend_map(struct cbm *fs, struct cbm_dir *dir, bool free_lost)
@@ -261,7 +231,7 @@ static int mend_map(struct cbm *fs, struct cbm_dir *dir, bool free_lost)
 		if (free_lost && file->damage.fault)
 			return cbm_fail(EUCLEAN,
 					"%s is damaged, and may own the blocks that are in no file; remove it first",
-					cbm_path(fs, file, path));
+					cbm_path(file, path));
 	cbm_for_each_block(block, dir) {
 		if (is_wrongly_free(fs, dir, block))
 			cbm_map_set(fs, dir, block, false);
@@ -273,37 +243,24 @@ static int mend_map(struct cbm *fs, struct cbm_dir *dir, bool free_lost)
 	return TOOL_OK;
 }
 
-static int repair(struct cbm *fs, void *free_lost)
+int cbm_repair(struct cbm *fs, bool free_lost)
 {
-	int err = cbm_survey(fs);
+	int err;
 
-	if (err)
-		return err;
+	cbm_survey(fs);
 	cbm_for_each_dir(dir, fs)
-		if (has_bad_header(fs, dir))
+		if (cbm_is_bad(fs, cbm_header_block(dir)))
 			rebuild_header(fs, dir);
 	err = cbm_need_writable(fs, NULL);
 	if (err)
 		return err;
-	cbm_for_each_on_disk(file, fs) {
-		err = file->damage.fault == CBM_UNCLOSED ? close_file(fs, file) : TOOL_OK;
-		if (err)
-			return err;
-	}
+	cbm_for_each_on_disk(file, fs)
+		if (file->damage.fault == CBM_UNCLOSED)
+			close_file(fs, file);
 	fs->knowledge = CBM_KNOWS_NOTHING;
-	err = cbm_survey(fs);
-	if (err)
-		return err;
-	cbm_for_each_dir(dir, fs) {
-		err = mend_map(fs, dir, *(bool *)free_lost);
-		if (err)
-			return err;
-	}
+	cbm_survey(fs);
+	cbm_for_each_dir(dir, fs)
+		err = err ?: mend_map(fs, dir, free_lost);
 	/* Protection matters only if there was something to mend. */
-	return all_alike(fs->phases, CBM_BLOCKS) ? TOOL_OK : cbm_need_writable(fs, fs->root);
-}
-
-int cbm_repair(struct cbm *fs, bool free_lost)
-{
-	return cbm_change(fs, repair, &free_lost);
+	return err || all_alike(fs->phases, CBM_BLOCKS) ? err : cbm_need_writable(fs, fs->root);
 }

@@ -32,60 +32,38 @@ enum cbm_kind cbm_entry_kind(const struct cbm_entry *entry)
 
 enum cbm_kind cbm_kind(const struct cbm *fs, const struct cbm_file *file)
 {
-	return file->host.is_folder ? CBM_FOLDER : cbm_entry_kind(cbm_entry(fs, file));
+	return file->folder ? CBM_FOLDER : cbm_entry_kind(cbm_entry(fs, file));
 }
 
 void cbm_name_of(const struct cbm *fs, const struct cbm_file *file, struct cbm_name *name)
 {
 	const struct cbm_entry *entry = cbm_entry(fs, file);
 
-	strcpy(name->host, file->host.name);
+	strcpy(name->host, file->host);
 	memcpy(name->bytes, entry->name, CBM_NAME_BYTES);
 	name->kind = cbm_kind(fs, file);
 	name->record_bytes = name->kind == CBM_REL ? entry->structure : 0;
 }
 
-struct cbm_dir *cbm_folder(const struct cbm *fs, const struct cbm_file *file)
+struct cbm_file *cbm_next_in_dir(const struct cbm *fs, struct cbm_dir *dir, struct cbm_file *file,
+				 bool deleted)
 {
-	return file->host.is_folder ? fs->dirs[cbm_entry(fs, file)->start[0]] : NULL;
-}
+	for (file = file ? file + 1 : dir->files; file < dir->files + dir->count; file++) {
+		const struct cbm_entry *entry = cbm_entry(fs, file);
 
-struct cbm_file *cbm_next_in_dir(const struct cbm *fs, struct cbm_dir *dir, struct cbm_file *file)
-{
-	for (file = file ? file + 1 : dir->files; file < dir->files + dir->count; file++)
-		if (cbm_entry(fs, file)->type)
+		if (deleted ? !entry->type && entry->start[0] : entry->type)
 			return file;
-	return NULL;
-}
-
-struct cbm_file *cbm_next_deleted(const struct cbm *fs, struct cbm_dir *dir, struct cbm_file *file)
-{
-	for (file = file ? file + 1 : dir->files; file < dir->files + dir->count; file++)
-		if (!cbm_entry(fs, file)->type && cbm_entry(fs, file)->start[0])
-			return file;
-	return NULL;
-}
-
-static struct cbm_file *entry_of_folder(const struct cbm *fs, const struct cbm_dir *dir)
-{
-	if (!dir->parent)
-		return NULL;
-	cbm_for_each_in_dir(file, fs, dir->parent)
-		if (cbm_folder(fs, file) == dir)
-			return file;
+	}
 	return NULL;
 }
 
 struct cbm_file *cbm_next_on_disk(const struct cbm *fs, struct cbm_file *file)
 {
-	struct cbm_dir *inner = file ? cbm_folder(fs, file) : fs->root;
-	struct cbm_file *next = inner ? cbm_next_in_dir(fs, inner, NULL) : NULL;
+	struct cbm_dir *inner = file ? file->folder : fs->root;
+	struct cbm_file *next = inner ? cbm_next_in_dir(fs, inner, NULL, false) : NULL;
 
-	while (!next && file) {
-		next = cbm_next_in_dir(fs, file->dir, file);
-		if (!next)
-			file = entry_of_folder(fs, file->dir);
-	}
+	for (; !next && file; file = file->dir->entry)
+		next = cbm_next_in_dir(fs, file->dir, file, false);
 	return next;
 }
 
@@ -97,26 +75,23 @@ struct cbm_dir *cbm_next_dir(const struct cbm *fs, const struct cbm_dir *dir)
 	return NULL;
 }
 
-char *cbm_dir_path(const struct cbm *fs, const struct cbm_dir *dir, char out[CBM_PATH_BYTES])
+char *cbm_dir_path(const struct cbm_dir *dir, char out[CBM_PATH_BYTES])
 {
-	const struct cbm_file *file = entry_of_folder(fs, dir);
-
-	out[0] = '\0';
-	return file ? cbm_path(fs, file, out) : out;
+	return dir->entry ? cbm_path(dir->entry, out) : strcpy(out, "");
 }
 
-char *cbm_path(const struct cbm *fs, const struct cbm_file *file, char out[CBM_PATH_BYTES])
+char *cbm_path(const struct cbm_file *file, char out[CBM_PATH_BYTES])
 {
-	size_t length = strlen(cbm_dir_path(fs, file->dir, out));
+	size_t length = strlen(cbm_dir_path(file->dir, out));
 
-	snprintf(out + length, CBM_PATH_BYTES - length, "%s%s", length ? "/" : "", file->host.name);
+	snprintf(out + length, CBM_PATH_BYTES - length, "%s%s", length ? "/" : "", file->host);
 	return out;
 }
 
 struct cbm_file *cbm_find(const struct cbm *fs, struct cbm_dir *dir, const char *host)
 {
 	for (struct cbm_file *file = dir->files; file < dir->files + dir->count; file++)
-		if (!strcmp(file->host.name, host) && cbm_entry(fs, file)->type)
+		if (!strcmp(file->host, host) && cbm_entry(fs, file)->type)
 			return file;
 	return NULL;
 }
@@ -134,10 +109,10 @@ int cbm_find_parent(struct cbm *fs, const char *path, struct cbm_dir **dir, cons
 		const struct cbm_file *file = cbm_find(fs, *dir, name);
 
 		free(name);
-		if (!file || !file->host.is_folder)
+		if (!file || !file->folder)
 			return cbm_fail(file ? ENOTDIR : ENOENT,
 					"%s: no such folder on the disk", text_quote(path));
-		*dir = cbm_folder(fs, file);
+		*dir = file->folder;
 	}
 	return TOOL_OK;
 }
@@ -163,12 +138,6 @@ bool cbm_add_slots(struct cbm_dir *dir, unsigned int block)
 	return true;
 }
 
-static void note_damage(struct cbm_dir *dir, enum cbm_fault fault, unsigned int block)
-{
-	if (!dir->damage.fault)
-		dir->damage = (struct cbm_damage){ fault, block };
-}
-
 /*
  * The link in a bad block is lost, but the DOS takes a directory's blocks in
  * order. So go on at the next one that is in use and is linked like one of them.
@@ -189,35 +158,28 @@ static unsigned int skip_bad_entries(const struct cbm *fs, const struct cbm_dir 
 	return CBM_NO_BLOCK;
 }
 
-static int read_entries(struct cbm *fs, struct cbm_dir *dir)
+static void read_entries(struct cbm *fs, struct cbm_dir *dir)
 {
-	unsigned int block = cbm_follow(cbm_peek(fs, cbm_block_at(dir->track, CBM_HEADER)));
+	unsigned int block = cbm_follow(cbm_peek(fs, cbm_header_block(dir)));
 
 	if (block == CBM_NO_BLOCK || has_block(dir, block))
 		block = cbm_block_at(dir->track, CBM_FIRST_ENTRIES);
 	while (block != CBM_NO_BLOCK) {
 		const u8 *bytes;
-		int err;
 
 		if (has_block(dir, block) || !cbm_add_slots(dir, block)) {
-			note_damage(dir, CBM_LOOPS, dir->last_block);
+			cbm_note_damage(&dir->damage, CBM_LOOPS, dir->last_block);
 			break;
 		}
-		err = cbm_load(fs, block, &bytes);
-		if (err)
-			return err;
 		/* A bad block reads as zeros, and so as empty slots. */
+		bytes = cbm_load(fs, block);
 		dir->last_block = block;
-		if (!bytes) {
-			note_damage(dir, CBM_UNREADABLE, block);
-			block = skip_bad_entries(fs, dir, block);
-			continue;
-		}
-		block = cbm_follow(bytes);
-		if (bytes[0] && block == CBM_NO_BLOCK)
-			note_damage(dir, CBM_LEAVES_DISK, dir->last_block);
+		block = bytes ? cbm_follow(bytes) : skip_bad_entries(fs, dir, block);
+		if (!bytes)
+			cbm_note_damage(&dir->damage, CBM_UNREADABLE, dir->last_block);
+		else if (bytes[0] && block == CBM_NO_BLOCK)
+			cbm_note_damage(&dir->damage, CBM_LEAVES_DISK, dir->last_block);
 	}
-	return TOOL_OK;
 }
 
 bool cbm_is_geos_disk(const u8 *header)
@@ -226,22 +188,17 @@ bool cbm_is_geos_disk(const u8 *header)
 }
 
 /* GEOS keeps the files that lie on the border of its desktop in a block of their own. */
-static int read_border(struct cbm *fs, struct cbm_dir *dir)
+static void read_border(struct cbm *fs, struct cbm_dir *dir)
 {
-	const u8 *header = cbm_peek(fs, cbm_block_at(dir->track, CBM_HEADER)), *bytes;
+	const u8 *header = cbm_peek(fs, cbm_header_block(dir));
 	unsigned int block = cbm_follow(header + CBM_HEADER_GEOS_BORDER);
-	int err;
 
 	if (!cbm_is_geos_disk(header) || block == CBM_NO_BLOCK || has_block(dir, block) ||
 	    !cbm_add_slots(dir, block))
-		return TOOL_OK;
-	err = cbm_load(fs, block, &bytes);
-	if (err)
-		return err;
-	if (!bytes)
-		note_damage(dir, CBM_UNREADABLE, block);
+		return;
+	if (!cbm_load(fs, block))
+		cbm_note_damage(&dir->damage, CBM_UNREADABLE, block);
 	dir->border = block;
-	return TOOL_OK;
 }
 
 bool cbm_has_map_mark(const u8 *map)
@@ -250,78 +207,57 @@ bool cbm_has_map_mark(const u8 *map)
 	       map[CBM_MAP_VERSION + 1] == (u8)~CBM_DOS_VERSION;
 }
 
-bool cbm_has_header(struct bytes image)
-{
-	return image.count >= CBM_ROOT_OFFSET + CBM_LINK_BYTES &&
-	       cbm_follow(image.start + CBM_ROOT_OFFSET) ==
-	       cbm_block_at(CBM_ROOT_TRACK, CBM_FIRST_ENTRIES);
-}
-
 /* Real disks may lack the DOS version, and either of the two sectors may be bad. */
-static int probe_dir(struct cbm *fs, unsigned int track, bool *found)
+static bool has_dir(struct cbm *fs, unsigned int track)
 {
-	const u8 *header, *high_map;
-	int err;
+	const u8 *header = cbm_load(fs, cbm_block_at(track, CBM_HEADER));
+	const u8 *high_map = cbm_load(fs, cbm_block_at(track, CBM_HIGH_MAP));
 
-	err = cbm_load(fs, cbm_block_at(track, CBM_HEADER), &header);
-	if (err)
-		return err;
-	err = cbm_load(fs, cbm_block_at(track, CBM_HIGH_MAP), &high_map);
-	if (err)
-		return err;
-	*found = (header && cbm_follow(header) == cbm_block_at(track, CBM_FIRST_ENTRIES)) ||
-		 (high_map && cbm_has_map_mark(high_map));
-	return TOOL_OK;
+	return (header && cbm_follow(header) == cbm_block_at(track, CBM_FIRST_ENTRIES)) ||
+	       (high_map && cbm_has_map_mark(high_map));
 }
 
-static struct cbm_dir *new_dir(struct cbm *fs, struct cbm_dir *parent, unsigned int track,
-			       unsigned int first_track, unsigned int last_track)
+static void set_area(struct cbm *fs, struct cbm_dir *dir)
 {
-	struct cbm_dir *dir = xzalloc(sizeof(*dir));
+	for (unsigned int track = dir->first_track; track <= dir->last_track; track++)
+		fs->areas[track] = dir;
+}
 
-	dir->parent = parent;
+static struct cbm_dir *read_dir(struct cbm *fs, struct cbm_file *entry, unsigned int track,
+				unsigned int first_track, unsigned int last_track)
+{
+	struct cbm_dir *dir = fs->dirs[track] ?: xzalloc(sizeof(*dir));
+
+	fs->dirs[track] = memset(dir, 0, offsetof(struct cbm_dir, files));
+	dir->entry = entry;
 	dir->track = track;
 	dir->first_track = first_track;
 	dir->last_track = last_track;
 	dir->border = CBM_NO_BLOCK;
-	free(fs->dirs[track]);
-	fs->dirs[track] = dir;
+	set_area(fs, dir);
+	read_entries(fs, dir);
 	return dir;
 }
 
-static int read_root(struct cbm *fs)
+int cbm_open(struct medium *medium, struct cbm **opened)
 {
-	unsigned int header = cbm_block_at(CBM_ROOT_TRACK, CBM_HEADER);
-	bool found;
-	int err;
+	struct cbm *fs = xalloc_large(sizeof(*fs), sizeof(*fs));
+	int err = TOOL_OK;
 
-	err = probe_dir(fs, CBM_ROOT_TRACK, &found);
+	memset(fs, 0, offsetof(struct cbm, changed));
+	fs->medium = medium;
+	if (has_dir(fs, CBM_ROOT_TRACK))
+		fs->root = read_dir(fs, NULL, CBM_ROOT_TRACK, 1, CBM_TRACKS);
+	else if (cbm_is_bad(fs, cbm_block_at(CBM_ROOT_TRACK, CBM_HEADER)))
+		err = cbm_fail(EIO, "the directory's header, at track %u block 0, is unreadable",
+			       CBM_ROOT_TRACK);
+	else
+		err = cbm_fail(EMEDIUMTYPE, "there is no Commodore directory on track %u; %s",
+			       CBM_ROOT_TRACK, "'f011-files new' makes one");
+	err = cbm_result(fs, err);
+	*opened = err ? NULL : fs;
 	if (err)
-		return err;
-	if (!found && cbm_is_bad(fs, header))
-		return cbm_fail(EIO,
-				"the directory's header, at track %u block 0, is unreadable",
-				CBM_ROOT_TRACK);
-	if (!found)
-		return cbm_fail(EMEDIUMTYPE, "there is no Commodore directory on track %u; %s",
-				CBM_ROOT_TRACK, "'f011-files new' makes one");
-	fs->root = new_dir(fs, NULL, CBM_ROOT_TRACK, 1, CBM_TRACKS);
-	cbm_find_areas(fs);
-	return read_entries(fs, fs->root);
-}
-
-int cbm_open(struct medium *medium, struct cbm **fs)
-{
-	int err;
-
-	*fs = xalloc_large(sizeof(**fs), sizeof(**fs));
-	memset(*fs, 0, offsetof(struct cbm, changed));
-	(*fs)->medium = medium;
-	err = read_root(*fs);
-	if (err) {
-		cbm_close(*fs);
-		*fs = NULL;
-	}
+		cbm_close(fs);
 	return err;
 }
 
@@ -334,18 +270,12 @@ void cbm_close(struct cbm *fs)
 	free(fs);
 }
 
-static void set_area(struct cbm *fs, struct cbm_dir *dir)
-{
-	for (unsigned int track = dir->first_track; track <= dir->last_track; track++)
-		fs->areas[track] = dir;
-}
-
 void cbm_find_areas(struct cbm *fs)
 {
 	set_area(fs, fs->root);
 	cbm_for_each_on_disk(file, fs)
-		if (file->host.is_folder)
-			set_area(fs, cbm_folder(fs, file));
+		if (file->folder)
+			set_area(fs, file->folder);
 }
 
 bool cbm_can_be_folder(const struct cbm *fs, const struct cbm_file *file)
@@ -363,24 +293,13 @@ bool cbm_can_be_folder(const struct cbm *fs, const struct cbm_file *file)
 	return true;
 }
 
-int cbm_read_folder(struct cbm *fs, struct cbm_file *file)
+void cbm_read_folder(struct cbm *fs, struct cbm_file *file)
 {
 	const struct cbm_entry *entry = cbm_entry(fs, file);
-	unsigned int track = entry->start[0];
-	struct cbm_dir *dir;
-	bool found;
-	int err;
+	unsigned int track = entry->start[0], tracks = little16(entry->blocks) / CBM_TRACK_BLOCKS;
 
-	if (!cbm_can_be_folder(fs, file))
-		return TOOL_OK;
-	err = probe_dir(fs, track, &found);
-	if (err || !found)
-		return err;
-	dir = new_dir(fs, file->dir, track, track,
-		      track + little16(entry->blocks) / CBM_TRACK_BLOCKS - 1);
-	file->host.is_folder = true;
-	set_area(fs, dir);
-	return read_entries(fs, dir);
+	if (cbm_can_be_folder(fs, file) && has_dir(fs, track))
+		file->folder = read_dir(fs, file, track, track, track + tracks - 1);
 }
 
 static void name_file(const struct cbm *fs, struct cbm_file *file)
@@ -398,57 +317,21 @@ static void name_file(const struct cbm *fs, struct cbm_file *file)
 		name.repeat += cbm_name_repeats(&name, &other);
 	}
 	cbm_name_format(&name);
-	strcpy(file->host.name, name.host);
+	strcpy(file->host, name.host);
 }
 
 int cbm_read_tree(struct cbm *fs)
 {
-	int err;
-
 	if (fs->tree_is_read)
-		return TOOL_OK;
-	err = read_border(fs, fs->root);
-	if (err)
-		return err;
+		return cbm_result(fs, TOOL_OK);
+	read_border(fs, fs->root);
 	cbm_for_each_on_disk(file, fs) {
-		err = cbm_read_folder(fs, file);
-		if (err)
-			return err;
+		cbm_read_folder(fs, file);
 		name_file(fs, file);
 	}
 	cbm_for_each_dir(dir, fs)
 		cbm_for_each_deleted(file, fs, dir)
 			name_file(fs, file);
-	cbm_dirs_keep(fs);
 	fs->tree_is_read = true;
-	return TOOL_OK;
-}
-
-void cbm_dirs_keep(struct cbm *fs)
-{
-	for (unsigned int track = 1; track <= CBM_TRACKS; track++) {
-		struct cbm_dir *dir = fs->dirs[track];
-
-		if (!dir)
-			continue;
-		dir->stored_count = dir->count;
-		dir->stored_last_block = dir->last_block;
-		for (unsigned int i = 0; i < dir->count; i++)
-			dir->files[i].stored_host = dir->files[i].host;
-	}
-}
-
-void cbm_dirs_restore(struct cbm *fs)
-{
-	for (unsigned int track = 1; track <= CBM_TRACKS; track++) {
-		struct cbm_dir *dir = fs->dirs[track];
-
-		if (!dir)
-			continue;
-		dir->count = dir->stored_count;
-		dir->last_block = dir->stored_last_block;
-		for (unsigned int i = 0; i < dir->count; i++)
-			dir->files[i].host = dir->files[i].stored_host;
-	}
-	cbm_find_areas(fs);
+	return cbm_result(fs, TOOL_OK);
 }

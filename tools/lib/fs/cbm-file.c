@@ -4,12 +4,6 @@
 
 #include "cbm.h"
 
-static void note_damage(struct cbm_trace *trace, enum cbm_fault fault, unsigned int block)
-{
-	if (!trace->damage.fault)
-		trace->damage = (struct cbm_damage){ fault, block };
-}
-
 /* NULL @bytes appends zeros. */
 static void append(struct cbm_trace *trace, const void *bytes, size_t count)
 {
@@ -25,80 +19,70 @@ static void pad_to_block(struct cbm_trace *trace)
 	append(trace, NULL, (CBM_DATA_BYTES - trace->bytes % CBM_DATA_BYTES) % CBM_DATA_BYTES);
 }
 
-/* Go to the block that @link, in block @from, names. *@bytes is NULL if that fails. */
-static int visit(struct cbm *fs, struct cbm_trace *trace, const u8 *link, unsigned int from,
-		 const u8 **bytes)
+static const u8 *load(struct cbm *fs, struct cbm_trace *trace, unsigned int block)
+{
+	const u8 *bytes = cbm_load(fs, block);
+
+	if (!bytes)
+		cbm_note_damage(&trace->damage, CBM_UNREADABLE, block);
+	return bytes;
+}
+
+/* Go to the block that @link, in block @from, names. NULL if that fails. */
+static const u8 *visit(struct cbm *fs, struct cbm_trace *trace, const u8 *link, unsigned int from)
 {
 	unsigned int block = cbm_follow(link);
-	int err;
 
-	*bytes = NULL;
 	if (block == CBM_NO_BLOCK || trace->seen[block]) {
-		note_damage(trace, block == CBM_NO_BLOCK ? CBM_LEAVES_DISK : CBM_LOOPS, from);
-		return TOOL_OK;
+		cbm_note_damage(&trace->damage, block == CBM_NO_BLOCK ? CBM_LEAVES_DISK : CBM_LOOPS,
+				from);
+		return NULL;
 	}
 	trace->seen[block] = true;
 	trace->blocks[trace->count++] = block;
-	err = cbm_load(fs, block, bytes);
-	if (!err && !*bytes)
-		note_damage(trace, CBM_UNREADABLE, block);
-	return err;
+	return load(fs, trace, block);
 }
 
 /* It stops at the end of the chain, or after the block @last. */
-static int trace_chain(struct cbm *fs, struct cbm_trace *trace, const u8 *link, unsigned int from,
-		       bool is_data, unsigned int last)
+static void trace_chain(struct cbm *fs, struct cbm_trace *trace, const u8 *link, unsigned int from,
+			bool is_data, unsigned int last)
 {
-	do {
-		const u8 *bytes;
-		int err = visit(fs, trace, link, from, &bytes);
-
-		if (err || !bytes)
-			return err;
-		from = cbm_follow(link);
-		link = bytes;
+	while ((link = visit(fs, trace, link, from))) {
+		from = trace->blocks[trace->count - 1];
 		/* This is also how a sector looks that an image has replaced with zeros. */
 		if (!link[0] && !link[1])
-			note_damage(trace, CBM_NO_END, from);
+			cbm_note_damage(&trace->damage, CBM_NO_END, from);
 		else if (is_data)
-			append(trace, bytes + CBM_LINK_BYTES,
+			append(trace, link + CBM_LINK_BYTES,
 			       link[0] ? CBM_DATA_BYTES : link[1] - 1);
-	} while (link[0] && from != last);
-	return TOOL_OK;
+		if (!link[0] || from == last)
+			break;
+	}
 }
 
 /* A partition is a run of blocks with no links, so it need not be read to be traced. */
-static int trace_partition(struct cbm *fs, struct cbm_trace *trace, const struct cbm_file *file)
+static void trace_partition(struct cbm *fs, struct cbm_trace *trace, const struct cbm_file *file)
 {
 	const struct cbm_entry *entry = cbm_entry(fs, file);
 	unsigned int first = cbm_follow(entry->start), end = first + little16(entry->blocks);
 
 	if (end > CBM_BLOCKS)
-		note_damage(trace, CBM_LEAVES_DISK, file->block);
+		cbm_note_damage(&trace->damage, CBM_LEAVES_DISK, file->block);
 	for (unsigned int block = first; block < min_t(unsigned int, end, CBM_BLOCKS); block++) {
-		const u8 *bytes = NULL;
-		int err = trace->data ? cbm_load(fs, block, &bytes) : TOOL_OK;
-
-		if (err)
-			return err;
-		if (trace->data && !bytes)
-			note_damage(trace, CBM_UNREADABLE, block);
 		trace->blocks[trace->count++] = block;
-		append(trace, bytes, CBM_BLOCK_BYTES);
+		append(trace, trace->data ? load(fs, trace, block) : NULL, CBM_BLOCK_BYTES);
 	}
-	return TOOL_OK;
 }
 
 /* In a CVT file, each link of the table gives way to its chain's blocks and last index. */
-static int trace_vlir(struct cbm *fs, struct cbm_trace *trace, const struct cbm_file *file)
+static void trace_vlir(struct cbm *fs, struct cbm_trace *trace, const struct cbm_file *file)
 {
-	const u8 *start = cbm_entry(fs, file)->start, *table;
+	const u8 *start = cbm_entry(fs, file)->start;
+	const u8 *table = visit(fs, trace, start, file->block);
 	size_t table_at = trace->bytes;
-	int err;
 
-	err = visit(fs, trace, start, file->block, &table);
-	if (err || !table)
-		return err;
+	if (!table)
+		return;
 	append(trace, table + CBM_LINK_BYTES, CBM_DATA_BYTES);
 	for (unsigned int at = 0; at < CBM_DATA_BYTES; at += CBM_LINK_BYTES) {
 		const u8 *link = table + CBM_LINK_BYTES + at;
@@ -108,9 +92,7 @@ static int trace_vlir(struct cbm *fs, struct cbm_trace *trace, const struct cbm_
 			continue;
 		pad_to_block(trace);
 		begin = trace->bytes;
-		err = trace_chain(fs, trace, link, cbm_follow(start), true, CBM_NO_BLOCK);
-		if (err)
-			return err;
+		trace_chain(fs, trace, link, cbm_follow(start), true, CBM_NO_BLOCK);
 		blocks = DIV_ROUND_UP(trace->bytes - begin, CBM_DATA_BYTES);
 		if (!trace->data)
 			continue;
@@ -122,52 +104,45 @@ static int trace_vlir(struct cbm *fs, struct cbm_trace *trace, const struct cbm_
 		trace->data[table_at + at + 1] =
 			trace->bytes - begin + CBM_DATA_BYTES - blocks * CBM_DATA_BYTES + 1;
 	}
-	return TOOL_OK;
 }
 
-static int trace_geos(struct cbm *fs, struct cbm_trace *trace, const struct cbm_file *file)
+static void trace_geos(struct cbm *fs, struct cbm_trace *trace, const struct cbm_file *file)
 {
 	const struct cbm_entry *entry = cbm_entry(fs, file);
 	struct cbm_entry *copy = (struct cbm_entry *)trace->data;
-	const u8 *info;
-	int err;
+	const u8 *info = visit(fs, trace, entry->extra, file->block);
 
 	append(trace, entry, sizeof(*entry));
 	append(trace, CBM_CVT_SIGNATURE, strlen(CBM_CVT_SIGNATURE));
 	pad_to_block(trace);
-	err = visit(fs, trace, entry->extra, file->block, &info);
-	if (err)
-		return err;
 	append(trace, info ? info + CBM_LINK_BYTES : NULL, CBM_DATA_BYTES);
 	if (entry->structure)
-		err = trace_vlir(fs, trace, file);
+		trace_vlir(fs, trace, file);
 	else
-		err = trace_chain(fs, trace, entry->start, file->block, true, CBM_NO_BLOCK);
-	if (err || !copy)
-		return err;
+		trace_chain(fs, trace, entry->start, file->block, true, CBM_NO_BLOCK);
+	if (!copy)
+		return;
 
 	/* Where the file lay means nothing on the host. */
 	memset(copy->start, 0, sizeof(copy->start));
 	memset(copy->extra, 0, sizeof(copy->extra));
 	cbm_set_blocks(copy, trace->count);
-	return TOOL_OK;
 }
 
 /* The last data block that a REL file's side sectors list, or CBM_NO_BLOCK. */
-static int find_last_listed(struct cbm *fs, const struct cbm_file *file, unsigned int *last)
+static unsigned int find_last_listed(struct cbm *fs, const struct cbm_file *file)
 {
+	unsigned int last = CBM_NO_BLOCK;
 	struct cbm_trace sides = { 0 };
-	int err = trace_chain(fs, &sides, cbm_entry(fs, file)->extra, file->block, false,
-			      CBM_NO_BLOCK);
 	const u8 *side;
 
-	*last = CBM_NO_BLOCK;
-	if (err || sides.damage.fault)
-		return err;
+	trace_chain(fs, &sides, cbm_entry(fs, file)->extra, file->block, false, CBM_NO_BLOCK);
+	if (sides.damage.fault)
+		return CBM_NO_BLOCK;
 	side = cbm_peek(fs, sides.blocks[sides.count - 1]);
 	for (unsigned int at = CBM_SIDE_LINKS; at < side[1] && side[at]; at += CBM_LINK_BYTES)
-		*last = cbm_follow(side + at);
-	return TOOL_OK;
+		last = cbm_follow(side + at);
+	return last;
 }
 
 /* Leave out what fill_records() added, unless a program has since written there. */
@@ -186,25 +161,19 @@ static void drop_filling(const struct cbm *fs, struct cbm_trace *trace, unsigned
 }
 
 /* The DOS may link the last block to one that it never writes, so the side sectors end the file. */
-static int trace_records(struct cbm *fs, struct cbm_trace *trace, const struct cbm_file *file)
+static void trace_records(struct cbm *fs, struct cbm_trace *trace, const struct cbm_file *file)
 {
 	const struct cbm_entry *entry = cbm_entry(fs, file);
-	unsigned int last;
-	int err;
 
-	err = find_last_listed(fs, file, &last);
-	if (!err)
-		err = trace_chain(fs, trace, entry->start, file->block, true, last);
+	trace_chain(fs, trace, entry->start, file->block, true, find_last_listed(fs, file));
 	trace->data_count = trace->count;
-	if (!err)
-		err = trace_chain(fs, trace, entry->extra, file->block, false, CBM_NO_BLOCK);
-	if (err || trace->damage.fault || !entry->structure)
-		return err;
+	trace_chain(fs, trace, entry->extra, file->block, false, CBM_NO_BLOCK);
+	if (trace->damage.fault || !entry->structure)
+		return;
 	if (cbm_peek(fs, trace->blocks[trace->data_count - 1])[0])
 		trace->bytes -= trace->bytes % entry->structure;
 	else
 		drop_filling(fs, trace, entry->structure);
-	return TOOL_OK;
 }
 
 /* Directory art is made of entries like these, whose sizes and links are arbitrary. */
@@ -220,30 +189,25 @@ static bool is_art(const struct cbm_file *file, const struct cbm_entry *entry)
 						      entry->start[0] == file->dir->track));
 }
 
-int cbm_trace(struct cbm *fs, const struct cbm_file *file, u8 *data, struct cbm_trace *trace)
+void cbm_trace(struct cbm *fs, const struct cbm_file *file, u8 *data, struct cbm_trace *trace)
 {
 	const struct cbm_entry *entry = cbm_entry(fs, file);
 	enum cbm_kind kind = cbm_kind(fs, file);
-	int err;
 
-	memset(trace->seen, false, sizeof(trace->seen));
-	trace->count = 0;
-	trace->data_count = 0;
-	trace->damage = (struct cbm_damage){ CBM_SOUND };
+	memset(trace, 0, offsetof(struct cbm_trace, blocks));
 	trace->data = data;
-	trace->bytes = 0;
-
-	if (kind == CBM_GEOS)
-		return trace_geos(fs, trace, file);
-	if (kind == CBM_FOLDER || is_art(file, entry))
-		return TOOL_OK;
-	if (kind == CBM_PARTITION)
-		return trace_partition(fs, trace, file);
-	if (kind == CBM_REL)
-		return trace_records(fs, trace, file);
-	err = trace_chain(fs, trace, entry->start, file->block, true, CBM_NO_BLOCK);
-	trace->data_count = trace->count;
-	return err;
+	if (kind == CBM_FOLDER || (kind != CBM_GEOS && is_art(file, entry)))
+		return;
+	if (kind == CBM_GEOS) {
+		trace_geos(fs, trace, file);
+	} else if (kind == CBM_PARTITION) {
+		trace_partition(fs, trace, file);
+	} else if (kind == CBM_REL) {
+		trace_records(fs, trace, file);
+	} else {
+		trace_chain(fs, trace, entry->start, file->block, true, CBM_NO_BLOCK);
+		trace->data_count = trace->count;
+	}
 }
 
 bool cbm_is_whole(const struct cbm *fs, const struct cbm_file *file, const struct cbm_trace *trace)
@@ -251,29 +215,26 @@ bool cbm_is_whole(const struct cbm *fs, const struct cbm_file *file, const struc
 	return !trace->damage.fault && trace->count == little16(cbm_entry(fs, file)->blocks);
 }
 
-int cbm_count_undisputed(struct cbm *fs, const struct cbm_file *file, const struct cbm_trace *trace,
-			 unsigned int *count)
+unsigned int cbm_count_undisputed(struct cbm *fs, const struct cbm_file *file,
+				  const struct cbm_trace *trace)
 {
+	unsigned int count = trace->count;
 	struct cbm_trace other;
 
-	*count = trace->count;
 	cbm_for_each_deleted(deleted, fs, file->dir) {
-		int err = cbm_trace(fs, deleted, NULL, &other);
-
-		if (err)
-			return err;
+		cbm_trace(fs, deleted, NULL, &other);
 		if (deleted == file || !cbm_is_whole(fs, deleted, &other))
 			continue;
-		for (unsigned int i = 0; i < *count; i++)
+		for (unsigned int i = 0; i < count; i++)
 			if (other.seen[trace->blocks[i]])
-				*count = i;
+				count = i;
 	}
-	return TOOL_OK;
+	return count;
 }
 
 static bool is_closed(const struct cbm *fs, const struct cbm_file *file)
 {
-	return cbm_entry(fs, file)->type & CBM_CLOSED || file->host.is_folder;
+	return cbm_entry(fs, file)->type & CBM_CLOSED || file->folder;
 }
 
 /* Two entries for one file, as cc1541 -l makes, or a rename that was cut short. */
@@ -290,10 +251,8 @@ static bool has_listed_length(const struct cbm *fs, const struct cbm_file *file)
 
 static void note_crossing(struct cbm_file *file, const struct cbm_file *other, unsigned int block)
 {
-	if (file->damage.fault)
-		return;
-	file->damage = (struct cbm_damage){ CBM_CROSSES, block };
-	file->crossed = other;
+	if (!file->damage.fault)
+		file->damage = (struct cbm_damage){ CBM_CROSSES, block, other };
 }
 
 /* If just one of two files is as long as its entry says, the other has strayed into it. */
@@ -344,7 +303,7 @@ static void claim_closed(struct cbm *fs, struct cbm_file *file, const struct cbm
 /* The last link of an unclosed file leads to whatever lay there, so it yields to all others. */
 static void claim_unclosed(struct cbm *fs, struct cbm_file *file, const struct cbm_trace *trace)
 {
-	file->damage = (struct cbm_damage){ CBM_UNCLOSED, file->block };
+	file->damage = (struct cbm_damage){ CBM_UNCLOSED, .block = file->block };
 	for (file->blocks = 0; file->blocks < trace->count; file->blocks++) {
 		unsigned int block = trace->blocks[file->blocks];
 
@@ -355,12 +314,9 @@ static void claim_unclosed(struct cbm *fs, struct cbm_file *file, const struct c
 }
 
 /* Forget all uses, and claim the blocks of the directories. */
-static int start_survey(struct cbm *fs)
+static void start_survey(struct cbm *fs)
 {
-	int err = cbm_read_tree(fs);
-
-	if (err)
-		return err;
+	cbm_read_tree(fs);
 	cbm_find_areas(fs);
 	fs->knowledge = CBM_KNOWS_NOTHING;
 	memset(fs->uses, 0, sizeof(fs->uses));
@@ -372,33 +328,29 @@ static int start_survey(struct cbm *fs)
 			dir->files[i].is_art = false;
 		}
 	}
-	return TOOL_OK;
 }
 
 /* A block of a chain is never blank. One of a partition, or a GEOS file's first two, may be. */
-int cbm_survey_entries(struct cbm *fs)
+void cbm_survey_entries(struct cbm *fs)
 {
 	struct cbm_trace trace;
-	int err;
 
 	if (fs->knowledge >= CBM_KNOWS_ENTRIES)
-		return TOOL_OK;
-	err = start_survey(fs);
-	if (err)
-		return err;
+		return;
+	start_survey(fs);
 	cbm_for_each_on_disk(file, fs) {
 		const struct cbm_entry *entry = cbm_entry(fs, file);
 
-		if (cbm_kind(fs, file) == CBM_PARTITION && !cbm_trace(fs, file, NULL, &trace))
+		if (cbm_kind(fs, file) == CBM_PARTITION) {
+			cbm_trace(fs, file, NULL, &trace);
 			claim_closed(fs, file, &trace);
-		if (cbm_kind(fs, file) != CBM_GEOS)
-			continue;
-		fs->uses[cbm_follow(entry->extra)].file = file;
-		if (cbm_follow(entry->start) != CBM_NO_BLOCK)
-			fs->uses[cbm_follow(entry->start)].file = file;
+		} else if (cbm_kind(fs, file) == CBM_GEOS) {
+			fs->uses[cbm_follow(entry->extra)].file = file;
+			if (cbm_follow(entry->start) != CBM_NO_BLOCK)
+				fs->uses[cbm_follow(entry->start)].file = file;
+		}
 	}
 	fs->knowledge = CBM_KNOWS_ENTRIES;
-	return TOOL_OK;
 }
 
 /* The order in which entries claim blocks. */
@@ -411,52 +363,39 @@ static enum standing standing_of(const struct cbm *fs, const struct cbm_file *fi
 	return cbm_kind(fs, file) < CBM_REL && may_be_art(cbm_entry(fs, file)) ? DOUBTFUL : SURE;
 }
 
-static int claim_files(struct cbm *fs, enum standing standing)
+static void claim_file(struct cbm *fs, struct cbm_file *file, enum standing standing)
 {
 	struct cbm_trace trace;
 
-	cbm_for_each_on_disk(file, fs) {
-		int err;
-
-		if (standing_of(fs, file) != standing)
-			continue;
-		err = cbm_trace(fs, file, NULL, &trace);
-		if (!err && standing == DOUBTFUL && trace.count &&
-		    points_astray(fs, file, &trace)) {
-			file->is_art = true;
-			err = cbm_trace(fs, file, NULL, &trace);
-		}
-		if (err)
-			return err;
-		file->crossed = NULL;
-		if (standing == UNCLOSED)
-			claim_unclosed(fs, file, &trace);
-		else
-			claim_closed(fs, file, &trace);
+	cbm_trace(fs, file, NULL, &trace);
+	if (standing == DOUBTFUL && !fs->error && trace.count && points_astray(fs, file, &trace)) {
+		file->is_art = true;
+		cbm_trace(fs, file, NULL, &trace);
 	}
-	return TOOL_OK;
+	if (standing == UNCLOSED)
+		claim_unclosed(fs, file, &trace);
+	else
+		claim_closed(fs, file, &trace);
 }
 
 int cbm_survey(struct cbm *fs)
 {
-	int err;
-
 	if (fs->knowledge == CBM_KNOWS_CHAINS)
-		return TOOL_OK;
-	err = start_survey(fs);
-	if (!err)
-		err = cbm_load_used(fs);
-	for (enum standing standing = SURE; !err && standing <= UNCLOSED; standing++)
-		err = claim_files(fs, standing);
-	if (err)
-		return err;
-	fs->knowledge = CBM_KNOWS_CHAINS;
-	fs->chains_are_read = true;
-	return TOOL_OK;
+		return cbm_result(fs, TOOL_OK);
+	start_survey(fs);
+	cbm_load_used(fs);
+	for (enum standing standing = SURE; standing <= UNCLOSED; standing++)
+		cbm_for_each_on_disk(file, fs)
+			if (standing_of(fs, file) == standing)
+				claim_file(fs, file, standing);
+	if (!fs->error) {
+		fs->knowledge = CBM_KNOWS_CHAINS;
+		fs->chains_are_read = true;
+	}
+	return cbm_result(fs, TOOL_OK);
 }
 
-char *cbm_damage_text(const struct cbm *fs, struct cbm_damage damage,
-		      const struct cbm_file *crossed, char out[CBM_DAMAGE_BYTES])
+char *cbm_damage_text(struct cbm_damage damage, char out[CBM_DAMAGE_BYTES])
 {
 	static const char *const texts[] = {
 		[CBM_SOUND] = "is sound",
@@ -470,8 +409,8 @@ char *cbm_damage_text(const struct cbm *fs, struct cbm_damage damage,
 
 	if (damage.fault == CBM_UNCLOSED)
 		return strcpy(out, "it was never closed");
-	if (damage.fault == CBM_CROSSES && crossed)
-		cbm_path(fs, crossed, other);
+	if (damage.crossed)
+		cbm_path(damage.crossed, other);
 	else if (damage.fault == CBM_CROSSES)
 		strcpy(other, "a directory");
 	snprintf(out, CBM_DAMAGE_BYTES, "track %u block %u %s%s", cbm_track_of(damage.block),
@@ -479,26 +418,23 @@ char *cbm_damage_text(const struct cbm *fs, struct cbm_damage damage,
 	return out;
 }
 
-int cbm_fail_directory(struct cbm *fs, const struct cbm_dir *dir)
+int cbm_fail_directory(const struct cbm_dir *dir)
 {
 	char text[CBM_DAMAGE_BYTES];
 
 	return cbm_fail(EUCLEAN, "the directory is damaged, so files may be missing: %s",
-			cbm_damage_text(fs, dir->damage, NULL, text));
+			cbm_damage_text(dir->damage, text));
 }
 
 int cbm_read(struct cbm *fs, const struct cbm_file *file, u8 *data, size_t *bytes)
 {
 	char path[CBM_PATH_BYTES], text[CBM_DAMAGE_BYTES];
 	struct cbm_trace trace;
-	int err;
 
 	*bytes = 0;
-	if (file->host.is_folder)
-		return cbm_fail(EISDIR, "%s is a folder", cbm_path(fs, file, path));
-	err = cbm_trace(fs, file, data, &trace);
-	if (err)
-		return err;
+	if (file->folder)
+		return cbm_fail(EISDIR, "%s is a folder", cbm_path(file, path));
+	cbm_trace(fs, file, data, &trace);
 
 	/*
 	 * Only a survey shows a crossing, and on a drive the first is slow. So it waits
@@ -507,17 +443,13 @@ int cbm_read(struct cbm *fs, const struct cbm_file *file, u8 *data, size_t *byte
 	if (fs->medium->is_image || fs->chains_are_read || !is_closed(fs, file) ||
 	    (trace.count && !cbm_is_whole(fs, file, &trace) &&
 	     (!trace.damage.fault || may_be_art(cbm_entry(fs, file))))) {
-		err = cbm_survey(fs);
-		if (!err)
-			err = cbm_trace(fs, file, data, &trace);
-		if (err)
-			return err;
+		cbm_survey(fs);
+		cbm_trace(fs, file, data, &trace);
 		if (!trace.damage.fault || !is_closed(fs, file))
 			trace.damage = file->damage;
 	}
 	*bytes = trace.bytes;
-	if (!trace.damage.fault)
-		return TOOL_OK;
-	return cbm_fail(EIO, "%s: %s", cbm_path(fs, file, path),
-			cbm_damage_text(fs, trace.damage, file->crossed, text));
+	if (fs->error || !trace.damage.fault)
+		return cbm_result(fs, TOOL_OK);
+	return cbm_fail(EIO, "%s: %s", cbm_path(file, path), cbm_damage_text(trace.damage, text));
 }

@@ -7,20 +7,14 @@
  */
 #include "cbm.h"
 
-struct guess {
-	u16 blocks[CBM_BLOCKS];
-	unsigned int count;
-	bool seen[CBM_BLOCKS];
-};
-
 static bool is_candidate(const struct cbm *fs, const struct cbm_dir *dir,
-			 const struct guess *guess, unsigned int block)
+			 const struct cbm_trace *guess, unsigned int block)
 {
 	return block != CBM_NO_BLOCK && !guess->seen[block] && cbm_is_lost(fs, dir, block);
 }
 
 static unsigned int guess_next(const struct cbm *fs, const struct cbm_dir *dir,
-			       const struct guess *guess, unsigned int after)
+			       const struct cbm_trace *guess, unsigned int after)
 {
 	unsigned int track = cbm_track_of(after);
 	unsigned int outer = track < dir->track ? track - 1 : track + 1;
@@ -35,31 +29,26 @@ static unsigned int guess_next(const struct cbm *fs, const struct cbm_dir *dir,
 }
 
 /* Extend @guess, which ends at a bad block, to @wanted blocks. */
-static int follow(struct cbm *fs, const struct cbm_dir *dir, struct guess *guess,
-		  unsigned int wanted, bool *found)
+static bool follow(struct cbm *fs, const struct cbm_dir *dir, struct cbm_trace *guess,
+		   unsigned int wanted)
 {
 	const u8 *bytes = NULL;
 
-	*found = false;
 	while (guess->count < wanted) {
 		unsigned int last = guess->blocks[guess->count - 1];
 		unsigned int block = bytes ? cbm_follow(bytes) : guess_next(fs, dir, guess, last);
-		int err;
 
 		if (!is_candidate(fs, dir, guess, block))
-			return TOOL_OK;
+			return false;
 		guess->seen[block] = true;
 		guess->blocks[guess->count++] = block;
-		err = cbm_load(fs, block, &bytes);
-		if (err)
-			return err;
+		bytes = cbm_load(fs, block);
 	}
-	*found = !bytes || (!bytes[0] && bytes[1]);
-	return TOOL_OK;
+	return !bytes || (!bytes[0] && bytes[1]);
 }
 
 /* A bad block reads as zeros. If it is the last, its length is unknown, and it is left out. */
-static void add_guess(const struct cbm *fs, const struct guess *guess, struct cbm_trace *trace)
+static void add_guess(const struct cbm *fs, const struct cbm_trace *guess, struct cbm_trace *trace)
 {
 	for (unsigned int i = trace->data_count - 1; i < guess->count; i++) {
 		const u8 *bytes = cbm_peek(fs, guess->blocks[i]);
@@ -78,23 +67,16 @@ static void add_guess(const struct cbm *fs, const struct guess *guess, struct cb
 int cbm_salvage(struct cbm *fs, const struct cbm_file *file, u8 *data, struct cbm_trace *trace)
 {
 	unsigned int listed = little16(cbm_entry(fs, file)->blocks);
-	struct guess guess = { 0 };
-	bool found;
-	int err;
 
-	err = cbm_survey(fs);
-	if (err)
-		return err;
-	err = cbm_trace(fs, file, data, trace);
-	if (err || file->damage.fault != CBM_UNREADABLE || !trace->data_count ||
-	    trace->damage.block != trace->blocks[trace->data_count - 1] || listed <= trace->count)
-		return err;
+	cbm_survey(fs);
+	cbm_trace(fs, file, data, trace);
+	if (file->damage.fault == CBM_UNREADABLE && trace->data_count &&
+	    trace->damage.block == trace->blocks[trace->data_count - 1] && listed > trace->count) {
+		struct cbm_trace guess = *trace;
 
-	guess.count = trace->data_count;
-	memcpy(guess.blocks, trace->blocks, guess.count * sizeof(*guess.blocks));
-	memcpy(guess.seen, trace->seen, sizeof(guess.seen));
-	err = follow(fs, file->dir, &guess, guess.count + listed - trace->count, &found);
-	if (!err && found)
-		add_guess(fs, &guess, trace);
-	return err;
+		guess.count = trace->data_count;
+		if (follow(fs, file->dir, &guess, guess.count + listed - trace->count))
+			add_guess(fs, &guess, trace);
+	}
+	return cbm_result(fs, TOOL_OK);
 }

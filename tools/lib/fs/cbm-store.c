@@ -26,7 +26,7 @@ size_t cbm_blocks_for(enum cbm_kind kind, size_t bytes)
 static int fail_full(const struct cbm_dir *dir, const char *host, size_t blocks, size_t available)
 {
 	return cbm_fail(ENOSPC, "%s needs %zu block%s, and the %s is full: %zu free", host, blocks,
-			blocks == 1 ? "" : "s", dir->parent ? "folder" : "disk", available);
+			blocks == 1 ? "" : "s", dir->entry ? "folder" : "disk", available);
 }
 
 int cbm_need_blocks(struct cbm *fs, const struct cbm_dir *dir, const char *host, size_t blocks,
@@ -81,15 +81,12 @@ static bool is_foreign(const struct cbm *fs, unsigned int block)
  * starts with a valid link by chance. So one block that does not marks its whole
  * track, and so does a block that seems to link to such a track.
  */
-static int find_foreign_data(struct cbm *fs)
+static void find_foreign_data(struct cbm *fs)
 {
 	bool shown[CBM_TRACKS + 1] = { false };
 
 	for (unsigned int track = 1; track <= CBM_TRACKS; track++) {
-		int err = cbm_load_track(fs, track);
-
-		if (err)
-			return err;
+		cbm_load_track(fs, track);
 		for (unsigned int i = 0; i < CBM_TRACK_BLOCKS; i++)
 			shown[track] |= is_foreign(fs, cbm_block_at(track, i));
 		fs->foreign[track] = shown[track];
@@ -104,17 +101,15 @@ static int find_foreign_data(struct cbm *fs)
 			fs->foreign[track] = true;
 	}
 	fs->foreign_is_known = true;
-	return TOOL_OK;
 }
 
 /* Before a block that is not blank is taken, learn whether anything needs it. */
 static int prepare_to_overwrite(struct cbm *fs, struct cbm_dir *dir)
 {
-	int err = cbm_survey(fs);
-
-	if (!err && fs->medium->is_image && !fs->foreign_is_known)
-		err = find_foreign_data(fs);
-	return err ?: need_untraced_blocks_allocated(fs, dir);
+	cbm_survey(fs);
+	if (fs->medium->is_image && !fs->foreign_is_known)
+		find_foreign_data(fs);
+	return need_untraced_blocks_allocated(fs, dir);
 }
 
 /* What a free block holds, from the best to take to the worst. */
@@ -175,7 +170,7 @@ static int take_from_track(struct cbm *fs, struct claim *claim, unsigned int tra
 			if (!may_search(fs))
 				break;
 			fs->tracks_searched++;
-			err = cbm_load_track(fs, track);
+			cbm_load_track(fs, track);
 		} else if (claim->content != BLANK && content_of(fs, block) == claim->content &&
 			   !claim->is_prepared) {
 			claim->is_prepared = true;
@@ -265,9 +260,8 @@ int cbm_take_slot(struct cbm *fs, struct cbm_dir *dir, const char *host, struct 
 	*file = find_empty_slot(fs, dir);
 	if (*file)
 		return TOOL_OK;
-	err = cbm_need_slot(fs, dir, host);
-	if (!err)
-		err = allocate(fs, (struct claim){ dir, host, true, &block, .wanted = 1 });
+	err = cbm_need_slot(fs, dir, host) ?:
+	      allocate(fs, (struct claim){ dir, host, true, &block, .wanted = 1 });
 	if (err)
 		return err;
 	cbm_end_chain(cbm_edit_new(fs, block), CBM_DATA_BYTES);
@@ -302,7 +296,7 @@ int cbm_store_tail(struct cbm *fs, struct cbm_file *file, const struct cbm_trace
 	u16 blocks[CBM_BLOCKS] = { trace->blocks[kept] };
 	int err;
 
-	err = allocate_file(fs, file->dir, file->host.name, count - kept - 1, blocks + 1);
+	err = allocate_file(fs, file->dir, file->host, count - kept - 1, blocks + 1);
 	if (err)
 		return err;
 	take(&data, kept * CBM_DATA_BYTES);
@@ -506,9 +500,8 @@ static int store_geos(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name
 	struct cvt cvt;
 	int err;
 
-	err = split_cvt(name->host, data, &cvt);
-	if (!err)
-		err = allocate_file(fs, dir, name->host, cvt.blocks, blocks);
+	err = split_cvt(name->host, data, &cvt) ?:
+	      allocate_file(fs, dir, name->host, cvt.blocks, blocks);
 	if (err)
 		return err;
 	write_chain(fs, blocks, cvt.info);
@@ -559,8 +552,6 @@ static int allocate_run(struct cbm *fs, struct cbm_dir *dir, const struct cbm_na
 		return fail_foreign(name->host, first);
 	for (unsigned int i = 0; i < count; i++)
 		cbm_map_set(fs, dir, first + i, false);
-	*entry = (struct cbm_entry){ .type = CBM_CLOSED | CBM_PARTITION };
-	memcpy(entry->name, name->bytes, CBM_NAME_BYTES);
 	cbm_link(entry->start, first);
 	cbm_set_blocks(entry, count);
 	return TOOL_OK;
@@ -582,22 +573,10 @@ static int store_partition(struct cbm *fs, struct cbm_dir *dir, const struct cbm
 	return TOOL_OK;
 }
 
-int cbm_store(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name, struct bytes data,
-	      struct cbm_entry *entry)
+static int store_folder(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name,
+			unsigned int tracks, struct cbm_entry *entry)
 {
-	if (name->kind == CBM_GEOS)
-		return store_geos(fs, dir, name, data, entry);
-	if (name->kind == CBM_PARTITION)
-		return store_partition(fs, dir, name, data, entry);
-	*entry = (struct cbm_entry){ .type = CBM_CLOSED | name->kind };
-	memcpy(entry->name, name->bytes, CBM_NAME_BYTES);
-	return store_chain(fs, dir, name, data, entry);
-}
-
-int cbm_store_folder(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name,
-		     unsigned int tracks, struct cbm_entry *entry)
-{
-	const u8 *id = cbm_peek(fs, cbm_block_at(dir->track, CBM_HEADER)) + CBM_HEADER_ID;
+	const u8 *id = cbm_peek(fs, cbm_header_block(dir)) + CBM_HEADER_ID;
 	u8 blocks[CBM_EMPTY_DIR_BLOCKS][CBM_BLOCK_BYTES];
 	unsigned int track;
 	int err;
@@ -612,4 +591,18 @@ int cbm_store_folder(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name 
 	for (unsigned int i = 0; i < CBM_EMPTY_DIR_BLOCKS; i++)
 		memcpy(cbm_edit_new(fs, cbm_block_at(track, i)), blocks[i], CBM_BLOCK_BYTES);
 	return TOOL_OK;
+}
+
+int cbm_store(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name, struct bytes data,
+	      struct cbm_entry *entry)
+{
+	if (name->kind == CBM_GEOS)
+		return store_geos(fs, dir, name, data, entry);
+	*entry = (struct cbm_entry){ .type = CBM_CLOSED | min_t(int, name->kind, CBM_PARTITION) };
+	memcpy(entry->name, name->bytes, CBM_NAME_BYTES);
+	if (name->kind == CBM_FOLDER)
+		return store_folder(fs, dir, name, data.count / MEDIUM_CYLINDER_BYTES, entry);
+	if (name->kind == CBM_PARTITION)
+		return store_partition(fs, dir, name, data, entry);
+	return store_chain(fs, dir, name, data, entry);
 }

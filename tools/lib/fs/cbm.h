@@ -130,13 +130,8 @@ enum cbm_fault {
 
 struct cbm_damage {
 	enum cbm_fault fault;
-	unsigned int block;	/* where it shows */
-};
-
-/* What the host knows of a slot. A name stays until the disk is closed, even a repeat's. */
-struct cbm_host_state {
-	char name[CBM_HOST_NAME_BYTES];
-	bool is_folder;
+	unsigned int block;		/* where it shows */
+	const struct cbm_file *crossed;	/* for CBM_CROSSES; NULL for a directory's own block */
 };
 
 /* A slot of a directory, which may be empty. */
@@ -144,25 +139,24 @@ struct cbm_file {
 	struct cbm_dir *dir;
 	unsigned int block;
 	unsigned int offset;
-	struct cbm_host_state host, stored_host;
+	char host[CBM_HOST_NAME_BYTES];	/* stays until the disk is closed, even a repeat's */
+	struct cbm_dir *folder;		/* NULL unless it is one */
 
 	/* From cbm_survey(). */
 	struct cbm_damage damage;
-	const struct cbm_file *crossed;	/* for CBM_CROSSES; NULL for a directory's own block */
 	unsigned int blocks;		/* that can be traced */
 	bool is_art;			/* it only decorates the listing */
 };
 
 /* The root, or a subdirectory: a partition with its own header, map and entries. */
 struct cbm_dir {
-	struct cbm_dir *parent;
+	struct cbm_file *entry;		/* in its parent; NULL for the root */
 	unsigned int track;
 	unsigned int first_track, last_track;
 	struct cbm_damage damage;
 	unsigned int border;		/* GEOS's block of entries, or CBM_NO_BLOCK */
 	unsigned int last_block;	/* of the chain of entries */
 	unsigned int count;		/* of slots */
-	unsigned int stored_count, stored_last_block;
 	struct cbm_file files[CBM_MAX_DIR_BLOCKS * CBM_BLOCK_SLOTS];
 };
 
@@ -192,6 +186,8 @@ struct cbm {
 	u8 sectors[CBM_BLOCKS / CBM_SECTOR_BLOCKS];	/* enum cbm_sector_state */
 	u8 stored[CBM_BLOCKS][CBM_BLOCK_BYTES];		/* as on the medium */
 	unsigned int cylinder;				/* the last one visited */
+	int error;		/* of the medium; see cbm_result() */
+	char error_text[STATUS_MESSAGE_BYTES];
 	bool uncertain;		/* a change failed half-way, so the cache cannot be trusted */
 
 	/* The change in progress. */
@@ -199,6 +195,8 @@ struct cbm {
 	bool released[CBM_BLOCKS];	/* free, but in use until the change is complete */
 	unsigned int tracks_searched;	/* for blank blocks */
 	bool has_written;
+	unsigned int retries;
+	struct cbm_dir *before[CBM_TRACKS + 1];	/* copies of ->dirs, for if it fails */
 
 	struct cbm_dir *root;
 	struct cbm_dir *dirs[CBM_TRACKS + 1];	/* by the track of their header */
@@ -238,6 +236,14 @@ static inline unsigned int cbm_follow(const u8 *link)
 	return cbm_block_at(link[0], link[1]);
 }
 
+/* Only the first fault is kept. */
+static inline void cbm_note_damage(struct cbm_damage *damage, enum cbm_fault fault,
+				   unsigned int block)
+{
+	if (!damage->fault)
+		*damage = (struct cbm_damage){ fault, block, NULL };
+}
+
 static inline void cbm_link(u8 *link, unsigned int block)
 {
 	link[0] = cbm_track_of(block);
@@ -266,6 +272,11 @@ static inline size_t cbm_chain_blocks(size_t bytes)
 static inline u8 cbm_empty_record_byte(size_t offset, unsigned int record_bytes)
 {
 	return offset % record_bytes ? 0 : 0xff;
+}
+
+static inline unsigned int cbm_header_block(const struct cbm_dir *dir)
+{
+	return cbm_block_at(dir->track, CBM_HEADER);
 }
 
 static inline unsigned int cbm_map_block(const struct cbm_dir *dir, unsigned int track)
@@ -301,12 +312,19 @@ static inline unsigned int cbm_row_free_blocks(const u8 *row)
 extern __thread int cbm_errno;
 __printf(2, 3) int cbm_fail(int number, const char *text, ...);
 
-/* Read @block if need be. *@bytes becomes NULL if it is bad, which is no error. */
-int cbm_load(struct cbm *fs, unsigned int block, const u8 **bytes);
+/*
+ * If the medium fails, as when its disk is changed, fs->error is set. Then nothing
+ * more is read or written, and blocks that were not read seem bad. So whatever
+ * hands out a result passes it through this, which puts that error in its place.
+ */
+int cbm_result(struct cbm *fs, int err);
+
+/* Read @block if need be. NULL if it is bad. */
+const u8 *cbm_load(struct cbm *fs, unsigned int block);
 /* Try each of its sectors once, and read nothing else. */
-int cbm_load_track(struct cbm *fs, unsigned int track);
+void cbm_load_track(struct cbm *fs, unsigned int track);
 /* Read every track that the maps show to be in use, with the fewest seeks. */
-int cbm_load_used(struct cbm *fs);
+void cbm_load_used(struct cbm *fs);
 /* How many tracks that would read. */
 unsigned int cbm_unread_tracks(const struct cbm *fs);
 
@@ -327,8 +345,6 @@ u8 *cbm_edit_new(struct cbm *fs, unsigned int block);
  * files are as they were, and another attempt will avoid that sector.
  */
 int cbm_commit(struct cbm *fs, bool *retry);
-/* End the change, whether it was written or not. */
-void cbm_discard(struct cbm *fs);
 
 /*
  * cbm-name.c: names and text. On the host a file is
@@ -416,18 +432,15 @@ unsigned int cbm_available_blocks(const struct cbm *fs, const struct cbm_dir *di
 /* Reads only the root's track. *@fs is NULL after an error. */
 int cbm_open(struct medium *medium, struct cbm **fs);
 void cbm_close(struct cbm *fs);
-/* Whether a D81, or its start, has the header of this file system. */
-bool cbm_has_header(struct bytes image);
 bool cbm_has_map_mark(const u8 *map);
 bool cbm_is_geos_disk(const u8 *header);
 
 /* Find the subdirectories and name the files, deleted ones too. Only the first call works. */
 int cbm_read_tree(struct cbm *fs);
 
-/* Given NULL, the first file. These skip empty slots, and end with NULL. */
-struct cbm_file *cbm_next_in_dir(const struct cbm *fs, struct cbm_dir *dir, struct cbm_file *file);
-/* The same for the entries that deleted files have left. */
-struct cbm_file *cbm_next_deleted(const struct cbm *fs, struct cbm_dir *dir, struct cbm_file *file);
+/* Given NULL, the first file, or the first entry that a @deleted one left. It ends with NULL. */
+struct cbm_file *cbm_next_in_dir(const struct cbm *fs, struct cbm_dir *dir, struct cbm_file *file,
+				 bool deleted);
 /* The same for the whole disk, with each folder ahead of its files. */
 struct cbm_file *cbm_next_on_disk(const struct cbm *fs, struct cbm_file *file);
 /* The same for directories, the root included, in the order of their tracks. */
@@ -436,9 +449,9 @@ struct cbm_dir *cbm_next_dir(const struct cbm *fs, const struct cbm_dir *dir);
 #define cbm_for_each_dir(dir, fs) \
 	for (struct cbm_dir *(dir) = NULL; (dir = cbm_next_dir(fs, dir));)
 #define cbm_for_each_in_dir(file, fs, dir) \
-	for (struct cbm_file *(file) = NULL; (file = cbm_next_in_dir(fs, dir, file));)
+	for (struct cbm_file *(file) = NULL; (file = cbm_next_in_dir(fs, dir, file, false));)
 #define cbm_for_each_deleted(file, fs, dir) \
-	for (struct cbm_file *(file) = NULL; (file = cbm_next_deleted(fs, dir, file));)
+	for (struct cbm_file *(file) = NULL; (file = cbm_next_in_dir(fs, dir, file, true));)
 #define cbm_for_each_on_disk(file, fs) \
 	for (struct cbm_file *(file) = NULL; (file = cbm_next_on_disk(fs, file));)
 
@@ -450,11 +463,9 @@ enum cbm_kind cbm_entry_kind(const struct cbm_entry *entry);
 enum cbm_kind cbm_kind(const struct cbm *fs, const struct cbm_file *file);
 /* All but name->repeat. */
 void cbm_name_of(const struct cbm *fs, const struct cbm_file *file, struct cbm_name *name);
-/* NULL if @file is no folder. */
-struct cbm_dir *cbm_folder(const struct cbm *fs, const struct cbm_file *file);
 /* From the root, with no slash in front. Returns @out. */
-char *cbm_path(const struct cbm *fs, const struct cbm_file *file, char out[CBM_PATH_BYTES]);
-char *cbm_dir_path(const struct cbm *fs, const struct cbm_dir *dir, char out[CBM_PATH_BYTES]);
+char *cbm_path(const struct cbm_file *file, char out[CBM_PATH_BYTES]);
+char *cbm_dir_path(const struct cbm_dir *dir, char out[CBM_PATH_BYTES]);
 
 /* By its exact host name, or NULL. */
 struct cbm_file *cbm_find(const struct cbm *fs, struct cbm_dir *dir, const char *host);
@@ -468,12 +479,9 @@ bool cbm_can_be_folder(const struct cbm *fs, const struct cbm_file *file);
 /* Set fs->areas from the folders that there are now. */
 void cbm_find_areas(struct cbm *fs);
 /* Read the directory that the partition @file holds, if it is one. */
-int cbm_read_folder(struct cbm *fs, struct cbm_file *file);
+void cbm_read_folder(struct cbm *fs, struct cbm_file *file);
 /* Give @dir the slots of @block. False if it has as many as it can. */
 bool cbm_add_slots(struct cbm_dir *dir, unsigned int block);
-/* Remember the directories as they are now, or go back to that. */
-void cbm_dirs_keep(struct cbm *fs);
-void cbm_dirs_restore(struct cbm *fs);
 
 /* cbm-file.c: following the blocks of one file, or of all. */
 
@@ -481,17 +489,17 @@ void cbm_dirs_restore(struct cbm *fs);
 
 /* As much of a file as can be followed. */
 struct cbm_trace {
-	u16 blocks[CBM_BLOCKS];
 	unsigned int count;
 	unsigned int data_count;	/* of a REL file; its side sectors follow */
 	bool seen[CBM_BLOCKS];
 	struct cbm_damage damage;	/* the first that was met */
 	u8 *data;			/* NULL, or room for CBM_MAX_FILE_BYTES */
 	size_t bytes;			/* on the host */
+	u16 blocks[CBM_BLOCKS];
 };
 
 /* Fill @trace, and @data if it is given. Damage is no error here. */
-int cbm_trace(struct cbm *fs, const struct cbm_file *file, u8 *data, struct cbm_trace *trace);
+void cbm_trace(struct cbm *fs, const struct cbm_file *file, u8 *data, struct cbm_trace *trace);
 
 /*
  * Follow every file, for fs->uses and each file's damage. The first call reads
@@ -499,13 +507,13 @@ int cbm_trace(struct cbm *fs, const struct cbm_file *file, u8 *data, struct cbm_
  */
 int cbm_survey(struct cbm *fs);
 /* Learn just what the entries tell, which reads only the directories. */
-int cbm_survey_entries(struct cbm *fs);
+void cbm_survey_entries(struct cbm *fs);
 
 /* Whether the chain of a deleted @file, as in @trace, is as its entry describes it. */
 bool cbm_is_whole(const struct cbm *fs, const struct cbm_file *file, const struct cbm_trace *trace);
 /* Count the blocks of @file's @trace that come before any of a whole deleted file, bar itself. */
-int cbm_count_undisputed(struct cbm *fs, const struct cbm_file *file, const struct cbm_trace *trace,
-			 unsigned int *count);
+unsigned int cbm_count_undisputed(struct cbm *fs, const struct cbm_file *file,
+				  const struct cbm_trace *trace);
 
 /*
  * @data is NULL, or has room for CBM_MAX_FILE_BYTES. A damaged file gives
@@ -514,10 +522,9 @@ int cbm_count_undisputed(struct cbm *fs, const struct cbm_file *file, const stru
 int cbm_read(struct cbm *fs, const struct cbm_file *file, u8 *data, size_t *bytes);
 
 /* Such as "track 3 block 10 is unreadable". Returns @out. */
-char *cbm_damage_text(const struct cbm *fs, struct cbm_damage damage,
-		      const struct cbm_file *crossed, char out[CBM_DAMAGE_BYTES]);
+char *cbm_damage_text(struct cbm_damage damage, char out[CBM_DAMAGE_BYTES]);
 /* Fail with what is wrong with @dir. */
-int cbm_fail_directory(struct cbm *fs, const struct cbm_dir *dir);
+int cbm_fail_directory(const struct cbm_dir *dir);
 
 /*
  * cbm-salvage.c: finding the rest of a file behind a bad sector, which takes the
@@ -540,12 +547,12 @@ int cbm_cvt_name(struct bytes data, const char *path, struct cbm_name *name);
 /* Whether two sound CVT files hold the same GEOS file. */
 bool cbm_cvt_equal(struct bytes a, struct bytes b);
 
-/* Allocate and fill the blocks for @data, and make the @entry that is to refer to them. */
+/*
+ * Allocate and fill the blocks for @data, and make the @entry that is to refer to
+ * them. A folder is made empty, and as large as @data.
+ */
 int cbm_store(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name, struct bytes data,
 	      struct cbm_entry *entry);
-/* The same for an empty subdirectory. */
-int cbm_store_folder(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name *name,
-		     unsigned int tracks, struct cbm_entry *entry);
 
 /* Rewrite the chain in @trace from its block number @kept on, so that it holds the longer @data. */
 int cbm_store_tail(struct cbm *fs, struct cbm_file *file, const struct cbm_trace *trace,
@@ -562,11 +569,20 @@ int cbm_need_blocks(struct cbm *fs, const struct cbm_dir *dir, const char *host,
 /* cbm-change.c: changing the files on a disk. */
 
 /*
- * Run @step, which makes its changes with the calls below, and write them. If it
- * fails, nothing is written. It runs again if a sector for new data proves bad.
- * A step may add and remove any number of files, or rename one.
+ * Evaluate @step, which makes its changes with the calls below, and write them. If it
+ * fails, nothing is written. It is evaluated again if a sector for new data proves
+ * bad. A step may add and remove any number of files, or rename one.
  */
-int cbm_change(struct cbm *fs, int (*step)(struct cbm *fs, void *context), void *context);
+#define cbm_change(fs, step) ({							\
+	int __status;								\
+	do {									\
+		__status = cbm_end_change(fs, cbm_begin_change(fs) ?: (step));	\
+	} while (__status == CBM_TRY_AGAIN);					\
+	__status;								\
+})
+#define CBM_TRY_AGAIN	(-1)
+int cbm_begin_change(struct cbm *fs);
+int cbm_end_change(struct cbm *fs, int err);
 
 /*
  * Replaces the file with that host name, unless it holds @data already. On a drive
@@ -590,7 +606,7 @@ int cbm_set_label(struct cbm *fs, const u8 *like, bool with_id);
 enum cbm_remains { CBM_INTACT, CBM_DISPUTED, CBM_OVERWRITTEN };
 
 /* What is left of a deleted file. It is disputed if another deleted file has the same blocks. */
-int cbm_examine(struct cbm *fs, const struct cbm_file *file, enum cbm_remains *remains);
+enum cbm_remains cbm_examine(struct cbm *fs, const struct cbm_file *file);
 /* @kind is for a file whose entry does not tell it. */
 int cbm_undelete(struct cbm *fs, struct cbm_file *file, enum cbm_kind kind);
 
@@ -612,15 +628,14 @@ enum cbm_severity {
 };
 
 struct cbm_findings {
-	/* @text is safe to print. May be NULL. */
-	void (*report)(struct cbm_findings *findings, enum cbm_severity severity, const char *text);
+	FILE *out;	/* gets a line for each; may be NULL */
 	unsigned int counts[CBM_SEVERITIES];
 };
 
 /* Faults are no error here. */
 int cbm_check(struct cbm *fs, struct cbm_findings *findings);
 
-/* Mend what can be mended. With @free_lost, also free allocated blocks that are in no file. */
+/* A step that mends what it can. With @free_lost, it frees allocated blocks in no file too. */
 int cbm_repair(struct cbm *fs, bool free_lost);
 
 #endif

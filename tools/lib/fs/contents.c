@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <stdlib.h>
+
 #include "cbm.h"
-#include "contents.h"
 #include "fat.h"
 
 static void add_commodore_file(struct usage *usage, struct cbm *fs, const struct cbm_file *file)
@@ -11,11 +12,13 @@ static void add_commodore_file(struct usage *usage, struct cbm *fs, const struct
 	unsigned int index;
 	bool has_size;
 
-	has_size = !cbm_salvage(fs, file, NULL, &trace) && !file->damage.fault &&
-		   !file->host.is_folder;
-	index = usage_add_file(usage, xasprintf("%s", cbm_path(fs, file, path)),
-			       file->host.is_folder, has_size ? (long)trace.bytes : -1);
-	usage->files[index].blocks = little16(entry->blocks);
+	has_size = !cbm_salvage(fs, file, NULL, &trace) && !file->damage.fault && !file->folder;
+	index = usage_add_file(usage, (struct usage_file){
+		.path = xasprintf("%s", cbm_path(file, path)),
+		.is_folder = file->folder,
+		.bytes = has_size ? (long)trace.bytes : -1,
+		.blocks = little16(entry->blocks),
+	});
 	for (unsigned int i = 0; i < trace.count; i++)
 		if (fs->uses[trace.blocks[i]].file == file ||
 		    usage->blocks[trace.blocks[i]].use == USE_UNTRACED)
@@ -115,6 +118,7 @@ unsigned int contents_of_sector(const struct usage *usage, unsigned int cylinder
 
 static void count_bad_sectors(struct usage *usage, struct disk *disk)
 {
+	usage->lost_only_free_space = true;
 	for (struct walk at = { 0 }; disk_next(disk, &at);) {
 		struct contents_part parts[CONTENTS_SECTOR_PARTS];
 		unsigned int count;
@@ -122,9 +126,11 @@ static void count_bad_sectors(struct usage *usage, struct disk *disk)
 		if (at.sector->state == SECTOR_GOOD)
 			continue;
 		count = contents_of_sector(usage, at.cylinder, at.head, at.sector->id, parts);
-		for (unsigned int i = 0; i < count; i++)
+		for (unsigned int i = 0; i < count; i++) {
+			usage->lost_only_free_space &= parts[i].use == USE_FREE;
 			if (parts[i].file && (!i || parts[i].file != parts[0].file))
 				usage->files[parts[i].file - usage->files].bad_sectors++;
+		}
 	}
 }
 
@@ -139,20 +145,12 @@ struct usage *contents_read(struct disk *disk)
 	return usage;
 }
 
-bool contents_lost_only_free_space(const struct usage *usage, struct disk *disk)
+void usage_free(struct usage *usage)
 {
-	for (struct walk at = { 0 }; disk_next(disk, &at);) {
-		struct contents_part parts[CONTENTS_SECTOR_PARTS];
-		unsigned int count;
-
-		if (at.sector->state == SECTOR_GOOD)
-			continue;
-		count = contents_of_sector(usage, at.cylinder, at.head, at.sector->id, parts);
-		while (count--)
-			if (parts[count].use != USE_FREE)
-				return false;
-	}
-	return true;
+	for (unsigned int i = 0; i < usage->file_count; i++)
+		free(usage->files[i].path);
+	free(usage->files);
+	free(usage);
 }
 
 unsigned int contents_directory_cylinder(const struct f011fd_format *format)

@@ -283,13 +283,14 @@ static void add_file(struct fat *fat, struct folder *parent, const u8 *entry)
 {
 	bool is_folder = entry[ENTRY_ATTRIBUTES] & ATTRIBUTE_FOLDER;
 	u32 bytes = little16(entry + ENTRY_SIZE) | little16(entry + ENTRY_SIZE + 2) << 16;
+	bool has_size = !is_folder && bytes <= INT_MAX;
 	char *path = path_of(parent, entry);
+	struct usage_file file = { path, is_folder, .bytes = has_size ? (long)bytes : -1 };
 	struct folder folder = { .path = path, .depth = parent->depth + 1 };
 	struct usage_block use = { .use = USE_FILE };
 	unsigned int cluster = little16(entry + ENTRY_CLUSTER);
 
-	use.file = usage_add_file(fat->usage, path, is_folder,
-				  is_folder || bytes > INT_MAX ? -1 : (long)bytes);
+	use.file = usage_add_file(fat->usage, file);
 	for (; cluster >= FIRST_CLUSTER && cluster < fat->end_cluster;
 	     cluster = next_cluster(fat, cluster)) {
 		unsigned int first = first_sector_of(fat, cluster);

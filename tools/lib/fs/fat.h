@@ -3,8 +3,7 @@
 #ifndef F011_FAT_H
 #define F011_FAT_H
 
-#include "lib/base/base.h"
-#include "usage.h"
+#include "contents.h"
 
 #define FAT_LABEL_BYTES	11
 

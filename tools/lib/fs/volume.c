@@ -110,7 +110,9 @@ size_t volume_used_bytes(struct bytes image)
 
 bool volume_is_commodore(struct bytes image)
 {
-	return cbm_has_header(image);
+	return image.count >= CBM_ROOT_OFFSET + CBM_LINK_BYTES &&
+	       cbm_follow(image.start + CBM_ROOT_OFFSET) ==
+	       cbm_block_at(CBM_ROOT_TRACK, CBM_FIRST_ENTRIES);
 }
 
 static void copy_name(char *name, struct bytes image, size_t offset, size_t most)
@@ -143,7 +145,7 @@ void volume_name(char name[VOLUME_NAME_BYTES], struct bytes image)
 			  ADFS_TITLE_BYTES);
 	else if (trdos_geometry(&format, image))
 		copy_name(name, image, TRDOS_LABEL, TRDOS_LABEL_BYTES);
-	else if (cbm_has_header(image))
+	else if (volume_is_commodore(image))
 		copy_name(name, image, CBM_ROOT_OFFSET + CBM_HEADER_NAME, CBM_NAME_BYTES);
 }
 

@@ -14,6 +14,7 @@
 void volume_geometry(struct volume *volume, struct bytes image, bool atari);
 /* How much of an ADFS or TR-DOS disk comes before a tail that is known to be free; else 0. */
 size_t volume_used_bytes(struct bytes image);
+/* Whether a D81, or its start, has the header of that file system. */
 bool volume_is_commodore(struct bytes image);
 /* The name is not yet escaped, and is empty if there is none. */
 void volume_name(char name[VOLUME_NAME_BYTES], struct bytes image);

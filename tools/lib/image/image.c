@@ -241,6 +241,7 @@ static void apply_map_beside(struct disk *disk, struct bytes file, const struct 
 	if (image_has_marks(disk, source))
 		return;
 	if (map_is_of_other(map, file)) {
+		source->has_doubtful_map = true;
 		disk_lose(disk,
 			  "the map %s has bad sectors, but the image has changed since; --map applies it, or remove it if the image is whole",
 			  text_quote(name));
@@ -248,6 +249,13 @@ static void apply_map_beside(struct disk *disk, struct bytes file, const struct 
 	}
 	map_apply(map, disk);
 	disk_note(disk, "took the bad sectors from the map %s", text_quote(name));
+}
+
+static void doubt_map(struct disk *disk, struct image_source *source, const char *complaint)
+{
+	source->has_doubtful_map = true;
+	disk_lose(disk, "the map beside the image cannot be used (%s); mend or remove it",
+		  complaint);
 }
 
 static int load_with_map(struct disk *disk, const char *path, const struct unpacked *file,
@@ -271,8 +279,7 @@ static int load_with_map(struct disk *disk, const char *path, const struct unpac
 	else if (beside)
 		apply_map_beside(disk, file->contents, map, beside, source);
 	else if (complaint && !image_has_marks(disk, source))
-		disk_lose(disk, "the map beside the image cannot be used (%s); mend or remove it",
-			  complaint);
+		doubt_map(disk, source, complaint);
 	free(beside);
 	free(complaint);
 	return status;

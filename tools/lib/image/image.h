@@ -17,6 +17,7 @@ struct image_source {
 	size_t bytes;				/* unpacked */
 	bool in_archive;			/* so it cannot be saved back */
 	bool has_map;				/* which has bad or unread sectors */
+	bool has_doubtful_map;			/* which may have some, but was not applied */
 };
 
 /*
