@@ -288,7 +288,8 @@ static void print_comments(const struct map *map, FILE *to)
 		fputs("\n" SCOPE_COMMENT FORMAT_ONLY, to);
 	for_each_track(cylinder, head, F011FD_MAX_CYLINDERS)
 		if (map->unsearched.heads[cylinder] & BIT(head))
-			fprintf(to, "%s %u.%u", listed++ % TRACKS_ON_A_LINE ? "" : "\n" UNSEARCHED_COMMENT,
+			fprintf(to, "%s %u.%u",
+				listed++ % TRACKS_ON_A_LINE ? "" : "\n" UNSEARCHED_COMMENT,
 				cylinder, head);
 	fputc('\n', to);
 }

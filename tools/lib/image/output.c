@@ -652,7 +652,7 @@ static void warn_of_unmarked(const struct output *output)
 	unsigned int count = marks_bad(output) ? 0 : disk_missing(output->disk);
 
 	if (count && !output_map(output))
-		status_note("WARNING: %u sectors are bad or unread, and will pass for good ones; %s",
+		status_note("WARNING: %u sectors are bad or unread, and pass for good; %s",
 			    count, "to mark them, use --kind imd or --map");
 	else if (count && !output->options.rescue)
 		status_note("%s cannot mark its bad sectors (%u); keep the map %s with it",
