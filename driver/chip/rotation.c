@@ -37,6 +37,7 @@ void f011fd_rotation_begin_pass(struct rotation *rotation, struct rotation_track
 	rotation->period_us = period_us;
 	rotation->track = track;
 	rotation->seen = 0;
+	rotation->to_learn = 0;
 	rotation->last = F011FD_MAX_SECTORS - 1;
 }
 
@@ -210,8 +211,6 @@ static void keep_phase(struct rotation *rotation, unsigned int sector)
 {
 	u32 end_us = likely_end_us(rotation, sector);
 
-	if (!on_timed_track(rotation) || (rotation->slots && !phase_holds(rotation, end_us)))
-		rotation->to_learn = 0;
 	if (!on_timed_track(rotation) && rotation->slots)
 		rotation->shift = observe_track(rotation, sector, end_us);
 	rotation->timed_track = rotation->track;

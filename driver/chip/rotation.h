@@ -57,11 +57,11 @@ struct rotation_skew {
  * @timed_track: where a sector was last timed precisely
  * @shift: that track's
  * @timed_us: when that sector ended
- * @to_learn: the sectors timed on that track since the slots were last learned
  * @track: under the head
  * @seen: the sectors that have passed in this pass over @track
+ * @to_learn: those of them that were timed since the slots were last learned
  * @last: the sector that was tried last in it
- * @times: of those in @seen or @to_learn
+ * @times: of those in @seen
  */
 struct rotation {
 	u32 period_us;
@@ -81,10 +81,10 @@ struct rotation {
 	struct rotation_track timed_track;
 	int shift;
 	u32 timed_us;
-	u64 to_learn;
 
 	struct rotation_track track;
 	u64 seen;
+	u64 to_learn;
 	unsigned int last;
 	struct rotation_time times[F011FD_MAX_SECTORS];
 };

@@ -522,7 +522,8 @@ static enum f011fd_cause check_sizes(struct f011 *chip, const struct chip_track 
 
 static enum f011fd_cause check_wiped(struct f011 *chip, const struct f011fd_id *old_id)
 {
-	enum f011fd_cause cause = old_id ? f011_find(chip, *old_id, false) : F011FD_NO_ID;
+	bool unbuffered = chip->drive->switches.unbuffered;
+	enum f011fd_cause cause = old_id ? f011_find(chip, *old_id, unbuffered) : F011FD_NO_ID;
 
 	return cause == F011FD_NO_ID ? F011FD_OK : cause ?: F011FD_MISMATCH;
 }

@@ -33,15 +33,16 @@ static void use_format(struct f011fd_drive *drive)
 		forget_disk(drive);
 	if (drive->source == F011FD_SOURCE_USER)
 		drive->side_stuck = false;
-	if (drive->source != F011FD_SOURCE_DETECTED) {
-		f011fd_rotation_init(&track->rotation, track_period_us(drive), format->sectors,
-				     track_sector_us(format->sector_bytes,
-						     track_rate_kbps(drive, format)));
+	f011fd_rotation_init(&track->rotation, track_period_us(drive), format->sectors,
+			     track_sector_us(format->sector_bytes, track_rate_kbps(drive, format)));
+	if (drive->source != F011FD_SOURCE_DETECTED)
 		return;
-	}
-	/* Detection leaves the times of a track in the rotation, if it found a whole one. */
 	track->evidence.format = *format;
-	track->spacing.surveyed = track->rotation.slots;
+	/* Only a whole track shows where every sector comes. */
+	if (track->detection->latest.rotation.slots != format->sectors)
+		return;
+	track->rotation = track->detection->latest.rotation;
+	track->spacing.surveyed = true;
 	track->spacing.had_room = f011fd_sectors_with_room(drive);
 }
 

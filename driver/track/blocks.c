@@ -150,10 +150,13 @@ static void write_cylinder(struct f011fd_drive *drive, u32 cylinder, struct f011
 
 void f011fd_track_transfer(struct f011fd_drive *drive, struct f011fd_batch *batch)
 {
+	struct track_cache *cache = &track_drive_of(drive)->cache;
 	u32 bytes = cylinder_bytes(&drive->format);
 	u32 cylinder = (batch->first + __ffs64(batch->wanted)) * SECTOR_SIZE / bytes;
 	u32 last = ((batch->first + fls64(batch->wanted)) * SECTOR_SIZE - 1) / bytes;
 
+	if (!batch->attempt)
+		memset(cache->witnesses, 0, sizeof(cache->witnesses));
 	if (batch->uncached)
 		track_drop_cache(drive);
 	for (; cylinder <= last; cylinder++) {

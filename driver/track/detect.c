@@ -374,10 +374,10 @@ static void advance(struct detection *detection)
 			   DETECT_SWEEPING : DETECT_CONCLUDING;
 }
 
-/* Give the drive's rotation the times of the fullest track, if that has every sector. */
-static void keep_timing(const struct detection *detection, struct f011fd_format *format)
+/* Renumber the times of the fullest track for @format, into detection->latest. */
+static void keep_timing(struct detection *detection, struct f011fd_format *format)
 {
-	struct rotation *rotation = &track_drive_of(detection->drive)->rotation;
+	struct rotation *rotation = &detection->latest.rotation;
 	const struct rotation *timed = &detection->timed.rotation;
 	unsigned int sector, first = detect_first(&detection->shape);
 
@@ -392,8 +392,6 @@ static void keep_timing(const struct detection *detection, struct f011fd_format 
 	if (f011fd_rotation_is_placed(rotation, 0) && f011fd_rotation_is_placed(rotation, 1))
 		format->interleave = (rotation->slots + rotation->slot_of[1] -
 				      rotation->slot_of[0]) % rotation->slots;
-	if (rotation->slots < format->sectors)
-		f011fd_rotation_init(rotation, timed->period_us, format->sectors, timed->sector_us);
 }
 
 static void log_doubt(const struct f011fd_drive *drive, const char *doubt)

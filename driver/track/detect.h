@@ -108,7 +108,7 @@ enum detect_stage {
  * @side_stuck: both heads read the same track
  * @shape: of all the tracks that agree
  * @timed: the fullest of those
- * @latest: the track that was last asked about
+ * @latest: the track that was last asked about; in the end, @timed for the format
  * @samples: in the order taken
  * @sample_count: how many
  * @answers: the sweep's, by question

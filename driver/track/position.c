@@ -295,29 +295,34 @@ struct track_witness f011fd_track_witness(const struct f011fd_drive *drive)
 	if (key.written)
 		return (struct track_witness){ key.id, 1 };
 	key.id.sector = format->first_sector;
-	return (struct track_witness){ key.id, format->sectors };
+	return (struct track_witness){ key.id, mfm_first_sectors(format->sectors) };
 }
 
-/* Sum what @head reads of the witness, up to the first sector that is bad; 0 if that is all. */
+/* Sum what @head reads of the witness, up to the first missing ID; 0 if no sector is good. */
 static enum f011fd_cause sum_witness(struct f011fd_drive *drive, unsigned int head,
 				     const struct track_witness *witness, u32 *sum)
 {
 	struct chip_request request = f011fd_request_for(drive, CHIP_READ_UNCONFIRMED);
-	unsigned int read, cylinder = drive->cylinder, selected = drive->head;
+	unsigned int sector, good = 0, cylinder = drive->cylinder, selected = drive->head;
 	enum f011fd_cause cause = f011fd_seek(drive, cylinder, head);
-	struct f011fd_id id = witness->id;
 	u16 crc = 0;
 
-	for (read = 0; read < witness->count && !cause; read++, id.sector++) {
-		struct chip_outcome outcome = f011fd_query(drive, request, id);
+	for_each_sector(sector, cause ? 0 : witness->sectors) {
+		struct f011fd_id id = witness->id;
+		struct chip_outcome outcome;
 
+		id.sector += sector;
+		outcome = f011fd_query(drive, request, id);
 		if (chip_ends_request(outcome.cause))
 			return outcome.cause;
-		if (outcome.cause)
+		if (outcome.cause == F011FD_NO_ID)
 			break;
-		crc = f011fd_crc(crc, track_host_of(drive)->scratch, outcome.length);
+		if (!outcome.cause) {
+			crc = f011fd_crc(crc, track_host_of(drive)->scratch, outcome.length);
+			good++;
+		}
 	}
-	*sum = read << 16 | crc;
+	*sum = good << 16 | crc;
 	return cause ?: f011fd_seek(drive, cylinder, selected);
 }
 
@@ -327,8 +332,8 @@ static enum f011fd_cause sum_witness(struct f011fd_drive *drive, unsigned int he
  */
 enum f011fd_cause f011fd_take_witness(struct f011fd_drive *drive, struct track_witness *witness)
 {
-	return witness->count ? sum_witness(drive, drive->head ^ 1, witness, &witness->sum) :
-				F011FD_OK;
+	return witness->sectors ? sum_witness(drive, drive->head ^ 1, witness, &witness->sum) :
+				  F011FD_OK;
 }
 
 /* Sets drive->side_stuck to whether the other head, which gave @other, reads as this one. */
@@ -375,7 +380,7 @@ enum f011fd_cause f011fd_check_witness(struct f011fd_drive *drive,
 	enum f011fd_cause cause;
 	u32 other;
 
-	if (!witness->count)
+	if (!witness->sectors)
 		return F011FD_OK;
 	cause = sum_witness(drive, drive->head ^ 1, witness, &other);
 	if (cause || (other == witness->sum && !drive->side_stuck))

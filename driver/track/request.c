@@ -201,7 +201,8 @@ enum f011fd_cause f011fd_time_spindle(struct f011fd_drive *drive, struct chip_re
 	u32 period_us;
 
 	if (!chip_is_timed(&outcome))
-		return chip_ends_request(outcome.cause) ? outcome.cause : F011FD_OK;
+		return chip_ends_request(outcome.cause) || drive->cylinder < 0 ? outcome.cause :
+										 F011FD_OK;
 	period_us = f011fd_measure_period(chip_period_us(drive),
 					  (u32)ktime_to_us(outcome.ended) - ended_us);
 	if (period_us)

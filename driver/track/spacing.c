@@ -204,6 +204,10 @@ enum f011fd_cause f011fd_survey_track(struct f011fd_drive *drive)
 
 		if (cause || spacing->had_room)
 			return cause;
+		/* A controller may keep what it knows of a track until the next seek. */
+		cause = f011fd_seek(drive, drive->cylinder, drive->head);
+		if (cause)
+			return cause;
 	}
 	return F011FD_NO_ROOM;
 }

@@ -26,11 +26,24 @@ struct track_host {
 };
 
 /**
+ * struct track_witness - sectors under the other head, which a write must not change
+ * @id: of the sector at index 0
+ * @sectors: by index; none where IDs tell the sides apart
+ * @sum: of their data before the write
+ */
+struct track_witness {
+	struct f011fd_id id;
+	u64 sectors;
+	u32 sum;
+};
+
+/**
  * struct track_cache - one cylinder, by side as images count it
  * @cylinder: the format's
  * @valid: the sectors that @data has, as they are on the disk
  * @tried: those that were read ahead in vain
  * @halves: large sectors of which a batch writes one half, and @data has the other
+ * @witnesses: to a write, from before its first attempt
  * @data: writes pass through it too, and leave nothing valid
  */
 struct track_cache {
@@ -38,6 +51,7 @@ struct track_cache {
 	u64 valid[2];
 	u64 tried[2];
 	u64 halves[2];
+	struct track_witness witnesses[2];
 	u8 *data;
 };
 
@@ -56,18 +70,6 @@ struct track_evidence {
 	const struct track_key_id *latest;
 	ktime_t latest_passed;		/* when that ID was under the head */
 	struct mfm_room room;		/* in a track write; no bytes until it has been timed */
-};
-
-/**
- * struct track_witness - sectors under the other head, which a write must not change
- * @id: of the first
- * @count: those with the numbers from there on; 0 where IDs tell the sides apart
- * @sum: of their data before the write
- */
-struct track_witness {
-	struct f011fd_id id;
-	unsigned int count;
-	u32 sum;
 };
 
 /* What the times of the format's sectors have shown; see spacing.c. */

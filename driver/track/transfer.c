@@ -333,7 +333,7 @@ static enum f011fd_cause write_and_verify(struct track_transfer *transfer, struc
 static enum f011fd_cause write_side(struct track_transfer *transfer, struct track_side *side)
 {
 	struct f011fd_drive *drive = transfer->drive;
-	struct track_witness witness = { };
+	struct track_witness *witness = &track_drive_of(drive)->cache.witnesses[side->number];
 	enum f011fd_cause cause;
 
 	/* A step that the chip makes by itself would leave the head no time to settle. */
@@ -342,14 +342,21 @@ static enum f011fd_cause write_side(struct track_transfer *transfer, struct trac
 		if (cause)
 			return cause;
 	}
-	if (drive->switches.verify && drive->format.heads == 2 &&
-	    (drive->format.sides == F011FD_SIDES_ZERO || chip_of(drive)->ignores_side)) {
-		witness.id = f011fd_sector_id(&drive->format, transfer->cylinder, side->number,
-					      next_pending(transfer, side));
-		witness.count = 1;
+	if (!drive->switches.verify || drive->format.heads == 1 ||
+	    (drive->format.sides != F011FD_SIDES_ZERO && !chip_of(drive)->ignores_side)) {
+		witness->sectors = 0;
+	} else if (!witness->sectors || witness->id.cylinder != transfer->cylinder) {
+		struct track_witness taken = {
+			f011fd_sector_id(&drive->format, transfer->cylinder, side->number, 0),
+			side->pending
+		};
+
+		cause = f011fd_take_witness(drive, &taken);
+		if (cause)
+			return cause;
+		*witness = taken;
 	}
-	cause = f011fd_take_witness(drive, &witness) ?: write_and_verify(transfer, side) ?:
-		f011fd_check_witness(drive, &witness);
+	cause = write_and_verify(transfer, side) ?: f011fd_check_witness(drive, witness);
 	if (!cause)
 		side->pending &= ~side->written;
 	return cause;

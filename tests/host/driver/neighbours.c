@@ -180,14 +180,18 @@ static void check_stuck_side_line(void)
 	int fd = open_as(&disk, "trdos", &format);
 	uint8_t *data = host_random_image(&format, 1);
 	u32 side_1 = f011fd_track_bytes(&format);
+	uint8_t page[8 * BLOCK];
 
 	tap_check(host_pwrite(fd, data, BLOCK, 0) > 0 && host_pwrite(fd, data, BLOCK, side_1) > 0,
 		  "both sides of such a disk can be given the same data");
+	/* As the page cache does it: all but the last block is what the wrong side has. */
+	host_pread(fd, page, sizeof(page), 0);
+	memcpy(page + sizeof(page) - BLOCK, data, BLOCK);
 	host_rig("fault stuck-side value=0");
-	tap_equal(host_pwrite(fd, data + BLOCK, BLOCK, side_1), -EIO,
+	tap_equal(host_pwrite(fd, page, sizeof(page), side_1), -EIO,
 		  "a write through a stuck side line fails");
 	tap_check(strstr(host_log(), "side line"), "and the log names the line");
-	tap_equal(host_pwrite(fd, data + BLOCK, BLOCK, side_1), -EIO, "as does the same one again");
+	tap_equal(host_pwrite(fd, page, sizeof(page), side_1), -EIO, "as does the same one again");
 	tap_equal(host_ioctl(fd, FDFMTTRK, &(struct format_descr){ .head = 1, .track = 2 }), -EIO,
 		  "and so does formatting a track");
 	host_rig("fault clear");
