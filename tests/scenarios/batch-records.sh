@@ -1,5 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
+# shellcheck disable=SC2317 # the checks call its functions
 #
 # An archive's records, SHA256SUMS and index.html: as a batch makes them, as a resumed
 # rescue updates them, and as "catalogue" makes them for images that are there.
@@ -166,5 +167,10 @@ rm poor/index.html
 expect_error "an image that cannot be loaded is named" 2 'small.img' f011-image catalogue poor
 expect_match "--format then tells what it is" '1 whole' \
 	f011-image catalogue --format 1x1x10x512 poor
+
+mkdir stopped && cp fat.img stopped/0001.img
+echo '{"status": 3, "file": "0001.img"}' >stopped/0001.json
+expect_match "a disk that was taken out too soon is not whole, whatever its image shows" \
+	'0 whole, 1 damaged' f011-image catalogue stopped
 
 finish

@@ -54,6 +54,15 @@ for file in even.hfe spaced.dsk; do
 done
 verdict "so has an IMD" 0 '.sectors.total == 720 and .format.name == "pc360"' even.imd out.img
 verdict "also with --format" 0 '.sectors.good == 720 and (.left_out | not)' -F pc360 even.imd out.img
+odd-disk evens {0..78..2}/0/1-9/512
+f011-image convert -qf -F st360 evens.dsk gaps.dsk >/dev/null || true
+verdict "odd cylinders that a file marks as missing are not stepped over" 1 \
+	'.sectors.no_id >= 351' gaps.dsk out.dsk
+# Cylinder 78 has a sector without data, which cylinder 77 gave as a deleted one.
+{ imd 0 38 2 && printf '\5\115\200\1\2\1\47\4x\5\116\200\1\2\1\47\0'; } >edge.imd
+f011-image convert -qf edge.imd out.dsk >/dev/null || true
+expect_match "a sector from a track's edge keeps its mark" '39/0/001/2 .* deleted' \
+	list-sectors out.dsk
 
 # Length
 cp fat720.img boot
@@ -76,6 +85,19 @@ verdict "an HFE whose last cylinders are erased gives a full image" 1 \
 	'.sectors.total == 1440 and .sectors.no_id == 72' erased.hfe out.img
 verdict "--format reports what it leaves out" 0 '.left_out and .sectors.total == 18' \
 	-F pc720,cylinders=1 erased.dsk out.img
+for kib in 1 712; do
+	cp fat720.img atari.st && head -c ${kib}K /dev/zero | mcopy -i atari.st - ::DATA
+	truncate -s $((79 * 9216)) atari.st
+	f011-image convert -qf -F st720,cylinders=79 atari.st atari.msa >/dev/null
+	for file in atari.st atari.msa; do
+		verdict "$file may lack a last cylinder that no file is on: $kib KiB" \
+			$((kib > 1)) ".lost | length == $((kib > 1))" $file out.imd
+	done
+done
+
+odd-disk small 0-34/0/1-3/128
+expect_error "a raw file holds whole blocks" 2 'disk of 13440 bytes, which is no whole number' \
+	f011-image convert small.dsk small.img
 
 # A 1581 disk whose IDs give the physical head
 seq -f '%0511g' 1600 >made.d81
@@ -130,6 +152,8 @@ gzip -k saved.img
 for file in elsewhere/link.img saved.zip saved.img.gz; do
 	verdict "its bad sectors stay bad by way of $file" 1 '.sectors.good == 1404' $file out.imd
 done
+verdict "and are a loss if it is taken for another format" 1 'any(.lost[]; test("another format"))' \
+	-F pc720,first-sector=2 saved.img out.imd
 poke saved.img 43 EDITED
 verdict "an image that was edited since gives status 1" 1 'any(.lost[]; test("has changed"))' \
 	saved.img out.imd

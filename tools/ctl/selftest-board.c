@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The stages that need no disk. Pin numbers are the datasheet's. */
 #include <endian.h>
-#include <stdlib.h>
 
 #include "selftest.h"
 

@@ -4,7 +4,6 @@
 
 #include "c900/format.h"
 #include "lib/cli/cli.h"
-#include "lib/disk/named.h"
 #include "lib/drive/writer.h"
 #include "lib/fs/label.h"
 

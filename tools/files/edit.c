@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* f011-files rm, mv, mkdir, undelete and check */
-#include <stdlib.h>
-
 #include "files.h"
 
 static int remove_all(struct cbm *fs, const struct options *options)

@@ -2,7 +2,6 @@
 /* f011-files get and cat */
 #include <errno.h>
 #include <fcntl.h>
-#include <stdlib.h>
 
 #include "files.h"
 #include "lib/image/file.h"

@@ -5,13 +5,11 @@
  */
 #include <errno.h>
 #include <fcntl.h>
-#include <stdlib.h>
 #include <sys/file.h>
 #include <sys/xattr.h>
 #include <unistd.h>
 
 #include "files.h"
-#include "lib/disk/named.h"
 #include "lib/fs/volume.h"
 #include "lib/image/file.h"
 

@@ -2,7 +2,6 @@
 /* f011-files, which also answers to the name mount.cbm1581: the command line. */
 #include <errno.h>
 #include <getopt.h>
-#include <stdlib.h>
 #include <strings.h>
 #include <unistd.h>
 

@@ -7,7 +7,6 @@
 #define FUSE_USE_VERSION	31
 #include <errno.h>
 #include <fuse3/fuse_lowlevel.h>
-#include <stdlib.h>
 #include <syslog.h>
 #include <unistd.h>
 

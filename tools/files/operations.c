@@ -8,7 +8,6 @@
 #define FUSE_USE_VERSION	31
 #include <errno.h>
 #include <fuse3/fuse_lowlevel.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 #include "mount.h"

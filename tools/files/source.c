@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <fnmatch.h>
 #include <mntent.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 #include "files.h"

@@ -3,13 +3,10 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "catalogue.h"
-#include "commands.h"
-#include "entry.h"
 
 static int fail_directory(const char *path)
 {
@@ -58,31 +55,10 @@ static int take_number(const char *directory, unsigned int *number, char **recor
 	return status;
 }
 
-/* A disk that gave no image keeps its number too, so that the numbers match the pile. */
-static int record_disk(struct read_job *job, int result, unsigned int number, const char *record)
-{
-	char *trouble = xasprintf("%s", status_take_message());
-	struct news news = { .record = record, .is_new = true };
-	int status = TOOL_OK;
-
-	if (*trouble)
-		status_note("%s", trouble);
-	if (output_has_image(&job->output))
-		news.disk = job->source.disk;
-	if (!news.disk && (stop_requested() || output_has_failed(&job->output)))
-		unlink(record);
-	else
-		status = entry_save_job(record, number, job->options->label, job, result,
-					*trouble ? trouble : "no sector could be read") ?:
-			 catalogue_update(&news);
-	free(trouble);
-	return status;
-}
-
 /* *@result is the disk's own status. The return value is the directory's, which ends the batch. */
 static int archive(struct options options, int *result)
 {
-	char *record, *stem, *map;
+	char *record, *stem, *map, *trouble;
 	struct read_job job;
 	unsigned int number;
 	int status = take_number(options.batch, &number, &record);
@@ -95,10 +71,20 @@ static int archive(struct options options, int *result)
 	options.map = map;
 	*result = read_job_run(&job, &options);
 	fflush(stdout);
-	status = record_disk(&job, *result, number, record);
-	if (output_has_failed(&job.output))
+	trouble = xasprintf("%s", status_take_message());
+	if (*trouble)
+		status_note("%s", trouble);
+	/* A disk that gave no image keeps its number too, so that the numbers match the pile. */
+	if (!job.output.saved && (stop_requested() || job.output.failed))
+		unlink(record);
+	else
+		status = entry_save_job(record, number, options.label, &job, *result,
+					*trouble ? trouble : "no sector could be read") ?:
+			 catalogue_update(record, &job);
+	if (job.output.failed)
 		status = *result;
 	read_job_release(&job);
+	free(trouble);
 	free(map);
 	free(stem);
 	free(record);
@@ -156,14 +142,13 @@ int command_batch(const struct options *options)
 int batch_update(struct read_job *job, int result)
 {
 	const struct output *output = &job->output;
-	struct news news = { .disk = job->source.disk };
 	int status = TOOL_OK;
 	struct entry entry;
 	unsigned int number;
 	const char *image;
 	char *record;
 
-	if (!output_has_image(output))
+	if (!output->saved)
 		return result;
 	image = output->saved->image.path;
 	record = catalogue_record_of(image, &number);
@@ -172,14 +157,9 @@ int batch_update(struct read_job *job, int result)
 	entry.is_ours |= number && entry.file;
 	/* Any other image under the same number may be of another disk. */
 	if (entry.is_ours && (output->mode == OUTPUT_RESUMING || !entry.file ||
-			      !strcmp(entry.file, basename(image)))) {
-		news.record = record;
-		news.written[0] = image;
-		news.written[1] = output->saved->map.path;
-		news.written[2] = output->companion;
+			      !strcmp(entry.file, basename(image))))
 		status = entry_save_job(record, number, entry.label, job, result, NULL) ?:
-			 catalogue_update(&news);
-	}
+			 catalogue_update(record, job);
 	free(entry.text);
 	free(record);
 	return status ?: result;

@@ -7,15 +7,10 @@
 #include <errno.h>
 #include <sha2.h>
 #include <stdarg.h>
-#include <stdlib.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 
 #include "catalogue.h"
-#include "commands.h"
-#include "entry.h"
-#include "lib/image/file.h"
-#include "page.h"
 
 #define MOST_DIGITS	6
 #define DIGEST_CHARS	(2 * SHA256_DIGEST_LENGTH)
@@ -24,7 +19,8 @@
 
 struct catalogue {
 	const char *folder;
-	const struct news *news;	/* NULL for the command, which also checks each sum */
+	const struct read_job *job;	/* NULL for the command, which also checks each sum */
+	const char *job_record;		/* its name */
 	const struct description *format;
 	struct shelved *files;		/* those of a disk lie together */
 	unsigned int count;
@@ -38,19 +34,9 @@ unsigned int catalogue_number(const char *name)
 	return digits && digits <= MOST_DIGITS && name[digits] == '.' ? atoi(name) : 0;
 }
 
-static bool has_suffix(const char *name, const char *suffix)
-{
-	return !strcasecmp(suffix_of(name), suffix);
-}
-
 static bool is_image(const char *name)
 {
-	static const char *const packings[] = { "gz", "bz2", "xz", "zip", "7z" };
-
-	for (size_t i = 0; i < ARRAY_SIZE(packings); i++)
-		if (has_suffix(name, packings[i]))
-			return true;
-	return kind_for_suffix(suffix_of(name));
+	return has_suffix(name, "gz bz2 xz zip 7z") || kind_for_suffix(suffix_of(name));
 }
 
 /* A batch's disk has all files with its number. Any other image has IMAGE.json and IMAGE.map. */
@@ -66,7 +52,7 @@ char *catalogue_record_of(const char *path, unsigned int *number)
 		return record;
 	free(record);
 	*number = 0;
-	if (has_suffix(name, "json") || has_suffix(name, "map"))
+	if (has_suffix(name, "json map"))
 		length = suffix_of(path) - 1 - path;
 	return xasprintf("%.*s.json", length, path);
 }
@@ -114,7 +100,7 @@ static __printf(3, 4) void complain(struct catalogue *catalogue, int verdict, co
 	char message[STATUS_MESSAGE_BYTES];
 	va_list arguments;
 
-	if (catalogue->news)
+	if (catalogue->job)
 		return;
 	va_start(arguments, text);
 	vsnprintf(message, sizeof(message), text, arguments);
@@ -141,7 +127,7 @@ static void list_files(struct catalogue *catalogue, DIR *entries)
 
 		if (wanted && !strpbrk(file.name, "\\\n\r")) {
 			add_file(catalogue, file);
-			if (!catalogue->news && is_image(file.name) && !file_exists(file.record))
+			if (!catalogue->job && is_image(file.name) && !file_exists(file.record))
 				add_file(catalogue, file_named(catalogue, basename(file.record)));
 			continue;
 		}
@@ -156,14 +142,20 @@ static void list_files(struct catalogue *catalogue, DIR *entries)
 		      by_disk_and_name);
 }
 
-static bool was_just_written(const struct news *news, const char *name)
+static bool is_named(const char *path, const char *name)
 {
-	if (news->is_new)
-		return catalogue_number(name) == catalogue_number(basename(news->record));
-	for (size_t i = 0; i < ARRAY_SIZE(news->written); i++)
-		if (news->written[i] && !strcmp(name, basename(news->written[i])))
-			return true;
-	return !strcmp(name, basename(news->record));
+	return path && !strcmp(basename(path), name);
+}
+
+static bool was_just_written(const struct catalogue *catalogue, const char *name)
+{
+	const struct output *output = &catalogue->job->output;
+
+	/* Any sum under a new disk's number is of a disk that was deleted. */
+	if (output->options->batch)
+		return catalogue_number(name) == catalogue_number(catalogue->job_record);
+	return is_named(catalogue->job_record, name) || is_named(output->companion, name) ||
+	       is_named(output->saved->image.path, name) || is_named(output->saved->map.path, name);
 }
 
 static void keep_old_sums(struct catalogue *catalogue, char *old, FILE *to)
@@ -177,7 +169,7 @@ static void keep_old_sums(struct catalogue *catalogue, char *old, FILE *to)
 		struct shelved file, *found = NULL;
 
 		name += strncmp(name, "./", 2) ? 0 : 2;
-		if (catalogue->news && was_just_written(catalogue->news, name))
+		if (catalogue->job && was_just_written(catalogue, name))
 			continue;
 		fprintf(to, "%s\n", line);
 		if (strspn(line, "0123456789abcdefABCDEF") != DIGEST_CHARS)
@@ -188,10 +180,10 @@ static void keep_old_sums(struct catalogue *catalogue, char *old, FILE *to)
 					by_disk_and_name);
 		if (found)
 			found->has_sum = true;
-		if (!catalogue->news && !SHA256File(file.path, digest))
+		if (!catalogue->job && !SHA256File(file.path, digest))
 			complain(catalogue, TOOL_BAD_SECTORS, "%s: %s; its sum is kept",
 				 text_quote(file.path), strerror(errno));
-		else if (!catalogue->news && strncasecmp(line, digest, DIGEST_CHARS))
+		else if (!catalogue->job && strncasecmp(line, digest, DIGEST_CHARS))
 			complain(catalogue, TOOL_BAD_SECTORS,
 				 "%s has changed since its sum was taken; the old sum is kept",
 				 text_quote(file.path));
@@ -249,7 +241,7 @@ static int make_row(struct catalogue *catalogue, struct page_row *row)
 {
 	const char *record = row->files->record, *image, *trouble = NULL;
 	char digest[SHA256_DIGEST_STRING_LENGTH];
-	const struct news *news = catalogue->news;
+	const struct read_job *job = catalogue->job;
 	struct disk *loaded = NULL, *disk = NULL;
 	struct image_source source = { 0 };
 	int status = TOOL_OK;
@@ -257,10 +249,10 @@ static int make_row(struct catalogue *catalogue, struct page_row *row)
 
 	entry_load(&entry, record);
 	image = image_of(row, &entry);
-	if (news && !strcmp(basename(news->record), basename(record))) {
-		disk = news->disk;
+	if (job && is_named(record, catalogue->job_record)) {
+		disk = job->output.saved ? job->source.disk : NULL;
 	} else if (image) {
-		loaded = xzalloc(sizeof(*loaded));
+		loaded = disk_new();
 		if (load_image(catalogue, &entry, image, loaded, &source))
 			trouble = status_take_message();
 		else
@@ -268,7 +260,7 @@ static int make_row(struct catalogue *catalogue, struct page_row *row)
 	}
 	if (trouble)
 		complain(catalogue, TOOL_USAGE, "%s", trouble);
-	if (!news && disk && !file_exists(record)) {
+	if (!job && disk && !file_exists(record)) {
 		status = entry_save_image(record, image, &source, disk, SHA256File(image, digest));
 		entry_load(&entry, record);
 	}
@@ -374,11 +366,12 @@ static int run(struct catalogue *catalogue, bool quiet)
 	return status ?: catalogue->verdict;
 }
 
-int catalogue_update(const struct news *news)
+int catalogue_update(const char *record, const struct read_job *job)
 {
-	int length = basename(news->record) - news->record;
-	char *folder = length ? xasprintf("%.*s", length - 1, news->record) : xasprintf(".");
-	int status = run(&(struct catalogue){ .folder = folder, .news = news }, true);
+	const char *name = basename(record);
+	int length = name - record;
+	char *folder = length ? xasprintf("%.*s", length - 1, record) : xasprintf(".");
+	int status = run(&(struct catalogue){ folder, job, .job_record = name }, true);
 
 	free(folder);
 	return status;

@@ -1,11 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* f011-image compare */
+/* f011-image compare. Sectors are paired by their tracks and IDs, whatever their order. */
 #include "commands.h"
-#include "lib/cli/files.h"
-#include "lib/disk/difference.h"
-#include "lib/disk/shape.h"
-#include "report.h"
-#include "source.h"
+
+enum outcome {
+	OUTCOME_SAME,
+	OUTCOME_BAD_IN_BOTH,	/* or bad in one and absent from the other; no difference */
+	OUTCOME_DATA_DIFFERS,	/* the first of the differences */
+	OUTCOME_MARK_DIFFERS,	/* one has a deleted-data mark */
+	OUTCOME_BAD_IN_A,
+	OUTCOME_BAD_IN_B,
+	OUTCOME_ONLY_IN_A,
+	OUTCOME_ONLY_IN_B,
+	OUTCOMES
+};
 
 struct comparison {
 	const struct options *options;
@@ -98,50 +105,108 @@ static void print_outcome(const struct comparison *job, enum outcome outcome)
 		      stdout);
 }
 
-/* Whether B's directory should say what the sector holds: it has it in a file, or A has none. */
-static bool is_owned_by_b(const struct comparison *job, const struct pairing *pairing)
+/* A raw image has none, but a drive may be unable to tell. */
+static bool knows_deleted_marks(const struct source *source)
+{
+	return !source->reader || source->reader->drive.device.caps.flags & F011FD_CAP_DATA_MARKS;
+}
+
+static bool is_good(const struct sector *sector)
+{
+	return sector && sector->state == SECTOR_GOOD;
+}
+
+static enum outcome outcome_of(const struct sector *a, const struct sector *b, bool with_marks)
+{
+	if (!is_good(a) && !is_good(b))
+		return OUTCOME_BAD_IN_BOTH;
+	if (!a || !b)
+		return a ? OUTCOME_ONLY_IN_A : OUTCOME_ONLY_IN_B;
+	if (!is_good(a) || !is_good(b))
+		return is_good(a) ? OUTCOME_BAD_IN_B : OUTCOME_BAD_IN_A;
+	if (!same_data(a, b))
+		return OUTCOME_DATA_DIFFERS;
+	return with_marks && a->deleted != b->deleted ? OUTCOME_MARK_DIFFERS : OUTCOME_SAME;
+}
+
+/* Give each sector of @a that has no partner yet one from @b: an equal one, or with @any, any. */
+static void find_partners(struct track *a, struct track *b, bool any, struct sector **partners,
+			  bool *taken)
+{
+	for (unsigned int i = 0; i < a->count; i++) {
+		for (unsigned int j = 0; j < b->count && !partners[i]; j++) {
+			if (taken[j] || !same_address(a->sectors[i].id, b->sectors[j].id))
+				continue;
+			if (!any &&
+			    outcome_of(&a->sectors[i], &b->sectors[j], false) > OUTCOME_BAD_IN_BOTH)
+				continue;
+			partners[i] = &b->sectors[j];
+			taken[j] = true;
+		}
+	}
+}
+
+/* Whether B's directory should say what its sector holds: it has it in a file, or A has none. */
+static bool is_owned_by_b(const struct comparison *job, const struct walk *at, struct f011fd_id id)
 {
 	struct contents_part parts[CONTENTS_SECTOR_PARTS];
-	unsigned int count;
+	unsigned int count = contents_of_sector(job->usage_b, at->cylinder, at->head, id, parts);
 
-	if (!pairing->a || !pairing->b)
-		return pairing->b;
-	count = contents_of_sector(job->usage_b, pairing->cylinder, pairing->head, pairing->b->id,
-				   parts);
 	while (count--)
 		if (parts[count].use == USE_FILE)
 			return true;
 	return !job->usage_a->system;
 }
 
-static void visit(void *context, const struct pairing *pairing)
+/* One of @a and @b may be NULL. */
+static void compare_sectors(struct comparison *job, struct walk at, struct sector *a,
+			    struct sector *b)
 {
-	struct walk at = { .cylinder = pairing->cylinder, .head = pairing->head };
-	struct comparison *job = context;
+	bool with_marks = knows_deleted_marks(&job->a) && knows_deleted_marks(&job->b);
+	enum outcome outcome = outcome_of(a, b, with_marks);
 	char holds[FILES_SECTOR_TEXT_BYTES];
 	const struct usage *usage;
 
 	/* A blank place in a recording is no loss if the other file has no sector there. */
-	if (!job->a.reader && !job->b.reader && !(pairing->a && pairing->b) &&
-	    (pairing->a ?: pairing->b)->presumed &&
-	    (pairing->a ? &job->a : &job->b)->image.kind->has_cells)
+	if (!job->a.reader && !job->b.reader && !(a && b) && (a ?: b)->presumed &&
+	    (a ? &job->a : &job->b)->image.kind->has_cells)
 		return;
-	job->counts[pairing->outcome]++;
-	if (pairing->outcome == OUTCOME_SAME)
+	job->counts[outcome]++;
+	if (outcome == OUTCOME_SAME)
 		return;
-	usage = is_owned_by_b(job, pairing) ? job->usage_b : job->usage_a;
-	at.sector = usage == job->usage_b ? pairing->b : pairing->a;
+	at.sector = !a || (b && is_owned_by_b(job, &at, b->id)) ? b : a;
+	usage = at.sector == b ? job->usage_b : job->usage_a;
 	if (job->options->json) {
 		report_sector_json(usage, &at, &job->json);
-		json_string(&job->json, "outcome", outcomes[pairing->outcome].key);
+		json_string(&job->json, "outcome", outcomes[outcome].key);
 		json_end_object(&job->json);
 	} else if (!job->options->quiet) {
 		printf("cylinder %u head %u sector %u: ", at.cylinder, at.head,
 		       at.sector->id.sector);
-		print_outcome(job, pairing->outcome);
+		print_outcome(job, outcome);
 		files_sector_text(usage, &at, holds);
 		printf(*holds ? " (%s)\n" : "%s\n", holds);
 	}
+}
+
+static void compare_tracks(struct comparison *job, struct walk at)
+{
+	struct track *a = &job->a.disk->tracks[at.cylinder][at.head];
+	struct track *b = &job->b.disk->tracks[at.cylinder][at.head];
+	struct sector *partners[F011FD_MAX_SECTORS] = { NULL };
+	bool taken[F011FD_MAX_SECTORS] = { false };
+	u8 slots[F011FD_MAX_SECTORS];
+
+	/* Equal ones first, as a track may have an ID twice and be read from any angle. */
+	find_partners(a, b, false, partners, taken);
+	find_partners(a, b, true, partners, taken);
+	track_sort_by_number(a, slots);
+	for (unsigned int i = 0; i < a->count; i++)
+		compare_sectors(job, at, &a->sectors[slots[i]], partners[slots[i]]);
+	track_sort_by_number(b, slots);
+	for (unsigned int i = 0; i < b->count; i++)
+		if (!taken[slots[i]])
+			compare_sectors(job, at, NULL, &b->sectors[slots[i]]);
 }
 
 static void print_operand_json(struct json *json, const char *key, const struct source *source)
@@ -195,12 +260,6 @@ static void print_summary(const struct comparison *job, bool differ, int status)
 	putchar('\n');
 }
 
-/* A raw image has none, but a drive may be unable to tell. */
-static bool knows_deleted_marks(const struct source *source)
-{
-	return !source->reader || source->reader->drive.device.caps.flags & F011FD_CAP_DATA_MARKS;
-}
-
 static int compare(struct comparison *job)
 {
 	int status = TOOL_OK;
@@ -212,10 +271,10 @@ static int compare(struct comparison *job)
 		json_begin_object(&job->json, NULL);
 		json_begin_array(&job->json, "differences");
 	}
-	disks_pair(job->a.disk, job->b.disk,
-		   knows_deleted_marks(&job->a) && knows_deleted_marks(&job->b), visit, job);
-	for (enum outcome outcome = 0; outcome < OUTCOMES; outcome++)
-		differ |= outcome_differs(outcome) && job->counts[outcome];
+	for_each_track(cylinder, head, max(job->a.disk->cylinders, job->b.disk->cylinders))
+		compare_tracks(job, (struct walk){ .cylinder = cylinder, .head = head });
+	for (enum outcome outcome = OUTCOME_BAD_IN_BOTH + 1; outcome < OUTCOMES; outcome++)
+		differ |= job->counts[outcome];
 	if (differ || job->counts[OUTCOME_BAD_IN_BOTH] || disk_has(job->a.disk, REMARK_LOST) ||
 	    disk_has(job->b.disk, REMARK_LOST))
 		status = TOOL_BAD_SECTORS;

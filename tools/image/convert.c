@@ -1,16 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* f011-image convert */
-#include <stdlib.h>
-
 #include "commands.h"
-#include "lib/disk/shape.h"
-#include "lib/image/output.h"
-#include "report.h"
-#include "source.h"
 
-static void print_result(const struct options *options, const struct source *source,
-			 const struct output *output, int status)
+static void print_result(const struct source *source, const struct output *output, int status)
 {
+	const struct options *options = output->options;
 	FILE *to = output->mode == OUTPUT_STREAM ? stderr : stdout;
 	struct json json = { .out = to };
 
@@ -35,51 +29,47 @@ static void print_result(const struct options *options, const struct source *sou
 	json_end_object(&json);
 }
 
-static int convert(const struct options *options, struct source *source, struct output *output)
+/* @files is left with what applies to the output. */
+static int convert(struct options *files, struct source *source, struct output *output)
 {
-	struct output_options files = {
-		.file = options->to,
-		.force = options->force,
-		.unmarked = options->no_error_bytes,
-		.input = options->from,
-		.claim = file_claim,
-	};
-	struct options reading = *options;
+	struct options reading = *files;
 	int status;
 
+	files->file = files->to;
 	/* --kind is for the name that has no suffix. If neither has one, it is for the output. */
-	if (!name_has_suffix(options->to)) {
-		files.kind = options->kind;
+	if (name_has_suffix(files->to))
+		files->kind = NULL;
+	else
 		reading.kind = NULL;
-	}
 	/* A map that exists describes the input. One that does not is to be written. */
-	if (options->map && !file_exists(options->map)) {
-		files.map = options->map;
+	if (files->map && file_exists(files->map))
+		files->map = NULL;
+	else
 		reading.map = NULL;
-	}
-	status = source_open(source, &reading, options->from);
-	if (!status && files.map && !image_has_marks(source->disk, &source->image))
+	status = source_open(source, &reading, files->from);
+	if (!status && files->map && !image_has_marks(source->disk, &source->image))
 		status = status_fail(TOOL_FAILED,
 				     "there is no map %s, and the image does not say which sectors are bad",
-				     text_quote(files.map));
-	status = status ?: output_plan(output, &files);
+				     text_quote(files->map));
+	status = status ?: output_plan(output, files);
 	if (status)
 		return status;
 
-	source->disk->stepping = options->stepping ?: source->disk->stepping;
+	source->disk->stepping = files->stepping ?: source->disk->stepping;
 	if (source->image.kind->has_ids && !(output->named && output->named->has_ids))
 		disk_mend_1581_sides(source->disk);
 	/* An IMD or DSK file may leave a lost sector out, but a raw file needs its place. */
 	if (output->named && !output->named->has_ids)
 		disk_fill_holes(source->disk);
 	status = output_prepare(output, source->disk) ?: output_save(output, source->disk, true);
-	if (output_has_image(output))
-		print_result(options, source, output, status);
+	if (output->saved)
+		print_result(source, output, status);
 	return status;
 }
 
 int command_convert(const struct options *options)
 {
+	struct options files = *options;
 	struct source source = { 0 };
 	struct output *output;
 	int status;
@@ -87,7 +77,7 @@ int command_convert(const struct options *options)
 	if (is_drive(options->from) || is_drive(options->to))
 		return tool_usage_error("convert takes files; for a drive, use read or write");
 	output = xzalloc(sizeof(*output));
-	status = convert(options, &source, output);
+	status = convert(&files, &source, output);
 	output_release(output);
 	free(output);
 	source_release(&source);

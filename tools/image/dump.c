@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* f011-image dump */
-#include "lib/drive/drive.h"
-#include "lib/image/file.h"
 #include "commands.h"
 
 /* Two revolutions, so that every sector is there in one piece. */

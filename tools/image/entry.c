@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <stdlib.h>
+#include <math.h>
 #include <sys/stat.h>
 
-#include "entry.h"
-#include "lib/cli/files.h"
-#include "lib/image/file.h"
-#include "report.h"
+#include "catalogue.h"
 
 /* A disk of 2,880 bad sectors, each in a file with a long path, takes about half of this. */
 #define LONGEST_RECORD_BYTES	(4U << 20)
@@ -17,11 +14,9 @@ static char *find_value(char *text, const char *key, const char *start)
 	char quoted[32];
 	size_t length = snprintf(quoted, sizeof(quoted), "\"%s\":", key);
 
-	if (!text)
-		return NULL;
-	while ((text = strstr(text, quoted))) {
+	while (text && (text = strstr(text, quoted))) {
 		text += length + strspn(text + length, WHITE_SPACE);
-		if (!strncmp(text, start, strlen(start)))
+		if (text_starts(text, start))
 			break;
 	}
 	return text;
@@ -39,7 +34,7 @@ static const char *take_string(char **at)
 	for (; *from && *from != '"'; from += length) {
 		length = from[0] == '\\' && (from[1] == '\\' || from[1] == '"') ? 2 : 1;
 		byte = from[length - 1];
-		if (!strncmp(from, "\\u00", strlen("\\u00")))
+		if (text_starts(from, "\\u00"))
 			sscanf(from, "\\u00%2x%n", &byte, &length);
 		*to++ = byte;
 	}
@@ -83,18 +78,12 @@ static void add_hardware(const struct drive *drive, struct json *json)
 {
 	const struct device *device = &drive->device;
 	const char *name = device->caps.controller;
-	bool has_revision = !strncmp(name, "f011", strlen("f011"));
-	u64 revolution_ns = drive->revolution_ns;
+	u64 revolution_ns = drive->revolution_ns ?: device->status.revolution_ns;
 
-	if (!revolution_ns)
-		revolution_ns = device->status.revolution_ns;
 	json_string(json, "controller", *name ? name : NULL);
-	json_string(json, "revision", has_revision ? name + strlen("f011") : NULL);
+	json_string(json, "revision", text_starts(name, "f011") ? name + strlen("f011") : NULL);
 	json_int(json, "drive_cylinders", device->caps.cylinders);
-	if (revolution_ns)
-		json_real(json, "rpm", 60.0 * NSEC_PER_SEC / revolution_ns, 1);
-	else
-		json_null(json, "rpm");
+	json_real(json, "rpm", revolution_ns ? 60.0 * NSEC_PER_SEC / revolution_ns : NAN, 1);
 	json_bool(json, "write_protected", device->status.flags & F011FD_STATUS_PROTECTED);
 }
 
@@ -125,19 +114,13 @@ static struct json begin_record(struct draft *draft, unsigned int number, const 
 	return json;
 }
 
-static int end_record(struct draft *draft, struct json *json, const char *path)
-{
-	json_end_object(json);
-	return draft_save(draft, path);
-}
-
 int entry_save_job(const char *path, unsigned int number, const char *label,
 		   struct read_job *job, int result, const char *error)
 {
 	struct draft draft;
 	struct json json = begin_record(&draft, number, label);
 
-	if (output_has_image(&job->output)) {
+	if (job->output.saved) {
 		read_job_json(job, result, &json);
 	} else {
 		json_int(&json, "status", result);
@@ -149,7 +132,8 @@ int entry_save_job(const char *path, unsigned int number, const char *label,
 	json_versions(&json);
 	add_hardware(&job->source.reader->drive, &json);
 	add_options(job->options, &json);
-	return end_record(&draft, &json, path);
+	json_end_object(&json);
+	return draft_save(&draft, path);
 }
 
 int entry_save_image(const char *path, const char *image, const struct image_source *source,
@@ -170,5 +154,6 @@ int entry_save_image(const char *path, const char *image, const struct image_sou
 	report_sectors_json(disk, &json);
 	files_directory_json(usage, &json);
 	usage_free(usage);
-	return end_record(&draft, &json, path);
+	json_end_object(&json);
+	return draft_save(&draft, path);
 }

@@ -1,13 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* f011-image identify */
-#include <stdlib.h>
-
 #include "commands.h"
-#include "lib/cli/files.h"
 #include "lib/fs/volume.h"
-#include "lib/image/output.h"
-#include "report.h"
-#include "source.h"
 
 #define MOST_REASONS	3
 
@@ -183,18 +177,16 @@ static void conclude(const struct options *options, struct findings *findings)
 
 int command_identify(const struct options *options)
 {
-	struct findings *findings;
+	struct findings findings = { 0 };
 	int status;
 
 	if (options->kind && is_drive(options->device))
 		return tool_usage_error("--kind is for an image, and not for a drive");
-	findings = xzalloc(sizeof(*findings));
-	status = source_open(&findings->source, options, options->device) ?:
-		 source_read(&findings->source, rescue_identify);
+	status = source_open(&findings.source, options, options->device) ?:
+		 source_read(&findings.source, rescue_identify);
 	if (!status)
-		conclude(options, findings);
-	output_release(&findings->output);
-	source_release(&findings->source);
-	free(findings);
+		conclude(options, &findings);
+	output_release(&findings.output);
+	source_release(&findings.source);
 	return status;
 }

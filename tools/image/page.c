@@ -1,14 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <ctype.h>
 #include <sha2.h>
-#include <stdlib.h>
 
 #include "catalogue.h"
-#include "lib/fs/contents.h"
 #include "lib/fs/volume.h"
-#include "lib/image/file.h"
-#include "page.h"
-#include "report.h"
 
 #define TITLE		"<title>Archived disks</title>"
 
@@ -30,21 +25,10 @@
 /* A longer list is folded away. */
 #define MOST_OPEN_FILES	8
 
-/* The colours can be told apart without seeing red or green. */
-static const struct {
-	const char *text;
-	const char *colour;
-} states[SECTOR_STATES] = {
-	[SECTOR_UNTRIED] = { "not read", "#999999" },
-	[SECTOR_NO_ID] = { "no ID", "#000000" },
-	[SECTOR_NO_DATA] = { "no data", "#a0309a" },
-	[SECTOR_BAD_CRC] = { "bad data CRC", "#e04a00" },
-	[SECTOR_GOOD] = { "good", "#9ccdee" },
-};
-
-/* One character at a time, as text_quote() would cut a long text short. */
-static void put_text(const char *text, FILE *to)
+/* @markup as it is, then @text by characters, as text_quote() would cut a long one short. */
+static void put_text(const char *markup, const char *text, FILE *to)
 {
+	fputs(markup, to);
 	for (int length; text && *text; text += length) {
 		char escaped[TEXT_ESCAPED_BYTES];
 
@@ -65,18 +49,13 @@ static void put_address(const char *name, FILE *to)
 		fprintf(to, isalnum(*at) || strchr("._-", *at) ? "%c" : "%%%02X", *at);
 }
 
-static const char *image_name(const struct page_row *row)
-{
-	/* Its other files have longer names, and so come later. */
-	return row->files->name;
-}
-
+/* Without a number it is its image's. Its other files have longer names, and so come later. */
 static void put_name(const struct page_row *row, FILE *to)
 {
 	if (row->files->number)
 		fprintf(to, NUMBER_FORMAT, row->files->number);
 	else
-		put_text(image_name(row), to);
+		put_text("", row->files->name, to);
 }
 
 static void put_link(const struct page_row *row, FILE *to)
@@ -86,52 +65,33 @@ static void put_link(const struct page_row *row, FILE *to)
 	fputs("</a>", to);
 }
 
-static unsigned int most_sectors(const struct disk *disk, unsigned int head)
+/* Neighbours share a rectangle. */
+static void put_map_line(const char row[F011FD_MAX_CYLINDERS], char symbol, unsigned int y,
+			 FILE *to)
 {
-	unsigned int most = 0;
-
-	for (unsigned int cylinder = 0; cylinder < disk->cylinders; cylinder++)
-		most = max(most, disk->tracks[cylinder][head].count);
-	return most;
-}
-
-static bool has_state(const struct track *track, unsigned int rank, enum sector_state state)
-{
-	u8 slots[F011FD_MAX_SECTORS];
-
-	if (rank >= track->count)
-		return false;
-	track_sort_by_number(track, slots);
-	return track->sectors[slots[rank]].state == state;
-}
-
-/* A line of the picture is the n-th lowest sector of each track. Neighbours share a rectangle. */
-static void put_map_line(const struct disk *disk, unsigned int head, unsigned int rank,
-			 unsigned int y, enum sector_state state, FILE *to)
-{
-	for (unsigned int first = 0, end; first < disk->cylinders; first = end + 1) {
-		for (end = first; end < disk->cylinders; end++)
-			if (!has_state(&disk->tracks[end][head], rank, state))
-				break;
+	for (unsigned int first = 0, end; first < F011FD_MAX_CYLINDERS; first = end + 1) {
+		for (end = first; end < F011FD_MAX_CYLINDERS && row[end] == symbol;)
+			end++;
 		if (end > first)
 			fprintf(to, "M%u %uH%uv1H%uz", first, y, end, first);
 	}
 }
 
-static void put_map(const struct disk *disk, FILE *to)
+static void put_map(struct disk *disk, FILE *to)
 {
-	unsigned int lines[DISK_HEADS] = { most_sectors(disk, 0), most_sectors(disk, 1) };
-	unsigned int height = lines[0] + 1 + lines[1];
+	struct chart chart;
+	unsigned int height;
 
+	chart_draw(&chart, disk);
+	height = chart.row_count[0] + 1 + chart.row_count[1];
 	fprintf(to,
 		"<svg role=\"img\" aria-label=\"sector map\" width=\"%u\" height=\"%u\" viewBox=\"0 0 %u %u\">",
 		disk->cylinders * CYLINDER_PIXELS, height * SECTOR_PIXELS, disk->cylinders, height);
-	for (enum sector_state state = 0; state < SECTOR_STATES; state++) {
-		fprintf(to, "<path fill=\"%s\" d=\"", states[state].colour);
-		for (unsigned int rank = 0; rank < lines[0]; rank++)
-			put_map_line(disk, 0, rank, rank, state, to);
-		for (unsigned int rank = 0; rank < lines[1]; rank++)
-			put_map_line(disk, 1, rank, lines[0] + 1 + rank, state, to);
+	for (const struct look *look = looks; look < looks + SECTOR_STATES; look++) {
+		fprintf(to, "<path fill=\"%s\" d=\"", look->colour);
+		for (unsigned int head = 0, y = 0; head < DISK_HEADS; head++, y++)
+			for (unsigned int row = 0; row < chart.row_count[head]; row++)
+				put_map_line(chart.rows[head][row], look->symbol, y++, to);
 		fputs("\"/>", to);
 	}
 	fputs("</svg>", to);
@@ -153,23 +113,15 @@ static void put_summary(const struct usage *usage, FILE *to)
 	fputs("</summary>", to);
 }
 
-static void put_directory(struct disk *disk, FILE *to)
+static void put_directory(const struct usage *usage, FILE *to)
 {
-	struct usage *usage = contents_read(disk);
-
-	if (!usage->system) {
-		fputs("<small>no known file system</small>", to);
-		usage_free(usage);
-		return;
-	}
 	fputs(usage->file_count <= MOST_OPEN_FILES ? "<details open>" : "<details>", to);
 	put_summary(usage, to);
 	fputs("<ul>", to);
 	for (unsigned int i = 0; i < usage->file_count; i++) {
 		const struct usage_file *file = &usage->files[i];
 
-		fputs("<li><code>", to);
-		put_text(file->path, to);
+		put_text("<li><code>", file->path, to);
 		fputs(file->is_folder ? "/</code>" : "</code>", to);
 		if (!file->is_folder && file->bytes >= 0)
 			fprintf(to, " <small>%ld&nbsp;%s</small>", file->bytes,
@@ -178,28 +130,30 @@ static void put_directory(struct disk *disk, FILE *to)
 			fputs(" <strong>damaged</strong>", to);
 	}
 	fputs("</ul></details>", to);
-	usage_free(usage);
 }
 
 static void put_disk(struct disk *disk, FILE *to)
 {
 	unsigned int counts[SECTOR_STATES], total = disk_count(disk, counts);
 	char layout[DESCRIPTION_BYTES], name[VOLUME_NAME_BYTES];
+	struct usage *usage = contents_read(disk);
 
 	volume_name_of_disk(name, disk);
-	fputs("<td><code>", to);
-	put_text(name, to);
-	fputs("</code><br><small>", to);
-	put_text(report_layout(disk, layout), to);
+	put_text("<td><code>", name, to);
+	put_text("</code><br><small>", report_layout(disk, layout), to);
 	fprintf(to, "</small><td class=\"counts\">%u of %u good", counts[SECTOR_GOOD], total);
 	for (int state = SECTOR_BAD_CRC; state >= 0; state--)
 		if (counts[state])
-			fprintf(to, "<br><strong>%s: %u</strong>", states[state].text,
+			fprintf(to, "<br><strong>%s: %u</strong>", looks[state].text,
 				counts[state]);
 	fputs("<td>", to);
 	put_map(disk, to);
 	fputs("<td>", to);
-	put_directory(disk, to);
+	if (usage->system)
+		put_directory(usage, to);
+	else
+		fputs("<small>no known file system</small>", to);
+	usage_free(usage);
 }
 
 /* Of the sectors in image order, so that it is the same in any kind of file. */
@@ -221,19 +175,17 @@ static void put_digest(struct disk *disk, const struct entry *entry, FILE *to)
 	fprintf(to, DIGEST "%s\"", SHA256End(&context, digest));
 }
 
-static char *finish_text(struct draft *draft)
-{
-	return (char *)draft_end(draft).start;
-}
-
 void page_make_row(struct page_row *row, const struct entry *entry, struct disk *disk,
 		   const char *trouble)
 {
 	struct draft draft;
 	FILE *to = draft_begin(&draft);
 
-	/* What a damaged disk has lost might differ, so it is nobody's duplicate. */
-	if (disk && !disk_verdict(disk) && entry->status != TOOL_BAD_SECTORS) {
+	/*
+	 * A run that was cut short may leave an image that shows no loss, so its status counts.
+	 * What a damaged disk has lost might differ, so it is nobody's duplicate.
+	 */
+	if (disk && !disk_verdict(disk) && (!entry->status || entry->status == TOOL_USAGE)) {
 		fputs(WHOLE, to);
 		put_digest(disk, entry, to);
 	} else {
@@ -241,76 +193,61 @@ void page_make_row(struct page_row *row, const struct entry *entry, struct disk 
 	}
 	fputs("><td>", to);
 	put_name(row, to);
-	fputs("<br>", to);
-	put_text(entry->label, to);
+	put_text("<br>", entry->label, to);
 	if (entry->time) {
 		char date[sizeof("1982-08-01")];
 
 		snprintf(date, sizeof(date), "%s", entry->time);
-		fputs("<br><small>", to);
-		put_text(date, to);
+		put_text("<br><small>", date, to);
 		fputs("</small>", to);
 	}
-	if (disk) {
+	if (disk)
 		put_disk(disk, to);
-	} else {
-		fputs("<td colspan=\"4\"><strong>No image.</strong> ", to);
-		put_text(trouble ?: entry->error, to);
-	}
+	else
+		put_text("<td colspan=\"4\"><strong>No image.</strong> ", trouble ?: entry->error,
+			 to);
 	fputs("<td class=\"notes\"><ul>", to);
-	for (const char *const *note = entry->notes; *note; note++) {
-		fputs("<li>", to);
-		put_text(*note, to);
-	}
+	for (const char *const *note = entry->notes; *note; note++)
+		put_text("<li>", *note, to);
 	fputs("</ul>", to);
 	free(row->cells);
-	row->cells = finish_text(&draft);
+	row->cells = (char *)draft_end(&draft).start;
 }
 
-static bool starts(const char *text, const char *start)
+bool page_load(struct page *page, const char *text)
 {
-	return !strncmp(text, start, strlen(start));
+	page->old = text ?: "";
+	page->old_next = page->old;
+	return !*page->old || strstr(page->old, TITLE);
 }
 
-bool page_load(struct page *page, char *text)
+/* To be freed. NULL if there are none: an earlier release's rows lack LAST_CELL. */
+static char *old_cells(struct page *page, const char *id)
 {
-	struct text_lines lines = { .next = text };
-	char *line, *end;
+	char *start = xasprintf(ROW_START "%s\"", id);
+	/* It is nearly always the next row. */
+	const char *row = strstr(page->old_next, start) ?: strstr(page->old, start), *end = NULL;
 
-	if (text && *text && !strstr(text, TITLE))
-		return false;
-	/* An earlier release's rows lack LAST_CELL, and are made again. */
-	while (text && (line = text_next_line(&lines))) {
-		end = starts(line, ROW_START) ? strstr(line, LAST_CELL) : NULL;
-		if (!end)
-			continue;
-		*end = '\0';
-		page->old_rows = xreallocarray(page->old_rows, page->old_count + 1, sizeof(line));
-		page->old_rows[page->old_count++] = line + strlen(ROW_START);
+	if (row) {
+		row += strlen(start);
+		end = memmem(row, strcspn(row, "\n"), LAST_CELL, strlen(LAST_CELL));
+		page->old_next = row;
 	}
-	return true;
+	free(start);
+	return end ? xasprintf("%.*s", (int)(end - row), row) : NULL;
 }
 
 struct page_row *page_add_row(struct page *page, const struct shelved *files, unsigned int count)
 {
 	struct page_row row = { .files = files, .count = count };
 	struct draft draft;
-	FILE *to = draft_begin(&draft);
-	size_t length;
 
 	if (files->number)
-		fprintf(to, "%u", files->number);
+		fprintf(draft_begin(&draft), "%u", files->number);
 	else
-		put_address(image_name(&row), to);
-	row.id = finish_text(&draft);
-	length = strlen(row.id);
-	/* It is nearly always the first that is tried. */
-	for (unsigned int i = 0; i < page->old_count && !row.cells; i++) {
-		const char *old = page->old_rows[(page->count + i) % page->old_count];
-
-		if (starts(old, row.id) && old[length] == '"')
-			row.cells = xasprintf("%s", old + length + 1);
-	}
+		put_address(files->name, draft_begin(&draft));
+	row.id = (char *)draft_end(&draft).start;
+	row.cells = old_cells(page, row.id);
 	page->rows = xreallocarray(page->rows, page->count + 1, sizeof(row));
 	page->rows[page->count] = row;
 	return &page->rows[page->count++];
@@ -322,7 +259,7 @@ static void find_duplicates(struct page *page)
 
 	for (struct page_row *row = page->rows; row < page->rows + page->count; row++)
 		for (const struct page_row *other = page->rows;
-		     other < row && !row->original && starts(row->cells, WHOLE); other++)
+		     other < row && !row->original && text_starts(row->cells, WHOLE); other++)
 			if (!strncmp(row->cells, other->cells, length))
 				row->original = other;
 }
@@ -332,8 +269,8 @@ void page_print_totals(const struct page *page, FILE *to)
 	unsigned int whole = 0, damaged = 0, duplicates = 0;
 
 	for (const struct page_row *row = page->rows; row < page->rows + page->count; row++) {
-		whole += starts(row->cells, WHOLE);
-		damaged += starts(row->cells, DAMAGED);
+		whole += text_starts(row->cells, WHOLE);
+		damaged += text_starts(row->cells, DAMAGED);
 		duplicates += !!row->original;
 	}
 	fprintf(to, "%u disk%s: %u whole, %u damaged, %u with no image; %u duplicate%s\n",
@@ -367,21 +304,21 @@ static void put_head(const struct page *page, FILE *to)
 	      "<p id=\"totals\">", to);
 	page_print_totals(page, to);
 	for (const struct page_row *row = page->rows; row < page->rows + page->count; row++) {
-		if (starts(row->cells, WHOLE))
+		if (text_starts(row->cells, WHOLE))
 			continue;
 		fputs(listed++ ? ", " : "<p id=\"again\"><strong>To try again:</strong> ", to);
 		put_link(row, to);
 	}
-	fputs("\n<p>A map has the cylinders from left to right, and a band of sectors for each head:\n",
+	fputs("\n"
+	      "<p>A map has the cylinders from left to right, and a band of sectors for each head:\n",
 	      to);
 	for (int state = SECTOR_GOOD; state >= 0; state--)
 		fprintf(to, "<span style=\"color: %s\">&#9632;</span>&nbsp;%s\n",
-			states[state].colour, states[state].text);
+			looks[state].colour, looks[state].text);
 	fputs("<p>To check the files, run\n"
 	      "<code>sha256sum -c <a href=\"SHA256SUMS\">SHA256SUMS</a></code>.\n"
 	      "<table>\n"
-	      "<tr><th>Disk<th>Volume<th>Sectors<th>Map<th>Files on the disk"
-	      "<th>Notes<th>Saved as</tr>\n",
+	      "<tr><th>Disk<th>Volume<th>Sectors<th>Map<th>Files on the disk<th>Notes<th>Saved as</tr>\n",
 	      to);
 }
 
@@ -396,8 +333,7 @@ void page_print(struct page *page, FILE *to)
 				continue;
 			fputs("<li><a href=\"", to);
 			put_address(row->files[i].name, to);
-			fputs("\">", to);
-			put_text(row->files[i].name, to);
+			put_text("\">", row->files[i].name, to);
 			fputs("</a>", to);
 		}
 		fputs("</ul>", to);
@@ -418,5 +354,4 @@ void page_release(struct page *page)
 		free(page->rows[i].cells);
 	}
 	free(page->rows);
-	free(page->old_rows);
 }

@@ -1,11 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* f011-image read */
-#include <time.h>
-
 #include "commands.h"
-#include "lib/cli/files.h"
-#include "read.h"
-#include "report.h"
 
 /* The most that a crash or a power cut can cost. */
 #define CHECKPOINT_NS	(60ULL * NSEC_PER_SEC)
@@ -20,27 +15,17 @@ static void checkpoint(void *context)
 	job->checkpoint_ns = monotonic_ns();
 }
 
-static double seconds(const struct read_job *job)
-{
-	return (double)(job->end_ns - job->start_ns) / NSEC_PER_SEC;
-}
-
 void read_job_json(struct read_job *job, int status, struct json *json)
 {
 	const struct output *output = &job->output;
 	struct usage *usage = contents_read(output->disk);
-	time_t now = time(NULL);
-	char date[32] = "";
-	struct tm utc;
 
-	if (gmtime_r(&now, &utc))
-		strftime(date, sizeof(date), "%FT%TZ", &utc);
 	json_int(json, "status", status);
 	json_string(json, "device", job->options->device);
 	report_files_json(output, json);
 	json_string(json, "sha256", output->sha256);
-	json_string(json, "time", date);
-	json_real(json, "seconds", seconds(job), 1);
+	json_time(json, time(NULL));
+	json_real(json, "seconds", job->seconds, 1);
 	report_disk_json(output->disk, json);
 	json_int(json, "recovered", job->source.reader->recovered);
 	report_sectors_json(output->disk, json);
@@ -68,7 +53,7 @@ static void print_result(struct read_job *job, int status)
 		return;
 	fprintf(to, "%s: ", text_quote(output->saved->image.path));
 	report_summary(output->disk, job->source.reader->recovered, "; ", to);
-	fprintf(to, "%.1f s\n", seconds(job));
+	fprintf(to, "%.1f s\n", job->seconds);
 	if (!status || !output_map(output) || output->mode == OUTPUT_STREAM ||
 	    (status == TOOL_USAGE && !disk_missing(output->disk)))
 		return;
@@ -83,10 +68,10 @@ static int read_and_save(struct read_job *job)
 {
 	struct reader *reader = job->source.reader;
 	struct output *output = &job->output;
+	u64 start_ns = monotonic_ns();
 	int saved, status;
 
-	job->start_ns = monotonic_ns();
-	job->checkpoint_ns = job->start_ns;
+	job->checkpoint_ns = start_ns;
 	reader->checkpoint = checkpoint;
 	reader->context = job;
 	reader->options.kind = job->options->batch ? NULL : output->named;
@@ -102,33 +87,23 @@ static int read_and_save(struct read_job *job)
 	/* Until here there was nothing to save, and perhaps a question to answer. */
 	tool_catch_signals();
 	status = rescue_run(reader);
-	job->end_ns = monotonic_ns();
+	job->seconds = (double)(monotonic_ns() - start_ns) / NSEC_PER_SEC;
 	if (!disk_bytes(&reader->disk))
 		return status;
 	saved = output_save(output, &reader->disk, !status);
 	if (!status || saved > TOOL_BAD_SECTORS)
 		status = saved;
-	if (output_has_image(output))
+	if (output->saved)
 		print_result(job, status);
 	return status;
 }
 
 int read_job_run(struct read_job *job, const struct options *options)
 {
-	const struct output_options files = {
-		.file = options->file,
-		.map = options->map,
-		.kind = options->kind,
-		.force = options->force,
-		.unmarked = options->no_error_bytes,
-		.rescue = true,
-		.batch = options->batch,
-		.claim = file_claim,
-	};
 	int status;
 
 	*job = (struct read_job){ .options = options, .source.must_be_drive = true };
-	status = output_plan(&job->output, &files) ?:
+	status = output_plan(&job->output, options) ?:
 		 source_open(&job->source, options, options->device) ?: read_and_save(job);
 	if (job->source.reader)
 		drive_close(&job->source.reader->drive);

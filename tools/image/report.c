@@ -3,23 +3,19 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "lib/cli/files.h"
+#include "commands.h"
 #include "lib/fs/volume.h"
-#include "report.h"
 
 #define CHART_LABEL_COLUMNS	7
 #define CHART_NARROW_CYLINDERS	42
 
-static const struct {
-	char symbol;
-	const char *text;
-	const char *key;
-} states[SECTOR_STATES] = {
-	[SECTOR_UNTRIED] = { '?', "not read", "untried" },
-	[SECTOR_NO_ID] = { 'I', "no ID", "no_id" },
-	[SECTOR_NO_DATA] = { 'D', "no data", "no_data" },
-	[SECTOR_BAD_CRC] = { 'C', "bad data CRC", "bad_crc" },
-	[SECTOR_GOOD] = { '.', "good", "good" },
+/* The colours can be told apart without seeing red or green. */
+const struct look looks[SECTOR_STATES] = {
+	[SECTOR_UNTRIED] = { '?', "not read", "untried", "#999999" },
+	[SECTOR_NO_ID] = { 'I', "no ID", "no_id", "#000000" },
+	[SECTOR_NO_DATA] = { 'D', "no data", "no_data", "#a0309a" },
+	[SECTOR_BAD_CRC] = { 'C', "bad data CRC", "bad_crc", "#e04a00" },
+	[SECTOR_GOOD] = { '.', "good", "good", "#9ccdee" },
 };
 
 char *report_layout(struct disk *disk, char out[DESCRIPTION_BYTES])
@@ -48,12 +44,16 @@ void report_summary(struct disk *disk, unsigned int recovered, const char *end, 
 	fputs(end, to);
 }
 
-/* A row is the n-th lowest sector of each track on one head. */
-struct chart {
-	char rows[DISK_HEADS][F011FD_MAX_SECTORS][F011FD_MAX_CYLINDERS];
-	u8 numbers[DISK_HEADS][F011FD_MAX_SECTORS];	/* on the first track with such a row */
-	unsigned int row_count[DISK_HEADS];
-};
+void chart_draw(struct chart *chart, struct disk *disk)
+{
+	*chart = (struct chart){ 0 };
+	memset(chart->rows, ' ', sizeof(chart->rows));
+	for (struct walk at = { 0 }; disk_next(disk, &at);) {
+		chart->rows[at.head][at.rank - 1][at.cylinder] = looks[at.sector->state].symbol;
+		if (at.rank > chart->row_count[at.head])
+			chart->numbers[at.head][chart->row_count[at.head]++] = at.sector->id.sector;
+	}
+}
 
 static void print_chart_part(const struct chart *chart, unsigned int first, unsigned int count,
 			     FILE *to)
@@ -73,23 +73,18 @@ static void print_chart_part(const struct chart *chart, unsigned int first, unsi
 
 static void print_chart(struct disk *disk, FILE *to)
 {
-	struct chart chart = { 0 };
 	struct winsize window = { 0 };
 	unsigned int width = disk->cylinders;
+	struct chart chart;
 
-	memset(chart.rows, ' ', sizeof(chart.rows));
-	for (struct walk at = { 0 }; disk_next(disk, &at);) {
-		chart.rows[at.head][at.rank - 1][at.cylinder] = states[at.sector->state].symbol;
-		if (at.rank > chart.row_count[at.head])
-			chart.numbers[at.head][chart.row_count[at.head]++] = at.sector->id.sector;
-	}
+	chart_draw(&chart, disk);
 	ioctl(fileno(to), TIOCGWINSZ, &window);
 	if (width > CHART_NARROW_CYLINDERS && window.ws_col < CHART_LABEL_COLUMNS + width)
 		width = DIV_ROUND_UP(width, 2);
 	for (unsigned int first = 0; first < disk->cylinders; first += width)
 		print_chart_part(&chart, first, min(width, disk->cylinders - first), to);
 	for (int state = SECTOR_GOOD; state >= 0; state--)
-		fprintf(to, "%c %s%s", states[state].symbol, states[state].text,
+		fprintf(to, "%c %s%s", looks[state].symbol, looks[state].text,
 			state ? "   " : "\n");
 }
 
@@ -106,7 +101,7 @@ static void print_bad_sectors(struct disk *disk, const struct usage *usage, FILE
 		if (!is_bad(at.sector))
 			continue;
 		fprintf(to, "cylinder %u head %u sector %u: %s", at.cylinder, at.head,
-			at.sector->id.sector, states[at.sector->state].text);
+			at.sector->id.sector, looks[at.sector->state].text);
 		files_sector_text(usage, &at, holds);
 		fprintf(to, "%s%s\n", holds[0] ? "; " : "", holds);
 	}
@@ -200,7 +195,7 @@ void report_sectors_json(struct disk *disk, struct json *json)
 	json_begin_object(json, "sectors");
 	json_int(json, "total", disk_count(disk, counts));
 	for (int state = SECTOR_GOOD; state >= 0; state--)
-		json_int(json, states[state].key, counts[state]);
+		json_int(json, looks[state].key, counts[state]);
 	json_end_object(json);
 	json_begin_array(json, "bad");
 	for (struct walk at = { 0 }; disk_next(disk, &at);) {
@@ -208,7 +203,7 @@ void report_sectors_json(struct disk *disk, struct json *json)
 			continue;
 		report_sector_json(usage, &at, json);
 		json_int(json, "offset", at.offset);
-		json_string(json, "state", states[at.sector->state].key);
+		json_string(json, "state", looks[at.sector->state].key);
 		json_end_object(json);
 	}
 	json_end_array(json);

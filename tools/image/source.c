@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <stdlib.h>
-
-#include "source.h"
+#include "commands.h"
 
 int source_open(struct source *source, const struct options *options, const char *path)
 {

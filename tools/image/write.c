@@ -1,13 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* f011-image write and copy: putting a source's disk on a real one. */
-#include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "commands.h"
-#include "lib/disk/layout.h"
-#include "report.h"
-#include "source.h"
 
 struct job {
 	const struct options *options;
@@ -40,7 +36,7 @@ static void plan_track(void *context, unsigned int cylinder, unsigned int side,
 		if (sector->state > SECTOR_NO_ID)
 			plan->sectors[plan->count++] = layout_sector(sector);
 	}
-	if (count && (job->writer.irregular || !layout_can_fit(&plan->layout, count, bytes)))
+	if (count && (job->writer.irregular || !layout_gap(plan->layout, count, bytes, true)))
 		layout_spread(&plan->layout, count, bytes);
 }
 

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Format descriptions. One that is accepted is valid, and reads back from its own text. */
 #include "fuzz.h"
-#include "lib/disk/description.h"
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {

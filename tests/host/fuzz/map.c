@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Map files. One that is applied to a disk, saved and applied again must say the same. */
 #include "fuzz.h"
-#include "lib/image/map.h"
 
 static struct disk disk;
 static struct map map;

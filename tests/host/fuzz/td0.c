@@ -6,7 +6,6 @@
  */
 #include "../unit/td0-writer.h"
 #include "fuzz.h"
-#include "lib/image/teledisk.h"
 
 static struct disk disk;
 

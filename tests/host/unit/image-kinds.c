@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #include "image-support.h"
-#include "lib/disk/shape.h"
 #include "lib/image/cells.h"
 #include "lib/image/unpack.h"
 

@@ -3,7 +3,6 @@
 #ifndef IMAGE_SUPPORT_H
 #define IMAGE_SUPPORT_H
 
-#include "lib/disk/named.h"
 #include "lib/image/file.h"
 #include "lib/image/image.h"
 #include "tap.h"

@@ -5,6 +5,7 @@
 
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "mfm/mfm.h"
 
@@ -78,6 +79,15 @@ bool text_to_number(const char *text, u32 least, u32 most, u32 *number);
 
 /* 1, yes or on; 0, no or off. */
 bool text_to_bool(const char *text, bool *value);
+
+static inline bool text_starts(const char *text, const char *start)
+{
+	return !strncmp(text, start, strlen(start));
+}
+
+/* Add to the string in @list, as far as its @room allows. @separator comes between items. */
+__printf(4, 5) void text_append(char *list, size_t room, const char *separator,
+				const char *text, ...);
 
 /* Cut white space from both ends, in place. */
 char *text_trim(char *text);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <ctype.h>
-#include <stdlib.h>
+#include <stdarg.h>
 #include <strings.h>
 
 #include "base.h"
@@ -36,6 +36,18 @@ bool text_to_bool(const char *text, bool *value)
 	return false;
 }
 
+void text_append(char *list, size_t room, const char *separator, const char *text, ...)
+{
+	size_t used = strlen(list);
+	va_list arguments;
+
+	snprintf(list + used, room - used, "%s", used ? separator : "");
+	used = strlen(list);
+	va_start(arguments, text);
+	vsnprintf(list + used, room - used, text, arguments);
+	va_end(arguments);
+}
+
 char *text_trim(char *text)
 {
 	size_t length;
@@ -58,7 +70,7 @@ char *text_next_line(struct text_lines *lines)
 		lines->number++;
 		*end = '\0';
 		/* On any line, as files that each have one get joined. */
-		if (!strncmp(line, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)))
+		if (text_starts(line, BYTE_ORDER_MARK))
 			line += strlen(BYTE_ORDER_MARK);
 		line = text_trim(line);
 		if (*line)

@@ -5,7 +5,7 @@
 
 #include <time.h>
 
-#include "lib/disk/description.h"
+#include "lib/disk/format.h"
 #include "lib/drive/device.h"
 
 /* Messages, progress, questions and signals (tool.c) */

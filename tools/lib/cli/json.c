@@ -3,7 +3,6 @@
 #include <sys/utsname.h>
 
 #include "cli.h"
-#include "lib/disk/description.h"
 
 static void put_string(FILE *out, const char *string)
 {

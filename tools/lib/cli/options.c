@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <getopt.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 #include "lib/image/file.h"

@@ -2,7 +2,6 @@
 #include <errno.h>
 #include <signal.h>
 #include <stdarg.h>
-#include <stdio.h>
 #include <strings.h>
 #include <sys/ioctl.h>
 #include <unistd.h>

@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <ctype.h>
 #include <stdarg.h>
-#include <stdlib.h>
 
 #include "c900/format.h"
-#include "description.h"
-#include "named.h"
+#include "format.h"
 
 /* Disks were recorded up to this much fast, to make a track hold more. */
 #define FASTEST_PERCENT		104
@@ -306,17 +304,7 @@ bool description_is_name(const char *text)
 	return find_row(text);
 }
 
-static __printf(2, 3) void append_item(char out[DESCRIPTION_BYTES], const char *text, ...)
-{
-	size_t used = strlen(out);
-	va_list arguments;
-
-	if (used && used < DESCRIPTION_BYTES - 1)
-		out[used++] = ',';
-	va_start(arguments, text);
-	vsnprintf(out + used, DESCRIPTION_BYTES - used, text, arguments);
-	va_end(arguments);
-}
+#define append_item(out, ...)	text_append(out, DESCRIPTION_BYTES, ",", __VA_ARGS__)
 
 static void append_key(char out[DESCRIPTION_BYTES], enum key_index index, u32 value)
 {

@@ -1,10 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <stdarg.h>
-#include <stdio.h>
-#include <stdlib.h>
 
 #include "disk.h"
-#include "lib/base/base.h"
 
 #define MOST_RANGES	5	/* which fit in TRACK_SET_TEXT_BYTES */
 
@@ -103,9 +100,8 @@ bool disk_sector_is_of(struct disk *disk, const struct f011fd_format *format,
 	       track_find(&disk->tracks[cylinder][head], sector->id) == sector;
 }
 
-/* Sectors that are added get @state. Returns how many are dropped, of those that were tried. */
-static unsigned int lay_out(struct disk *disk, const struct f011fd_format *format,
-			    enum sector_state state)
+unsigned int disk_take(struct disk *disk, const struct f011fd_format *format,
+		       enum sector_state state)
 {
 	unsigned int dropped = 0;
 
@@ -133,35 +129,39 @@ static unsigned int lay_out(struct disk *disk, const struct f011fd_format *forma
 	return dropped;
 }
 
-void disk_lay_out(struct disk *disk, const struct f011fd_format *format)
-{
-	lay_out(disk, format, SECTOR_UNTRIED);
-}
-
-unsigned int disk_take(struct disk *disk, const struct f011fd_format *format)
-{
-	return lay_out(disk, format, SECTOR_NO_ID);
-}
-
 unsigned int disk_track_bytes(const struct disk *disk)
 {
 	return disk->rate_kbps * 1000 / 8 * 60 / (disk->format.rpm ?: NOMINAL_RPM);
 }
 
-bool disk_matches(struct disk *disk, const struct f011fd_format *format)
+bool disk_cylinder_fits(struct disk *disk, const struct f011fd_format *format,
+			unsigned int cylinder, bool alone)
 {
-	if (!format->sectors || format->cylinders != disk->cylinders)
-		return false;
-	for_each_track(cylinder, head, disk->cylinders) {
+	for (unsigned int head = 0; head < DISK_HEADS; head++) {
 		struct track *track = &disk->tracks[cylinder][head];
+		unsigned int found = 0;
 
-		if (track->count != format_track_sectors(format, cylinder, head))
-			return false;
-		for_each_on_track(sector, track)
-			if (!disk_sector_is_of(disk, format, cylinder, head, sector))
+		for_each_on_track(sector, track) {
+			if (!format_has(format, cylinder, head, sector->id))
+				continue;
+			if (track_find(track, sector->id) != sector)
 				return false;
+			found++;
+		}
+		if (found != format_track_sectors(format, cylinder, head) ||
+		    (alone && found != track->count))
+			return false;
 	}
 	return true;
+}
+
+bool disk_matches(struct disk *disk, const struct f011fd_format *format)
+{
+	bool matches = format->sectors && format->cylinders == disk->cylinders;
+
+	for (unsigned int cylinder = 0; matches && cylinder < disk->cylinders; cylinder++)
+		matches = disk_cylinder_fits(disk, format, cylinder, true);
+	return matches;
 }
 
 bool disk_is_regular(struct disk *disk)
@@ -211,11 +211,11 @@ bool disk_next(struct disk *disk, struct walk *at)
 
 size_t disk_bytes(struct disk *disk)
 {
-	struct walk at = { 0 };
+	size_t bytes = 0;
 
-	while (disk_next(disk, &at))
-		;
-	return at.offset;
+	for_each_track(cylinder, head, disk->cylinders)
+		bytes += disk->tracks[cylinder][head].pool_used;
+	return bytes;
 }
 
 unsigned int disk_count(struct disk *disk, unsigned int counts[SECTOR_STATES])
@@ -223,8 +223,11 @@ unsigned int disk_count(struct disk *disk, unsigned int counts[SECTOR_STATES])
 	unsigned int total = 0;
 
 	memset(counts, 0, SECTOR_STATES * sizeof(*counts));
-	for (struct walk at = { 0 }; disk_next(disk, &at); total++)
-		counts[at.sector->state]++;
+	for_each_track(cylinder, head, disk->cylinders) {
+		for_each_on_track(sector, &disk->tracks[cylinder][head])
+			counts[sector->state]++;
+		total += disk->tracks[cylinder][head].count;
+	}
 	return total;
 }
 

@@ -1,6 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <stdio.h>
-
 #include "format.h"
 
 #define TOOLS_FLAGS		(FORMAT_NUMBERED_ON | FORMAT_SHORT_LAST)

@@ -3,7 +3,7 @@
 #ifndef DISK_FORMAT_H
 #define DISK_FORMAT_H
 
-#include "mfm/mfm.h"
+#include "lib/base/base.h"
 
 #define DOUBLE_DENSITY_KBPS	250
 #define HIGH_DENSITY_KBPS	500
@@ -72,5 +72,50 @@ u32 fit_track_needs(const struct f011fd_format *layout, unsigned int count, u32 
 /* Why such a track does not fit in @room. Returns @out. */
 char *fit_arithmetic(const struct f011fd_format *layout, unsigned int count, u32 data_bytes,
 		     bool has_index, u32 room, char out[DESCRIPTION_BYTES]);
+
+/* Every format that has a name: the driver's, then those that only the tools know (named.c) */
+
+struct tools_format {
+	struct f011fd_format format;
+	/* If another machine uses the same IDs, one of these tells the two apart. */
+	bool (*has_signature)(struct bytes raw_image);
+	bool known_by_interleave;
+};
+
+/* Each gives NULL if there is no such row. */
+const struct tools_format *tools_format_at(unsigned int row);
+const struct f011fd_format *format_at(unsigned int row);
+const struct f011fd_format *format_named(const char *name);
+
+/* Formats as users write them: "pc720,cylinders=82", or a file of such items (description.c) */
+
+struct description {
+	struct f011fd_format format;	/* has passed format_check() */
+	bool stepping_given;		/* the user chose for or against double steps */
+};
+
+/* Whether @text is the name of a format, in any letter case. */
+bool description_is_name(const char *text);
+
+/* Changes @text. On failure @error has the reason. */
+bool description_parse(char *text, struct description *description,
+		       char error[DESCRIPTION_BYTES]);
+
+/* The shortest items that give @format back, double stepping included. Returns @out. */
+char *description_text(const struct f011fd_format *format, char out[DESCRIPTION_BYTES]);
+
+/* Such as "pc360, 40x2x9x512, 360 KiB, double-stepped". Returns @out. */
+char *description_summary(const struct f011fd_format *format, char out[DESCRIPTION_BYTES]);
+
+struct description_field {
+	const char *name;
+	u32 value;
+	bool is_flag;
+	const char *word;	/* for a value that users give as a word; else NULL */
+};
+
+/* The @index'th field that a description can set. False after the last. */
+bool description_field(const struct f011fd_format *format, unsigned int index,
+		       struct description_field *field);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "layout.h"
+#include "disk.h"
 
 #define AMPLE_GAP_BYTES		84	/* as on a 720K disk */
 
@@ -22,9 +22,7 @@ struct f011fd_format layout_for_any_tracks(const struct disk *disk)
 	return layout;
 }
 
-/* The widest gap after each sector, the last included, that fits. 0 if none does. */
-static u32 widest_gap(struct f011fd_format layout, unsigned int count, u32 data_bytes,
-		      bool has_index)
+u32 layout_gap(struct f011fd_format layout, unsigned int count, u32 data_bytes, bool has_index)
 {
 	u32 room = f011fd_track_room(&layout, has_index), needs;
 
@@ -33,21 +31,16 @@ static u32 widest_gap(struct f011fd_format layout, unsigned int count, u32 data_
 	return needs < room ? min_t(u32, (room - needs) / count, AMPLE_GAP_BYTES) : 0;
 }
 
-bool layout_can_fit(const struct f011fd_format *layout, unsigned int count, u32 data_bytes)
-{
-	return widest_gap(*layout, count, data_bytes, true);
-}
-
 void layout_spread(struct f011fd_format *layout, unsigned int count, u32 data_bytes)
 {
 	const struct f011fd_format *tightest = f011fd_format_named("st880");
 
 	/* If it can, leave the margin that a drive without an index sensor needs. */
-	layout->data_gap = widest_gap(*layout, count, data_bytes, false);
+	layout->data_gap = layout_gap(*layout, count, data_bytes, false);
 	if (layout->data_gap)
 		return;
 	layout->flags &= ~F011FD_FORMAT_INDEX_MARK;
 	layout->lead_in = tightest->lead_in;
 	layout->id_sync = tightest->id_sync;
-	layout->data_gap = max(widest_gap(*layout, count, data_bytes, false), 1U);
+	layout->data_gap = max(layout_gap(*layout, count, data_bytes, false), 1U);
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The shapes, interleaves and lead-ins agree with Greaseweazle's disk definitions. */
-#include "named.h"
+#include "format.h"
 
 /* On the last cylinder, at the end of the system partition's sixth block of 256 bytes. */
 #define FD2000_SIGNATURE	(80 * 10240 + 5 * 256 + 0xf0)

@@ -1,8 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <stdlib.h>
-
-#include "named.h"
-#include "recognise.h"
+#include "disk.h"
 
 struct overlap track_overlap(struct disk *disk, const struct f011fd_format *format,
 			     unsigned int cylinder, unsigned int head)

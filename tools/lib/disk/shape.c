@@ -1,10 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <stdlib.h>
-
+#include "lib/fs/contents.h"
 #include "lib/fs/volume.h"
-#include "named.h"
-#include "recognise.h"
-#include "shape.h"
 
 /* So many sound sectors are a duplicator's mark, even if they are long ones. */
 #define FEW_SECTORS		3
@@ -54,11 +50,15 @@ static struct sector *original_of(struct disk *disk, const struct walk *at)
 enum stepping disk_stepping(struct disk *disk, bool *over_old)
 {
 	bool renumbered = false, halved = true, odd = false, odd_is_plain = true;
+	bool odd_is_lost = false;
 	unsigned int even = 0, last_even = 0;
 
 	for (struct walk at = { 0 }; disk_next(disk, &at);) {
 		u8 number = at.sector->id.cylinder;
 
+		/* An image that marks an odd cylinder's own sectors as missing has lost them. */
+		if (at.sector->state == SECTOR_NO_ID && at.cylinder % 2)
+			odd_is_lost |= number == at.cylinder;
 		if (at.sector->state < SECTOR_NO_DATA || !at.cylinder)
 			continue;
 		if (at.cylinder % 2 == 0) {
@@ -74,7 +74,8 @@ enum stepping disk_stepping(struct disk *disk, bool *over_old)
 	*over_old = odd && odd_is_plain && even && halved;
 	if (odd && !*over_old)
 		return STEPPING_SINGLE;
-	return renumbered || even >= TELLING_CYLINDERS ? STEPPING_DOUBLE : STEPPING_UNKNOWN;
+	return renumbered || (even >= TELLING_CYLINDERS && !odd_is_lost) ? STEPPING_DOUBLE :
+									   STEPPING_UNKNOWN;
 }
 
 /* Returns how many sectors it has dropped that the even cylinders do not have. */
@@ -88,6 +89,7 @@ static unsigned int drop_odd_cylinders(struct disk *disk)
 		dropped += !original && at.sector->state >= SECTOR_NO_DATA;
 		if (original && original->state < at.sector->state) {
 			original->state = at.sector->state;
+			original->deleted = at.sector->deleted;
 			memcpy(original->data, at.sector->data, sector_bytes(original));
 		}
 	}
@@ -388,6 +390,16 @@ static unsigned int last_full_end(const struct shaper *shaper)
 	return end ?: thin_end;
 }
 
+void disk_excuse_last_cylinder(struct disk *disk)
+{
+	struct usage *usage = contents_read(disk);
+
+	for (size_t block = disk_bytes(disk) / MFM_BLOCK_BYTES; block < USAGE_MAX_BLOCKS; block++)
+		if (usage->blocks[block].use == USE_FILE)
+			disk_lose(disk, "the image lacks the last cylinder, on which a file lies");
+	usage_free(usage);
+}
+
 /* The length of a disk whose tracks end at @end. From there on, what is blank is no damage. */
 static unsigned int find_length(const struct shaper *shaper, unsigned int end)
 {
@@ -397,8 +409,10 @@ static unsigned int find_length(const struct shaper *shaper, unsigned int end)
 	const char *cause = listed ? "" : ": the image may be cut short";
 	const struct f011fd_format *row;
 
-	if (shaper->claims->may_lack_one && claimed == end + 1)
+	if (shaper->claims->may_lack_one && claimed == end + 1) {
+		disk_excuse_last_cylinder(disk);
 		claimed = end;
+	}
 	if (claimed > end)
 		disk_note(disk, "%s gives %u cylinders, though sectors were found on only %u%s",
 			  disk->volume.evidence, claimed, end, cause);
@@ -565,7 +579,7 @@ static void take_format(struct shaper *shaper, unsigned int dropped)
 		find_format(shaper);
 		if (format_is_like(format, "cbm1581"))
 			disk_mend_1581_sides(disk);
-		dropped += disk_take(disk, format);
+		dropped += disk_take(disk, format, SECTOR_NO_ID);
 	}
 	if (dropped)
 		disk_remark(disk, REMARK_LEFT_OUT,

@@ -1,13 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <stdlib.h>
-
-#include "lib/base/base.h"
-#include "track.h"
-
-bool same_address(struct f011fd_id a, struct f011fd_id b)
-{
-	return a.cylinder == b.cylinder && a.side == b.side && a.sector == b.sector;
-}
+#include "disk.h"
 
 bool all_alike(const u8 *bytes, size_t count)
 {
@@ -21,9 +13,9 @@ bool same_data(const struct sector *a, const struct sector *b)
 
 struct sector *track_find(struct track *track, struct f011fd_id id)
 {
-	for (unsigned int i = 0; i < track->count; i++)
-		if (same_address(track->sectors[i].id, id))
-			return &track->sectors[i];
+	for_each_on_track(sector, track)
+		if (same_address(sector->id, id))
+			return sector;
 	return NULL;
 }
 
@@ -118,12 +110,12 @@ unsigned int track_needs(const struct track *track, enum sector_state at_least)
 	return bytes;
 }
 
-unsigned int track_copies(const struct track *track, struct f011fd_id id)
+unsigned int track_copies(const struct track *track, struct f011fd_id id, enum sector_state least)
 {
 	unsigned int count = 0;
 
 	for_each_on_track(sector, track)
-		count += same_address(sector->id, id);
+		count += same_address(sector->id, id) && sector->state >= least;
 	return count;
 }
 

@@ -8,7 +8,7 @@
 #include <sys/ioctl.h>
 
 #include "cylinder.h"
-#include "lib/disk/track.h"
+#include "lib/disk/disk.h"
 
 static void note_fault(const struct cylinder *cylinder, struct new_track *track, u32 cause,
 		       u32 sector)

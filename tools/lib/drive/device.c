@@ -98,7 +98,7 @@ bool is_drive(const char *path)
 	struct stat node;
 
 	if (stat(path, &node))
-		return !strncmp(path, DEVICE_PREFIX, strlen(DEVICE_PREFIX));
+		return text_starts(path, DEVICE_PREFIX);
 	return S_ISBLK(node.st_mode);
 }
 

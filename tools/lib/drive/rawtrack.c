@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Finding IDs and sectors in what Read Track delivers. */
-#include <stdlib.h>
-
 #include "drive.h"
 
 /* The separator may need the first of the three sync bytes to find its step. */

@@ -2,7 +2,6 @@
 /* Format with one command, write any data through the block device, and read it all back. */
 #include <errno.h>
 #include <linux/fd.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 #include "writer.h"

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Which cylinders are written, in what order, and what is done when one goes wrong. */
 #include <linux/fd.h>
-#include <stdlib.h>
 #include <sys/ioctl.h>
 
 #include "cylinder.h"
-#include "lib/disk/track.h"
+#include "lib/disk/disk.h"
 
 /* Times that the head may lose its place. */
 #define MOST_REDOS		4

@@ -4,7 +4,7 @@
 #define F011_WRITER_H
 
 #include "device.h"
-#include "lib/disk/description.h"
+#include "lib/disk/format.h"
 
 /* Whether a format suits a drive (fit.c) */
 

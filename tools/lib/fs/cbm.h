@@ -7,8 +7,6 @@
 #ifndef F011_CBM_H
 #define F011_CBM_H
 
-#include <stdio.h>
-
 #include "lib/base/base.h"
 #include "medium.h"
 

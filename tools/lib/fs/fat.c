@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <ctype.h>
 #include <iconv.h>
-#include <stdio.h>
-#include <stdlib.h>
 
 #include "fat.h"
 

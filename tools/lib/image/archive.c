@@ -1,17 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <ctype.h>
 #include <errno.h>
-#include <stdlib.h>
 #include <strings.h>
 #include <sys/stat.h>
 
-#include "archive.h"
 #include "file.h"
-#include "guess.h"
-#include "table.h"
+#include "kind.h"
 #include "unpack.h"
 
-#define MOST_LISTED	1000
+#define MOST_LISTED		1000
+#define NO_IMAGE_SUFFIXES \
+	"txt nfo diz md pdf htm html doc rtf jpg jpeg png gif map json db ini url"
 
 enum {
 	MAC_NAME_LENGTH = 1, MAC_NAME, MAC_ZERO = 74, MAC_OTHER_ZERO = 82, MAC_DATA_BYTES,
@@ -28,19 +27,11 @@ static bool is_beside_the_point(const char *path)
 	static const char *const starts[] = {
 		".", "readme", "read.me", "read me", "licen", "copying",
 	};
-	static const char *const suffixes[] = {
-		"txt", "nfo", "diz", "md", "pdf", "htm", "html", "doc", "rtf", "jpg", "jpeg", "png",
-		"gif", "map", "json", "db", "ini", "url",
-	};
-	const char *name = basename(path);
 
 	for (size_t i = 0; i < ARRAY_SIZE(starts); i++)
-		if (!strncasecmp(name, starts[i], strlen(starts[i])))
+		if (!strncasecmp(basename(path), starts[i], strlen(starts[i])))
 			return true;
-	for (size_t i = 0; i < ARRAY_SIZE(suffixes); i++)
-		if (!strcasecmp(suffix_of(name), suffixes[i]))
-			return true;
-	return false;
+	return has_suffix(path, NO_IMAGE_SUFFIXES);
 }
 
 static enum rank rank_of(const struct member *member)
@@ -103,8 +94,7 @@ static const char *find_map(const struct member *member, const char *image)
 	for (; member; member = member->next) {
 		size_t stem = strlen(member->name) - strlen(".map");
 
-		if (strcasecmp(suffix_of(member->name), "map") ||
-		    strncmp(member->name, image, stem))
+		if (!has_suffix(member->name, "map") || strncmp(member->name, image, stem))
 			continue;
 		if (!image[stem])
 			return member->name;
@@ -124,8 +114,7 @@ static int unpack_image(const struct packed *packed, const char *name, struct un
 		file->name = xasprintf("%s", name);
 	else if (!status)
 		status = choose_member(packed, members, &file->name);
-	if (!status)
-		status = unpack_member(packed, file->name, &file->contents);
+	status = status ?: unpack_member(packed, file->name, &file->contents);
 	if (!status && find_map(members, file->name))
 		status = unpack_member(packed, find_map(members, file->name), &file->map);
 	for (; members; members = next) {
@@ -276,5 +265,4 @@ void archive_release(struct unpacked *file)
 	file_release(file->contents);
 	file_release(file->map);
 	free(file->name);
-	*file = (struct unpacked){ 0 };
 }

@@ -3,9 +3,7 @@
  * D81: a 1581 disk's blocks, and perhaps one error byte for each 256 bytes.
  * D1M is the same for the 81 cylinders of a CMD FD-2000 disk.
  */
-#include "d81.h"
 #include "kind.h"
-#include "lib/disk/named.h"
 
 #define D81_CYLINDER_BYTES	10240
 #define D81_BLOCK_BYTES		256

@@ -188,9 +188,8 @@ static void dsk_save(struct disk *disk, FILE *to)
 
 static const char *dsk_cannot_hold(struct disk *disk)
 {
-	for (unsigned int i = 0; i < disk->cylinders * DISK_HEADS; i++)
-		if (block_bytes(&disk->tracks[i / DISK_HEADS][i % DISK_HEADS]) >
-		    U8_MAX * DSK_PAGE_BYTES)
+	for_each_track(cylinder, head, disk->cylinders)
+		if (block_bytes(&disk->tracks[cylinder][head]) > U8_MAX * DSK_PAGE_BYTES)
 			return "a track of 64 KiB";
 	return NULL;
 }

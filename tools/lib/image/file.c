@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
-#include <stdlib.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -120,9 +119,7 @@ int draft_save(struct draft *draft, const char *path)
 /* A link is followed, so that the file it names is the one replaced. To be freed. */
 static char *resolve(const char *path)
 {
-	char *target = realpath(path, NULL);
-
-	return target ? target : xasprintf("%s", path);
+	return realpath(path, NULL) ?: xasprintf("%s", path);
 }
 
 /* Each call may fail: FAT has no modes, and only root can give a file away. */
@@ -153,7 +150,7 @@ static void remove_abandoned_spares(const char *folder)
 	while ((entry = readdir(entries))) {
 		int fd;
 
-		if (strncmp(entry->d_name, SPARE_PREFIX, strlen(SPARE_PREFIX)))
+		if (!text_starts(entry->d_name, SPARE_PREFIX))
 			continue;
 		fd = openat(dirfd(entries), entry->d_name,
 			    O_RDWR | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
@@ -312,12 +309,10 @@ int spare_commit(struct spare *spare, const char *path, struct bytes contents, b
 	int error = spare->open ? 0 : spare_reserve(spare, path, 0);
 	char *target = resolve(path);
 
-	if (!error)
-		error = file_write_all(spare->fd, contents);
+	error = error ?: file_write_all(spare->fd, contents);
 	if (!error && (ftruncate(spare->fd, lseek(spare->fd, 0, SEEK_CUR)) || fsync(spare->fd)))
 		error = errno;
-	if (!error)
-		error = put_in_place(spare, target, replace);
+	error = error ?: put_in_place(spare, target, replace);
 	spare_drop(spare);
 	free(target);
 	return error;

@@ -3,8 +3,6 @@
 #ifndef IMAGE_FILE_H
 #define IMAGE_FILE_H
 
-#include <stdio.h>
-
 #include "lib/base/base.h"
 
 bool file_exists(const char *path);

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "c900/format.h"
-#include "d81.h"
-#include "guess.h"
-#include "lib/disk/named.h"
+#include "kind.h"
 #include "lib/fs/volume.h"
 
 #define SMALLEST_SECTOR_BYTES	256	/* of the formats that may be stored short */
@@ -24,12 +22,7 @@ struct candidates {
 static bool is_high_density_size(size_t size)
 {
 	/* PC-98 1.23M, ADFS F, DMF and 2.88M. */
-	static const size_t sizes[] = { 1261568, 1638400, 1720320, 2949120 };
-
-	for (size_t i = 0; i < ARRAY_SIZE(sizes); i++)
-		if (size == sizes[i])
-			return true;
-	return false;
+	return size == 1261568 || size == 1638400 || size == 1720320 || size == 2949120;
 }
 
 /* Copying programs and modem protocols pad a file by up to one sector. */
@@ -84,17 +77,6 @@ bool raw_size_is_known(size_t size)
 		if (format_bytes(&found.formats[i]) == size)
 			return true;
 	return d81_cylinders(size) || is_high_density_size(size);
-}
-
-static const char *list_names(const struct candidates *found, char *text, size_t room)
-{
-	size_t used = 0;
-
-	text[0] = '\0';
-	for (unsigned int i = 0; i < found->count && used < room; i++)
-		used += snprintf(text + used, room - used, "%s%s", i ? ", " : "",
-				 found->formats[i].name);
-	return text;
 }
 
 static int load_as(struct disk *disk, struct bytes file, const struct f011fd_format *format)
@@ -152,21 +134,21 @@ static bool suggests_atari(const struct kind *kind)
 	return kind && format_name_starts(f011fd_format_named("st720"), kind->suggests);
 }
 
-/*
- * A disk may have more cylinders than its file system uses. Atari images also come
- * with one fewer, from formatters that counted wrongly or drives that did not reach it.
- */
+/* A disk may have more cylinders than its file system uses, and an Atari's one fewer. */
 static int load_by_volume(struct disk *disk, struct bytes file, const struct kind *kind,
 			  const struct volume *volume)
 {
 	struct f011fd_format format = volume->format;
+	int status;
 
 	fit_cylinders(&format, file.count, format.cylinders - suggests_atari(kind));
-	if (format.cylinders < volume->format.cylinders)
-		disk_note(disk,
-			  "%s gives %u cylinders and the image has %u: assumed that it is whole",
-			  volume->evidence, volume->format.cylinders, format.cylinders);
-	return load_chosen(disk, file, &format, volume->evidence);
+	status = load_chosen(disk, file, &format, volume->evidence);
+	if (!status && format.cylinders < volume->format.cylinders) {
+		disk_note(disk, "%s gives %u cylinders and the image has %u", volume->evidence,
+			  volume->format.cylinders, format.cylinders);
+		disk_excuse_last_cylinder(disk);
+	}
+	return status;
 }
 
 /* Where the user has named the format, any amount of padding is accepted, but no data is. */
@@ -220,13 +202,14 @@ static bool suffix_allows(const struct kind *kind, const struct f011fd_format *f
 static int load_by_size(struct disk *disk, struct bytes file, const struct kind *kind)
 {
 	struct candidates all, suited = { 0 };
-	char names[TEXT_BYTES / 2];
+	char names[TEXT_BYTES / 2] = "";
 	int status;
 
 	find_candidates(&all, file.count, NULL);
 	if (kind && kind->suggests)
 		find_candidates(&suited, file.count, kind->suggests);
-	list_names(&all, names, sizeof(names));
+	for (unsigned int i = 0; i < all.count; i++)
+		text_append(names, sizeof(names), ", ", "%s", all.formats[i].name);
 	if (suited.count == 1 && all.count > 1) {
 		status = load_chosen(disk, file, suited.formats, "the size and the suffix");
 		disk_note(disk, "formats of this size are %s; --format chooses another", names);

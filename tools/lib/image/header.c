@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Raw images behind a header that gives their geometry. They are input only. */
 #include "kind.h"
-#include "lib/disk/named.h"
 
 enum {
 	DIM_USED_ONLY = 3, DIM_LAST_HEAD = 6, DIM_SECTORS = 8, DIM_FIRST_CYLINDER = 10,

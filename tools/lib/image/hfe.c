@@ -4,8 +4,6 @@
  * cylinders, and each cylinder's cells, in blocks that hold 256 bytes of either head.
  */
 #include "cells.h"
-#include "kind.h"
-#include "lib/disk/layout.h"
 
 #define HFE_MAGIC		"HXCPICFE"
 #define HFE_BLOCK_BYTES		512
@@ -130,12 +128,6 @@ static int hfe_load(struct disk *disk, struct bytes *file)
 	return load_tracks(disk, file, extras) ?: report_extras(disk, extras);
 }
 
-/* The gaps for the disk's tracks, before any is narrowed. */
-static struct f011fd_format usual_layout(struct disk *disk)
-{
-	return disk_is_regular(disk) ? disk->format : layout_for_any_tracks(disk);
-}
-
 /* Make @layout suit @track, and return the bytes from index to index. */
 static u32 fit_layout(struct f011fd_format *layout, bool regular, const struct track *track)
 {
@@ -151,40 +143,34 @@ static u32 fit_layout(struct f011fd_format *layout, bool regular, const struct t
 
 struct saver {
 	struct disk *disk;
-	struct f011fd_format layout;
+	struct f011fd_format layout;			/* before any gap is narrowed */
 	bool regular;
 	unsigned int cylinders;
+	struct f011fd_format layouts[DISK_HEADS];	/* of the cylinder last planned */
 };
 
 static struct saver saver_for(struct disk *disk)
 {
-	struct saver saver = { disk, usual_layout(disk), disk_is_regular(disk), disk->cylinders };
+	struct saver saver = { disk, .regular = disk_is_regular(disk), disk->cylinders };
 
+	saver.layout = saver.regular ? disk->format : layout_for_any_tracks(disk);
 	/* Blank cylinders show that a short disk is not one with wide tracks. */
 	if (disk->stepping == STEPPING_SINGLE && disk->cylinders <= WIDE_DRIVE_MOST)
 		saver.cylinders = NARROW_CYLINDERS;
 	return saver;
 }
 
-/* Both heads share one length. Gives their layouts, and the bytes of cells of each. */
-static size_t plan_cylinder(const struct saver *saver, unsigned int cylinder,
-			    struct f011fd_format layouts[DISK_HEADS])
+/* Both heads share one length. Sets their layouts, and gives the bytes of cells of each. */
+static size_t plan_cylinder(struct saver *saver, unsigned int cylinder)
 {
 	u32 longest = 0;
 
 	for (unsigned int head = 0; head < DISK_HEADS; head++) {
-		layouts[head] = saver->layout;
-		longest = max(longest, fit_layout(&layouts[head], saver->regular,
+		saver->layouts[head] = saver->layout;
+		longest = max(longest, fit_layout(&saver->layouts[head], saver->regular,
 						  &saver->disk->tracks[cylinder][head]));
 	}
 	return longest * CELL_BYTES_A_BYTE;
-}
-
-static size_t cell_bytes_of(const struct saver *saver, unsigned int cylinder)
-{
-	struct f011fd_format layouts[DISK_HEADS];
-
-	return plan_cylinder(saver, cylinder, layouts);
 }
 
 static void put_little16(u8 *at, unsigned int value)
@@ -193,7 +179,7 @@ static void put_little16(u8 *at, unsigned int value)
 	at[1] = value >> 8;
 }
 
-static void save_header(const struct saver *saver, FILE *to)
+static void save_header(struct saver *saver, FILE *to)
 {
 	u8 header[HFE_FIRST_CELL_BLOCK * HFE_BLOCK_BYTES], *entry = header + HFE_BLOCK_BYTES;
 	size_t block = HFE_FIRST_CELL_BLOCK;
@@ -211,7 +197,7 @@ static void save_header(const struct saver *saver, FILE *to)
 	put_little16(header + HFE_TABLE_BLOCK, 1);
 	header[HFE_WRITABLE] = saver->disk->write_protected ? 0 : U8_MAX;
 	for (unsigned int cylinder = 0; cylinder < saver->cylinders; cylinder++) {
-		size_t cell_bytes = cell_bytes_of(saver, cylinder);
+		size_t cell_bytes = plan_cylinder(saver, cylinder);
 
 		put_little16(entry, block);
 		put_little16(entry + 2, cell_bytes * DISK_HEADS);
@@ -228,13 +214,13 @@ static void hfe_save(struct disk *disk, FILE *to)
 
 	save_header(&saver, to);
 	for (unsigned int cylinder = 0; cylinder < saver.cylinders; cylinder++) {
-		struct f011fd_format layouts[DISK_HEADS];
-		size_t blocks = blocks_for(plan_cylinder(&saver, cylinder, layouts));
+		size_t blocks = blocks_for(plan_cylinder(&saver, cylinder));
 
 		/* The last block is filled up with more of the gap. */
 		for (unsigned int head = 0; head < DISK_HEADS; head++) {
 			cells[head].count = blocks * HFE_HALF_BYTES;
-			cells_encode(&layouts[head], &disk->tracks[cylinder][head], &cells[head]);
+			cells_encode(&saver.layouts[head], &disk->tracks[cylinder][head],
+				     &cells[head]);
 		}
 		for (size_t block = 0; block < blocks; block++)
 			for (unsigned int head = 0; head < DISK_HEADS; head++)
@@ -249,7 +235,7 @@ static size_t hfe_file_bytes(struct disk *disk)
 	size_t blocks = HFE_FIRST_CELL_BLOCK;
 
 	for (unsigned int cylinder = 0; cylinder < saver.cylinders; cylinder++)
-		blocks += blocks_for(cell_bytes_of(&saver, cylinder));
+		blocks += blocks_for(plan_cylinder(&saver, cylinder));
 	return blocks * HFE_BLOCK_BYTES;
 }
 
@@ -259,7 +245,7 @@ static const char *hfe_cannot_hold(struct disk *disk)
 	u32 longest = f011fd_track_room(&saver.layout, true) * LONGEST_PERCENT / 100;
 
 	for (unsigned int cylinder = 0; cylinder < disk->cylinders; cylinder++)
-		if (cell_bytes_of(&saver, cylinder) > longest * CELL_BYTES_A_BYTE)
+		if (plan_cylinder(&saver, cylinder) > longest * CELL_BYTES_A_BYTE)
 			return "a track whose sectors take more than a revolution";
 	return NULL;
 }

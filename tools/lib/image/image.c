@@ -1,16 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "archive.h"
 #include "file.h"
-#include "foreign.h"
-#include "guess.h"
 #include "image.h"
-#include "lib/disk/named.h"
-#include "lib/disk/shape.h"
-#include "map.h"
+#include "unpack.h"
 
 /* A shorter magic number can also be the start of a raw image. */
 #define STRONG_MAGIC_BYTES	5
@@ -108,7 +102,6 @@ int image_load(struct disk *disk, struct bytes file, struct image_source *source
 	if (status || !source->kind->load)
 		return status;
 	claims.source = source->kind->has_cells ? SOURCE_CELLS : SOURCE_LISTING;
-	/* Atari formatters counted wrongly, or drives did not reach the last. */
 	claims.may_lack_one = source->kind == &kind_msa;
 	disk_shape(disk, &claims);
 	if (source->format && !disk_seen(disk, 0) && !disk_seen(disk, 1))
@@ -225,42 +218,38 @@ static int load_by_map(struct disk *disk, struct bytes file, const struct map *m
 	return status;
 }
 
-/* The image may have been replaced or edited since its map was made. Nothing tells which. */
-static void apply_map_beside(struct disk *disk, struct bytes file, const struct map *map,
-			     const char *name, struct image_source *source)
+/*
+ * The image may have been replaced or edited since its map was made. Nothing tells which.
+ * Returns why the map's bad sectors, which may be the image's, are not marked; or NULL.
+ */
+static const char *apply_map_beside(struct disk *disk, struct bytes file, const struct map *map,
+				    const char *name, struct image_source *source)
 {
-	if (!map_has(map, MAP_BAD) && !map_has(map, MAP_UNTRIED))
-		return;
-	if (map->size != disk_bytes(disk) || has_other_format(map, disk)) {
-		if (!image_has_marks(disk, source))
-			disk_note(disk, "ignored the map %s, which is of another size or format",
-				  text_quote(name));
-		return;
-	}
-	source->has_map = true;
-	if (image_has_marks(disk, source))
-		return;
-	if (map_is_of_other(map, file)) {
-		source->has_doubtful_map = true;
-		disk_lose(disk,
-			  "the map %s has bad sectors, but the image has changed since; --map applies it, or remove it if the image is whole",
-			  text_quote(name));
-		return;
-	}
-	map_apply(map, disk);
-	disk_note(disk, "took the bad sectors from the map %s", text_quote(name));
-}
+	bool fits = map->size == disk_bytes(disk) && !has_other_format(map, disk);
 
-static void doubt_map(struct disk *disk, struct image_source *source, const char *complaint)
-{
-	source->has_doubtful_map = true;
-	disk_lose(disk, "the map beside the image cannot be used (%s); mend or remove it",
-		  complaint);
+	if (!map_has(map, MAP_BAD) && !map_has(map, MAP_UNTRIED))
+		return NULL;
+	source->has_map = fits;
+	if (image_has_marks(disk, source))
+		return NULL;
+	if (fits && map_is_of_other(map, file))
+		return "the image has changed; use --map, or remove the map if the image is whole";
+	if (!fits && map->sha256[0] && !map_is_of_other(map, file))
+		return "the image is taken for another format, in which they cannot be placed";
+	if (fits) {
+		map_apply(map, disk);
+		disk_note(disk, "took the bad sectors from the map %s", text_quote(name));
+	} else {
+		disk_note(disk, "ignored the map %s, which is of another size or format",
+			  text_quote(name));
+	}
+	return NULL;
 }
 
 static int load_with_map(struct disk *disk, const char *path, const struct unpacked *file,
 			 struct map *map, struct image_source *source)
 {
+	const char *doubt = NULL;
 	char *complaint = NULL;
 	char *beside = source->map ? NULL : find_map(map, path, file, &complaint);
 	int status = beside || source->map ? load_by_map(disk, file->contents, map, source) :
@@ -277,9 +266,15 @@ static int load_with_map(struct disk *disk, const char *path, const struct unpac
 	else if (source->map)
 		map_apply(map, disk);
 	else if (beside)
-		apply_map_beside(disk, file->contents, map, beside, source);
+		doubt = apply_map_beside(disk, file->contents, map, beside, source);
 	else if (complaint && !image_has_marks(disk, source))
-		doubt_map(disk, source, complaint);
+		doubt = complaint;
+	source->has_doubtful_map = doubt;
+	if (doubt && beside)
+		disk_lose(disk, "the map %s has bad sectors, but %s", text_quote(beside), doubt);
+	else if (doubt)
+		disk_lose(disk, "the map beside the image cannot be used (%s); mend or remove it",
+			  doubt);
 	free(beside);
 	free(complaint);
 	return status;
@@ -289,7 +284,7 @@ int image_read(struct disk *disk, const char *path, struct image_source *source)
 {
 	const char *suffix = source->suffix;
 	struct unpacked file;
-	struct map *map;
+	struct map map;
 	int status;
 
 	if (!strcmp(path, "-") && isatty(STDIN_FILENO))
@@ -301,13 +296,11 @@ int image_read(struct disk *disk, const char *path, struct image_source *source)
 	source->suffix = suffix ?: suffix_of(file.name);
 	source->bytes = file.contents.count;
 	source->in_archive = file.in_archive;
-	map = xreallocarray(NULL, 1, sizeof(*map));
-	status = (source->map ? map_load(map, source->map) : TOOL_OK) ?:
-		 load_with_map(disk, path, &file, map, source);
+	status = (source->map ? map_load(&map, source->map) : TOOL_OK) ?:
+		 load_with_map(disk, path, &file, &map, source);
 	if (!status && source->kind->load_raw)
 		disk_mend_1581_sides(disk);
 	source->suffix = suffix;
-	free(map);
 	archive_release(&file);
 	return status;
 }

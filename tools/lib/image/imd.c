@@ -113,18 +113,15 @@ static int load_track(struct disk *disk, struct bytes *file)
 static void mark_missing_ids(struct disk *disk, const char *line)
 {
 	unsigned int cylinder, head, number;
-	struct track *track;
 	int used = 0;
 
 	if (sscanf(line, "%2u.%1u:%n", &cylinder, &head, &used) != 2 ||
 	    cylinder >= F011FD_MAX_CYLINDERS || head >= DISK_HEADS)
 		return;
-	track = &disk->tracks[cylinder][head];
 	for (line += used; sscanf(line, "%3u%n", &number, &used) == 1; line += used)
-		for (unsigned int i = 0; i < track->count; i++)
-			if (track->sectors[i].id.sector == number &&
-			    track->sectors[i].state == SECTOR_NO_DATA)
-				track->sectors[i].state = SECTOR_NO_ID;
+		for_each_on_track(sector, &disk->tracks[cylinder][head])
+			if (sector->id.sector == number && sector->state == SECTOR_NO_DATA)
+				sector->state = SECTOR_NO_ID;
 }
 
 /* The first line of @header is the version and the date. */
@@ -144,9 +141,9 @@ static void load_comment(struct disk *disk, struct bytes header)
 		return;
 	*lines.next++ = '\0';
 	while ((line = text_next_line(&lines))) {
-		if (!strncmp(line, NO_ID_LINE, strlen(NO_ID_LINE)))
+		if (text_starts(line, NO_ID_LINE))
 			mark_missing_ids(disk, line + strlen(NO_ID_LINE));
-		else if (!strncmp(line, LENGTH_LINE, strlen(LENGTH_LINE)))
+		else if (text_starts(line, LENGTH_LINE))
 			text_to_number(line + strlen(LENGTH_LINE), 1, F011FD_MAX_CYLINDERS,
 				       &disk->listed_cylinders);
 	}
@@ -267,9 +264,8 @@ static void imd_save(struct disk *disk, FILE *to)
 	if (!length_is_sound(disk->cylinders) ||
 	    !disk->tracks[disk->cylinders - 1][heads - 1].count)
 		fprintf(to, LENGTH_LINE "%u\r\n", disk->cylinders);
-	for (unsigned int cylinder = 0; cylinder < disk->cylinders; cylinder++)
-		for (unsigned int head = 0; head < heads; head++)
-			list_missing_ids(disk, cylinder, head, to);
+	for_each_track(cylinder, head, disk->cylinders)
+		list_missing_ids(disk, cylinder, head, to);
 	fputc(IMD_END_OF_COMMENT, to);
 	for (unsigned int cylinder = 0; cylinder < disk->cylinders; cylinder++)
 		for (unsigned int head = 0; head < heads; head++)

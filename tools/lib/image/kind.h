@@ -1,11 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What a kind of image provides, and what the loaders of all kinds share. */
+/* The kinds of image: what each provides, what their loaders share, and choosing among them. */
 #ifndef IMAGE_KIND_H
 #define IMAGE_KIND_H
 
-#include <stdio.h>
-
-#include "lib/base/base.h"
 #include "lib/disk/disk.h"
 
 /* The largest floppy image, an HFE file of a high-density disk, has 4.1 MiB. */
@@ -92,5 +89,65 @@ bool starts_with_no_name(struct bytes file);
 
 /* The sectors' bytes in image order. */
 void raw_save(struct disk *disk, FILE *to);
+
+/* The cylinders of a D81 of @size bytes, with or without error bytes, or 0. */
+unsigned int d81_cylinders(size_t size);
+bool d81_holds(const struct f011fd_format *format);
+bool st_holds(const struct f011fd_format *format);
+
+/* The table of kinds: finding one, and which can hold what (table.c) */
+
+#define KIND_LIST_BYTES	160
+
+/* NULL past the last. */
+const struct kind *kind_at(unsigned int row);
+/* The suffixes, as "d81, d1m, ... or hfe": of all kinds, or of those that can be saved. */
+char *kind_list(bool saved_only, char out[KIND_LIST_BYTES]);
+
+/* What follows the last dot of the last component, or "". */
+const char *suffix_of(const char *path);
+/* Whether that is one of the words in @suffixes, in any letter case. */
+bool has_suffix(const char *path, const char *suffixes);
+/* In any letter case. NULL if there is none. */
+const struct kind *kind_for_suffix(const char *suffix);
+/* NULL if none shows. A magic number of fewer than @shortest bytes does not count. */
+const struct kind *kind_by_contents(struct bytes file, size_t shortest);
+/* The kind that users of such a disk expect, and that can hold it. */
+const struct kind *kind_for_disk(struct disk *disk);
+
+bool kind_holds(const struct kind *kind, struct disk *disk);
+/* The same as an enum tool_status, with a message that says why not and what to use. */
+int kind_check(const struct kind *kind, struct disk *disk);
+/* The most bytes that a file of this kind needs for @disk, whatever its sectors hold. */
+size_t kind_most_bytes(const struct kind *kind, struct disk *disk);
+
+/* For a file that cannot be loaded here, a loader's message that says what can; else NULL. */
+
+/* By how the file starts. A magic number of fewer than @shortest bytes does not count. */
+const char *foreign_by_magic(struct bytes file, size_t shortest);
+/* By its suffix or size. This is a guess, which --format overrides. */
+const char *foreign_by_name(struct bytes file, const char *suffix);
+
+/* A raw image holds sectors alone, so its format has to be worked out (guess.c) */
+
+/* Whether some format's raw image has exactly this size. */
+bool raw_size_is_known(size_t size);
+
+/*
+ * Load @file as @format, or if that is NULL, as its contents, size and suffix suggest.
+ * @kind is that of the suffix, or NULL if no kind has it. Returns as a loader does.
+ */
+int raw_load(struct disk *disk, struct bytes file, const struct kind *kind,
+	     const struct f011fd_format *format);
+
+/* The two packings that Teledisk calls "advanced compression" (teledisk.c) */
+
+enum teledisk_packing { TELEDISK_PLAIN, TELEDISK_LZW, TELEDISK_LZHUF };
+
+/* Neither packing marks its end, so @file is used up only as far as is asked for. free() it. */
+struct teledisk *teledisk_open(struct bytes *file, enum teledisk_packing packing);
+
+/* As take(), of the unpacked bytes. They last as long as @stream. */
+const u8 *teledisk_take(struct teledisk *stream, size_t count);
 
 #endif

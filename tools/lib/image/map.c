@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <ctype.h>
-#include <stdlib.h>
 
 #include "file.h"
-#include "map.h"
+#include "image.h"
 
 #define MAX_FIELDS		3
 #define BLANKS			" \t"
@@ -96,12 +95,6 @@ static bool parse_image(struct map *map, const char *text)
 	       strlen(map->sha256) == SHA256_DIGEST_STRING_LENGTH - 1;
 }
 
-static bool parse_scope(struct map *map, const char *text)
-{
-	map->format_only = true;
-	return !strcmp(text, FORMAT_ONLY);
-}
-
 static bool parse_unsearched(struct map *map, const char *text)
 {
 	unsigned int cylinder, head;
@@ -119,30 +112,25 @@ static bool parse_unsearched(struct map *map, const char *text)
 
 static const char *parse_comment(struct parser *parser, const char *line)
 {
-	static const struct {
-		const char *start;
-		bool (*parse)(struct map *map, const char *text);
-	} comments[] = {
-		{ FORMAT_COMMENT, parse_format },
-		{ IMAGE_COMMENT, parse_image },
-		{ SCOPE_COMMENT, parse_scope },
-		{ UNSEARCHED_COMMENT, parse_unsearched },
-	};
+	struct map *map = parser->map;
+	bool sound = true;
 
-	for (size_t i = 0; i < ARRAY_SIZE(comments); i++) {
-		size_t length = strlen(comments[i].start);
-
-		if (strncmp(line, comments[i].start, length))
-			continue;
-		if (comments[i].parse(parser->map, line + length))
-			return NULL;
-		return "the comment that describes the image is damaged; mend or remove it";
-	}
-	if (!strcmp(line, TITLE_COMMENT))
+	if (text_starts(line, FORMAT_COMMENT)) {
+		sound = parse_format(map, line + strlen(FORMAT_COMMENT));
+	} else if (text_starts(line, IMAGE_COMMENT)) {
+		sound = parse_image(map, line + strlen(IMAGE_COMMENT));
+	} else if (text_starts(line, UNSEARCHED_COMMENT)) {
+		sound = parse_unsearched(map, line + strlen(UNSEARCHED_COMMENT));
+	} else if (text_starts(line, SCOPE_COMMENT)) {
+		sound = !strcmp(line, SCOPE_COMMENT FORMAT_ONLY);
+		map->format_only = true;
+	} else if (!strcmp(line, TITLE_COMMENT)) {
 		parser->has_title = true;
-	else if (parser->has_title && strcmp(line, STATUS_COMMENT) && strcmp(line, BLOCKS_COMMENT))
-		parser->map->strange_line = parser->map->line;
-	return NULL;
+	} else if (parser->has_title && strcmp(line, STATUS_COMMENT) &&
+		   strcmp(line, BLOCKS_COMMENT)) {
+		map->strange_line = map->line;
+	}
+	return sound ? NULL : "the comment that describes the image is damaged; mend or remove it";
 }
 
 static const char *parse_line(struct parser *parser, char *line)

@@ -124,16 +124,11 @@ static void msa_save(struct disk *disk, FILE *to)
 	}
 }
 
-static bool msa_holds(const struct f011fd_format *format)
-{
-	return kind_st.holds_format(format);
-}
-
 const struct kind kind_msa = {
 	.suffix = "msa",
 	.name = "MSA",
 	.magics = { "\x0e\x0f" },
 	.load = msa_load,
 	.save = msa_save,
-	.holds_format = msa_holds,
+	.holds_format = st_holds,
 };

@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Raw images: the sectors alone. Most differ only in whose disks they hold. */
 #include "kind.h"
-#include "lib/disk/named.h"
 
 /* No PC formats ten sectors by itself, so pc800 is left out. */
 #define PC_FORMATS	"pc720 pc360 pc180 pc320 pc160 pc1440 pc1200 c900"
 
-static bool is_atari(const struct f011fd_format *format)
+bool st_holds(const struct f011fd_format *format)
 {
 	return format->sector_bytes == MFM_BLOCK_BYTES && format->first_sector == 1 &&
 	       format->sides == F011FD_SIDES_NORMAL;
@@ -70,7 +69,7 @@ const struct kind kind_img = {
 };
 
 const struct kind kind_st = {
-	RAW("st", "ST"), .holds_format = is_atari, .suggests = "st", .usual_for = "st",
+	RAW("st", "ST"), .holds_format = st_holds, .suggests = "st", .usual_for = "st",
 };
 
 const struct kind kind_adf = {

@@ -4,10 +4,7 @@
  * and a record for each track and sector. All after the header may be packed. The headers
  * of the file and its tracks, the comment and each sector's data have checksums; IDs have none.
  */
-#include <stdlib.h>
-
 #include "kind.h"
-#include "teledisk.h"
 
 enum {
 	HEADER_PART = 2, HEADER_VERSION = 4, HEADER_RATE, HEADER_STEPPING = 7, HEADER_CRC = 10,

@@ -7,7 +7,6 @@
 #include <endian.h>
 
 #include "kind.h"
-#include "teledisk.h"
 
 #define LITERALS	256
 

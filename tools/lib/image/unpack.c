@@ -235,12 +235,9 @@ static int read_file(struct reading *reading, struct bytes *contents)
 int unpack_member(const struct packed *packed, const char *name, struct bytes *contents)
 {
 	struct reading reading;
-	int status = open_archive(&reading, packed);
+	int status = open_archive(&reading, packed) ?: find_file(&reading, name) ?:
+		     read_file(&reading, contents);
 
-	if (!status)
-		status = find_file(&reading, name);
-	if (!status)
-		status = read_file(&reading, contents);
 	close_archive(&reading);
 	return status;
 }

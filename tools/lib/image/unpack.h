@@ -5,6 +5,21 @@
 
 #include "lib/base/base.h"
 
+/* Getting an image out of a gzip, bzip2, xz, zip, 7z or MacBinary file (archive.c) */
+
+struct unpacked {
+	struct bytes contents;	/* at most one byte more than the largest image */
+	char *name;		/* the image's own, whose suffix says what kind it is */
+	struct bytes map;	/* of the map beside it in a zip or 7z archive, if there is one */
+	bool in_archive;
+};
+
+/* @path is as for image_read(). Nothing is unpacked to disk. An enum tool_status. */
+int archive_load(const char *path, struct unpacked *file);
+void archive_release(struct unpacked *file);
+
+/* The packings themselves (unpack.c) */
+
 enum packing { PACKING_NONE, PACKING_GZIP, PACKING_BZIP2, PACKING_XZ, PACKING_ZIP, PACKING_7Z };
 
 struct packed {

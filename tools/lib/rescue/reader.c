@@ -1,8 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Single attempts on a track, and where its sectors lie. */
-#include <stdlib.h>
-
-#include "lib/drive/drive.h"
 #include "reader.h"
 
 /* A raw track is lost if the CPU falls behind for a moment. */
@@ -27,7 +24,8 @@ const struct track *reader_previous_track(struct reader *reader, struct visit vi
 /* Asked for an ID, the controller does not say which of two it has read. */
 bool needs_raw_track(const struct track *track, const struct sector *sector)
 {
-	return sector->id.size_code > MAX_DRIVE_SIZE_CODE || track_copies(track, sector->id) > 1;
+	return sector->id.size_code > MAX_DRIVE_SIZE_CODE ||
+	       track_copies(track, sector->id, SECTOR_UNTRIED) > 1;
 }
 
 /* Where @got belongs, or NULL if it is of no use. */
@@ -171,27 +169,18 @@ bool reader_take_listing(struct reader *reader, struct visit visit)
 	return true;
 }
 
-static unsigned int good_copies(const struct track *track, struct f011fd_id id)
-{
-	unsigned int count = 0;
-
-	for_each_on_track(sector, track)
-		count += same_address(sector->id, id) && sector->state == SECTOR_GOOD;
-	return count;
-}
-
 /* Take the listing's sectors that have the address of @id, unless ours are better. */
 static void merge_copies(struct reader *reader, struct visit visit, struct f011fd_id id)
 {
 	struct track *track = reader_track(reader, visit), *listing = &reader->listing;
-	bool better = track_copies(listing, id) >= track_copies(track, id) &&
-		      good_copies(listing, id) >= good_copies(track, id);
+	unsigned int listed = track_copies(listing, id, SECTOR_UNTRIED);
+	bool better = listed >= track_copies(track, id, SECTOR_UNTRIED) &&
+		track_copies(listing, id, SECTOR_GOOD) >= track_copies(track, id, SECTOR_GOOD);
 
 	while (better && track_find(track, id))
 		track_remove(track, track_find(track, id));
 	for_each_on_track(got, listing) {
-		if (!same_address(got->id, id) ||
-		    track_copies(track, id) >= track_copies(listing, id))
+		if (!same_address(got->id, id) || track_copies(track, id, SECTOR_UNTRIED) >= listed)
 			continue;
 		/* Beside better ones that we have, the other copies count as bad. */
 		if (!better || got->state == SECTOR_UNTRIED)

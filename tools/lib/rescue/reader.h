@@ -3,7 +3,6 @@
 #ifndef RESCUE_READER_H
 #define RESCUE_READER_H
 
-#include "lib/disk/shape.h"
 #include "lib/fs/contents.h"
 #include "rescue.h"
 

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What to expect of a disk, and the passes over it. The driver has judged it by IDs alone. */
-#include "lib/disk/recognise.h"
 #include "reader.h"
 
 /* A disk with no more tracks than this is read whole in about twice the time of the samples. */

@@ -15,8 +15,7 @@
 #define RESCUE_RESCUE_H
 
 #include "lib/drive/drive.h"
-#include "lib/image/kind.h"
-#include "lib/image/map.h"
+#include "lib/image/image.h"
 
 #define RESCUE_ROUNDS	9	/* unless the user says otherwise */
 

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Carrying on from an earlier run, ours or ddrescue's, and only with the same disk. */
 #include "lib/image/file.h"
-#include "lib/image/image.h"
 #include "reader.h"
 
 /* What the earlier run has left. */
@@ -94,7 +93,7 @@ static int load_raw(struct reader *reader, const struct earlier *earlier)
 
 	if (earlier->kind->load) {
 		status = decode(reader, earlier);
-		if (!status && disk_take(disk, &format))
+		if (!status && disk_take(disk, &format, SECTOR_NO_ID))
 			return refuse(reader, earlier, "its format differs");
 	} else if (file.count > format_bytes(&format)) {
 		if (!d81_holds(&format) || d81_cylinders(file.count) != format.cylinders)
@@ -140,16 +139,12 @@ static int load_with_ids(struct reader *reader, const struct earlier *earlier)
 
 static int load(struct reader *reader, const struct earlier *earlier)
 {
-	int status;
-
 	if (map_is_of_other(earlier->map, earlier->file))
 		return status_fail(TOOL_USAGE,
 				   "the map is not that of %s, or the image has changed since (their SHA-256 differ): nothing was merged; name the right map, or start afresh with --force",
 				   text_quote(earlier->path));
-	status = detect(reader, earlier->map);
-	if (status)
-		return status;
-	return earlier->kind->has_ids ? load_with_ids(reader, earlier) : load_raw(reader, earlier);
+	return detect(reader, earlier->map) ?:
+	       (earlier->kind->has_ids ? load_with_ids : load_raw)(reader, earlier);
 }
 
 static int check_identity(struct reader *reader, const struct earlier *earlier)

@@ -3,8 +3,6 @@
  * Finding all the sectors of one track: in a raw track where that works, and else by asking
  * for likely IDs. Each wrong guess costs a revolution, or six on a chip that cannot cancel.
  */
-#include <stdlib.h>
-
 #include "reader.h"
 
 #define FIRST_NUMBER_STEP	0x10

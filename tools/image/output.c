@@ -1,12 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <libgen.h>
-#include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "image.h"
-#include "lib/disk/recognise.h"
-#include "output.h"
+#include "commands.h"
 
 #define MAP_LINE_BYTES		26
 #define MAP_COMMENT_BYTES	1400
@@ -83,7 +80,7 @@ static char *unused_name(const char *stem, const char *suffix)
 
 static char *image_name(const struct output *output, const struct kind *kind)
 {
-	const char *file = output->options.file;
+	const char *file = output->options->file;
 
 	if (output->mode == OUTPUT_STREAM || name_has_suffix(file))
 		return xasprintf("%s", file);
@@ -122,13 +119,13 @@ static int claim_usual_map(struct output *output)
 	is_empty = !map_load(&pair->on_file, path) && !has_progress(&pair->on_file);
 	status_take_message();
 	memset(&pair->on_file, 0, sizeof(pair->on_file));
-	return output->options.claim(path, output->options.force || is_empty ||
-				     output->mode == OUTPUT_REPLACING);
+	return file_claim(path, output->options->force || is_empty ||
+			  output->mode == OUTPUT_REPLACING);
 }
 
 static int claim_image(struct output *output, const struct kind *kind)
 {
-	const struct output_options *options = &output->options;
+	const struct options *options = output->options;
 	char *path = image_name(output, kind);
 	bool exists = file_exists(path);
 
@@ -138,11 +135,11 @@ static int claim_image(struct output *output, const struct kind *kind)
 		return status_fail(TOOL_USAGE, "the map needs a file of its own");
 	if (output->mode == OUTPUT_STREAM)
 		return TOOL_OK;
-	if (options->input && names_are_same(options->input, path))
+	if (options->from && names_are_same(options->from, path))
 		return status_fail(TOOL_USAGE, "the output needs a name other than the input's");
 	if (exists && output->mode == OUTPUT_NEW)
 		output->mode = OUTPUT_REPLACING;
-	return options->claim(path, options->force || output->mode == OUTPUT_RESUMING) ?:
+	return file_claim(path, options->force || output->mode == OUTPUT_RESUMING) ?:
 	       options->map ? TOOL_OK : claim_usual_map(output);
 }
 
@@ -164,7 +161,7 @@ static const struct kind *earlier_kind(const char *stem, const struct map *map)
 /* If the user's map exists, find its image, to resume it. */
 static int plan_map(struct output *output)
 {
-	const struct output_options *options = &output->options;
+	const struct options *options = output->options;
 	struct pair *pair = &output->asked;
 	const struct kind *kind;
 	char *image;
@@ -173,7 +170,7 @@ static int plan_map(struct output *output)
 	if (!strcmp(options->map, "-") || names_are_same(options->map, options->file))
 		return status_fail(TOOL_USAGE, "the map needs a file of its own");
 	name_file(&pair->map, xasprintf("%s", options->map), true);
-	status = options->claim(options->map, true);
+	status = file_claim(options->map, true);
 	if (status || !file_exists(options->map))
 		return status;
 	if (options->force) {
@@ -201,7 +198,7 @@ static int plan_map(struct output *output)
 
 static int plan(struct output *output)
 {
-	const struct output_options *options = &output->options;
+	const struct options *options = output->options;
 	bool suffixed = name_has_suffix(options->file);
 	const char *suffix = suffixed ? suffix_of(options->file) : options->kind;
 	char kinds[KIND_LIST_BYTES];
@@ -233,9 +230,9 @@ static int plan(struct output *output)
 	return status || !output->asked.kind ? status : claim_image(output, output->asked.kind);
 }
 
-int output_plan(struct output *output, const struct output_options *options)
+int output_plan(struct output *output, const struct options *options)
 {
-	output->options = *options;
+	output->options = options;
 	return fail_output(output, plan(output));
 }
 
@@ -245,31 +242,13 @@ static bool has_stale_side(const struct disk *disk)
 	       disk->volume.format.heads < disk->format.heads;
 }
 
-/* Whether the cylinder has each sector of @format just once, and with @alone no other. */
-static bool cylinder_fits(struct disk *disk, const struct f011fd_format *format,
-			  unsigned int cylinder, bool alone)
-{
-	for (unsigned int head = 0; head < DISK_HEADS; head++) {
-		const struct track *track = &disk->tracks[cylinder][head];
-		unsigned int wanted = format_track_sectors(format, cylinder, head), found = 0;
-
-		for_each_on_track(sector, track)
-			found += format_has(format, cylinder, head, sector->id);
-		if (found != wanted ||
-		    track_overlap(disk, format, cylinder, head).shared != wanted ||
-		    (alone && track->count != wanted))
-			return false;
-	}
-	return true;
-}
-
 /* Keep each further cylinder that is like the others, as far as @kind allows. */
 static unsigned int longest(struct disk *disk, struct f011fd_format format, const struct kind *kind)
 {
 	unsigned int length = format.cylinders;
 
 	format.cylinders = disk->cylinders;
-	while (length < disk->cylinders && cylinder_fits(disk, &format, length, false))
+	while (length < disk->cylinders && disk_cylinder_fits(disk, &format, length, false))
 		length++;
 	for (format.cylinders = length; kind && kind->holds_format && format.cylinders &&
 	     format.cylinders + MOST_CUT_CYLINDERS >= length; format.cylinders--)
@@ -299,7 +278,7 @@ static bool choose_part(struct f011fd_format *format, struct disk *disk, const s
 		*format = format_resized(format, longest(disk, *format, kind), format->heads);
 	/* Only a file system can show that sectors among the others are no part of the disk. */
 	for (unsigned int i = 0; !earlier->sectors && i < format->cylinders; i++)
-		if (!cylinder_fits(disk, format, i, !disk->volume.evidence))
+		if (!disk_cylinder_fits(disk, format, i, !disk->volume.evidence))
 			return false;
 	return true;
 }
@@ -325,7 +304,7 @@ static bool fits(struct output *output, struct disk *disk, const struct kind *ki
 		if (!output->part)
 			output->part = disk_new();
 		disk_copy(output->part, disk);
-		disk_take(output->part, &format);
+		disk_take(output->part, &format, SECTOR_NO_ID);
 		output->disk = output->part;
 	}
 	output->kind = kind ?: kind_for_disk(output->disk);
@@ -385,19 +364,22 @@ static void drop_room(struct output *output)
 
 int output_prepare(struct output *output, struct disk *disk)
 {
-	const struct output_options *options = &output->options;
+	const struct options *options = output->options;
 	const struct kind *kind = output->asked.kind;
 	int status = TOOL_OK;
 
 	if (output->mode == OUTPUT_RESUMING && !kind->has_ids)
 		output->resumed = disk->format;
-	/* Until its tracks have been read, a disk with no format may yet turn out to suit. */
+	/*
+	 * In a batch nobody can choose again, so another kind will do. And until its tracks have
+	 * been read, a disk with no format may yet turn out to suit.
+	 */
 	if (!settle(output, disk, kind) && !options->batch &&
-	    (disk->format.sectors || !options->rescue))
+	    (disk->format.sectors || !options->device))
 		return refuse_kind(output, disk, kind);
 	if (!kind)
 		status = claim_image(output, output->kind);
-	if (!status && options->rescue)
+	if (!status && options->device)
 		status = reserve(output, disk);
 	return fail_output(output, status);
 }
@@ -451,7 +433,7 @@ static void remove_file(struct pair_file *file)
 static bool marks_bad(const struct output *output)
 {
 	return output->kind->marks_bad &&
-	       !(output->options.unmarked && output->kind->save_unmarked);
+	       !(output->options->no_error_bytes && output->kind->save_unmarked);
 }
 
 /*
@@ -461,16 +443,16 @@ static bool marks_bad(const struct output *output)
 static int write_pair(struct output *output, struct pair *pair, struct disk *whole, bool finished,
 		      bool use_room)
 {
-	const struct output_options *options = &output->options;
+	const struct options *options = output->options;
 	const struct kind *kind = output->kind;
-	bool needs_map = disk_missing(output->disk) && (options->rescue || !marks_bad(output));
+	bool needs_map = disk_missing(output->disk) && (options->device || !marks_bad(output));
 	bool keep_map = pair->map.path && (options->map || !finished || needs_map);
-	struct bytes image = image_encode(options->unmarked && kind->save_unmarked ?
+	struct bytes image = image_encode(options->no_error_bytes && kind->save_unmarked ?
 					  kind->save_unmarked : kind->save, output->disk);
 	struct map map;
 	int error = 0;
 
-	if (keep_map || options->rescue)
+	if (keep_map || options->device)
 		SHA256Data(image.start, image.count, output->sha256);
 	if (keep_map || pair->map.may_replace) {
 		map_describe(&map, output->disk, whole);
@@ -506,7 +488,7 @@ static struct pair *name_other(struct output *output, char *image, bool may_repl
 /* The names that were asked for, unless an old image must stay or the disk needs another kind. */
 static struct pair *choose_pair(struct output *output, bool finished)
 {
-	const struct output_options *options = &output->options;
+	const struct options *options = output->options;
 	bool partial = output->mode == OUTPUT_REPLACING && !finished, replace;
 	struct pair *pair = output->latest;
 	char *name;
@@ -514,7 +496,7 @@ static struct pair *choose_pair(struct output *output, bool finished)
 	if (output->kind == output->asked.kind && !partial)
 		return &output->asked;
 	name = xasprintf("%s.%s", options->file, partial ? "partial" : output->kind->suffix);
-	replace = finished && options->force && !output->named && !options->claim(name, true);
+	replace = finished && options->force && !output->named && !file_claim(name, true);
 	if (!pair || pair == &output->asked || pair->kind != output->kind ||
 	    pair->partial != partial || (replace && strcmp(name, pair->image.path))) {
 		pair = name_other(output, replace ? xasprintf("%s", name) :
@@ -654,7 +636,7 @@ static void warn_of_unmarked(const struct output *output)
 	if (count && !output_map(output))
 		status_note("WARNING: %u sectors are bad or unread, and pass for good; %s",
 			    count, "to mark them, use --kind imd or --map");
-	else if (count && !output->options.rescue)
+	else if (count && !output->options->device)
 		status_note("%s cannot mark its bad sectors (%u); keep the map %s with it",
 			    text_quote(output->saved->image.path), count,
 			    text_quote(output_map(output)));
@@ -662,7 +644,7 @@ static void warn_of_unmarked(const struct output *output)
 
 int output_save(struct output *output, struct disk *disk, bool finished)
 {
-	const struct output_options *options = &output->options;
+	const struct options *options = output->options;
 	bool piped = output->mode == OUTPUT_STREAM, has_rest;
 	int error, unsuited = TOOL_OK;
 	struct pair *pair;
@@ -674,7 +656,7 @@ int output_save(struct output *output, struct disk *disk, bool finished)
 		settle(output, disk, NULL);
 	}
 	has_rest = remark_on_part(output, disk);
-	if (!output->named && options->rescue)
+	if (!output->named && options->device)
 		disk_note(disk, "chose a .%s file for this disk", output->kind->suffix);
 
 	pair = choose_pair(output, finished);
@@ -683,7 +665,7 @@ int output_save(struct output *output, struct disk *disk, bool finished)
 	error = write_all(output, pair, disk, has_rest && !piped ? options->file : NULL, finished);
 	if (error) {
 		status_note("cannot write %s: %s", text_quote(pair->image.path), strerror(error));
-		if (options->rescue && !piped)
+		if (options->device && !piped)
 			save_elsewhere(output, disk, has_rest, finished);
 		return fail_output(output, TOOL_FAILED);
 	}
@@ -702,18 +684,15 @@ int output_save(struct output *output, struct disk *disk, bool finished)
 	return unsuited ?: disk_verdict(output->disk);
 }
 
-static void release_pair(struct pair *pair)
-{
-	free(pair->image.path);
-	free(pair->map.path);
-}
-
 void output_release(struct output *output)
 {
+	const struct pair *pairs[] = { &output->asked, &output->others[0], &output->others[1] };
+
 	drop_room(output);
-	release_pair(&output->asked);
-	release_pair(&output->others[0]);
-	release_pair(&output->others[1]);
+	for (size_t i = 0; i < ARRAY_SIZE(pairs); i++) {
+		free(pairs[i]->image.path);
+		free(pairs[i]->map.path);
+	}
 	free(output->companion);
 	disk_free(output->part);
 }
