@@ -10,6 +10,12 @@
 #define MEMORY_MS		1000
 /* Waking early by more than this for every sector would take too much of the CPU. */
 #define MOST_LATENESS_US	11000
+/*
+ * Being later than this counts only if it happens so many times in a row. Otherwise
+ * two controllers' threads would make each other ever later, by waking ever earlier.
+ */
+#define USUAL_LATENESS_US	3000
+#define LATE_IN_A_ROW		3
 
 unsigned int f011fd_next_sector(const struct chip_request *request, u64 pending, ktime_t from)
 {
@@ -78,6 +84,8 @@ void f011fd_note_wake_up(struct chip_lateness *lateness, ktime_t due)
 		lateness->recent_us = 0;
 		lateness->since = now;
 	}
-	if (late_us > lateness->recent_us && late_us <= MOST_LATENESS_US)
+	lateness->in_a_row = late_us > USUAL_LATENESS_US ? lateness->in_a_row + 1 : 0;
+	if (late_us > lateness->recent_us &&
+	    late_us <= (lateness->in_a_row < LATE_IN_A_ROW ? USUAL_LATENESS_US : MOST_LATENESS_US))
 		lateness->recent_us = late_us;
 }

@@ -30,11 +30,13 @@ struct track_host;
  * @recent_us: since @since
  * @earlier_us: in the period before that
  * @since: the start of this period
+ * @in_a_row: the latest wake-ups that were unusually late
  */
 struct chip_lateness {
 	u32 recent_us;
 	u32 earlier_us;
 	ktime_t since;
+	unsigned int in_a_row;
 };
 
 /**
