@@ -1,5 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
+# shellcheck disable=SC2317 # the checks call its functions
 #
 # Images that come compressed or in archives.
 # seconds: 2

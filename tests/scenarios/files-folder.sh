@@ -1,5 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
+# shellcheck disable=SC2317 # the checks call its functions
 #
 # A mounted image, against a plain folder and against other writers. F011_TEST_ALL=1
 # makes 20,000 operations and 200 races, and F011_SEED chooses others.

@@ -1,5 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
+# shellcheck disable=SC2317 # the checks call its functions
 #
 # A bad sector stays bad for every reader: in each kind of image, on a disk written from one, and
 # on seeded disks of every shape. image-bad.sh FIRST LAST chooses the seeds; F011_TEST_ALL=1

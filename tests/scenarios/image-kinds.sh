@@ -1,5 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
+# shellcheck disable=SC2317 # the checks call its functions
 #
 # TD0 files, judged by libdsk; raw images behind a header; what a file keeps besides sectors.
 # seconds: 3

@@ -1,5 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
+# shellcheck disable=SC2317 # the checks call its functions
 #
 # f011-image given bad options, names, maps and images, and a file system that fails.
 # seconds: 2

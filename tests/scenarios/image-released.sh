@@ -1,5 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
+# shellcheck disable=SC2317 # the checks call its functions
 #
 # The maps and batch folders of the second release are resumed. scenarios/released has the first.
 # seconds: 4
@@ -11,7 +12,7 @@
 RELEASE=b430c84
 
 build_release() {
-	git -C "$TOP" archive $RELEASE tools driver | tar -x -C "$1"
+	git -C "$TOP" archive "$RELEASE" tools driver | tar -x -C "$1"
 	make -C "$1/tools" O="$1/bin" CFLAGS=-O0 LIBDSK=0 LIBARCHIVE=0 FUSE=0 "$1/bin/f011-image"
 	rm -rf "${1:?}"/{tools,driver,bin/obj}
 }

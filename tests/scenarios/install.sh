@@ -46,12 +46,13 @@ for main in "$TOP"/tools/*/main.c; do
 		"$(offers "$tool" --)"
 done
 
-expect_output "it knows the commands" 'compare convert copy dump identify read write' offers f011-image ''
+expect_output "it knows the commands" 'catalogue compare convert copy dump identify read write' \
+	offers f011-image ''
 expect_output "of f011-ctl too" geometry offers f011-ctl g
 expect_output "a command gets its own options" --dry-run offers f011-image write --d
 expect_output "and not those of another" '' offers f011-image read --d
 expect_output "some belong to several" --step offers f011-image convert --s
-expect_output "kinds follow --kind" 'd1m d81 dsk' offers f011-image read --kind d
+expect_output "kinds follow --kind" 'd1m d81 dc42 dim dsk' offers f011-image read --kind d
 expect_output "formats follow --format" cbm1581 offers f011-fdformat --format cbm15
 expect_output "and --format=" cbm1581 offers f011-image read --format = cbm15
 expect_output "f011-files has its commands" 'mkdir mount mv' offers f011-files m

@@ -1,5 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
+# shellcheck disable=SC2317 # the checks call its functions
 #
 # All other tests make and decode their own disks. This one ties them to the world: their
 # encoder must agree with Greaseweazle's, and their decoder with one that is not in this tree.

@@ -1,5 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
+# shellcheck disable=SC2317 # the checks call its functions
 #
 # f011-ctl selftest measures each property of the chip, names a drive whose node is wrong, and
 # leaves nothing behind if it is stopped. F011_TEST_ALL=1 also changes each property alone.

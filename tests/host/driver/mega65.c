@@ -273,7 +273,8 @@ static void test_head(void)
 	tap_check(writes(fd, &sample, 30 * 18 * BLOCK) && knows_head(fd) && host_stat("faults"),
 		  "a lost step before a write harms nothing");
 	host_rig("fault double-step");
-	tap_check(formats(fd, &sample, 40, 0) && knows_head(fd), "nor does a double one, in a format");
+	tap_check(formats(fd, &sample, 40, 0) && knows_head(fd),
+		  "nor does a double one, in a format");
 	discard(&sample);
 }
 

@@ -102,7 +102,7 @@ struct mcs_config {
 	unsigned int silent_units;	/* the last so many give no interrupt after a reset */
 	bool read_back;		/* Write Data checks its sectors before it gives the result */
 	bool check_gap;		/* a gap length below those of table 4 breaks a rule */
-	bool shared_ports;	/* there is no input register, and an IDE disk has 7 bits of port 7 */
+	bool shared_ports;	/* no input register, and an IDE disk has 7 bits of port 7 */
 	bool fixed_steps;	/* the step time is that of 500 kbit/s at every rate */
 	bool fifo;		/* it has one, which Configure switches on */
 	unsigned int dma_latency_us;	/* the DMA controller answers so late */
