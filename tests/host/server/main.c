@@ -215,13 +215,14 @@ int main(int argc, char **argv)
 		return EXIT_USAGE;
 	}
 	argv[argc - 2] = NULL;
+	/* Before the boot, as each of the stand-in's tasks keeps the mask that it starts with. */
+	sigemptyset(&blocked);
+	sigaddset(&blocked, SIGCHLD);
+	sigprocmask(SIG_BLOCK, &blocked, NULL);
 	host_boot_words(argv + 1);
 	host_copy_user = copy_remotely;
 
 	listener = listen_for_calls();
-	sigemptyset(&blocked);
-	sigaddset(&blocked, SIGCHLD);
-	sigprocmask(SIG_BLOCK, &blocked, NULL);
 	child = fork();
 	if (child < 0)
 		err(EXIT_USAGE, "cannot fork");
