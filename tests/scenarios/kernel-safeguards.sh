@@ -81,6 +81,8 @@ stale_writer() {
 	before=$(writes)
 	change_disk 0 b.hfe
 	expect_error "the last disk's dirty pages fail" 1 'Input/output' sync $dev
+	expect_error "and so do its writer's later ones" 1 'Input/output' \
+		eval 'dd if=a.img count=8 conv=fsync >&3'
 	expect_output "and do not reach the next" "$before" writes
 	exec 3<&-
 }

@@ -49,13 +49,21 @@ bare_id() {
 }
 
 # Both sides get the same IDs, so one that is missed looks like a stuck side line.
+# The searches that three track writes make. Giving up on an ID too soon leads to more.
+searches_at() {
+	rig drive 0 rpm=$1 >/dev/null
+	floppy-call $dev rw FDFMTTRK '!rig stats reset' '!sleep 0.1' FDFMTTRK '!sleep 0.3' FDFMTTRK |
+		grep -x 'ok\( ok\)*' >/dev/null && rig stats commands.read
+}
+
 slow_spindle() {
-	rig drive 0 rpm=292
-	put-track $dev 5 1 5/0/{1..9}/2
-	expect_output "on a slow spindle the ID last written is waited for" 'ok ok ok ok ok ok' \
-		floppy-call $dev rw FDFMTTRK '!sleep 0.1' FDFMTTRK '!sleep 0.3' FDFMTTRK
-	rig drive 0 rpm=300
-	put-track $dev 5 1 5/1/{1..9}/2
+	local slow
+
+	set_switch 0 verify 0
+	slow=$(searches_at 292)
+	expect_equal "on a slow spindle the ID last written is waited for" \
+		"$(searches_at 300 || echo failed)" "$slow"
+	set_switch 0 verify 1
 }
 
 flush() {

@@ -85,7 +85,9 @@ pinned_pages() {
 # The reader keeps the block layer from flushing the writer's pages at its close.
 closed_writer() {
 	exec 3<$dev
+	rig stats reset
 	expect_output "${with}an exclusive writer closes" 'ok ok' with-open $dev rw,excl write
+	expect_between "${with}which writes its page" 1 1000 "$(writes)"
 	change_to_b "closed writer"
 	sync
 	expect_output "${with}and leaves no dirty page for the next disk" 0 writes
