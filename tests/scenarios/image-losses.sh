@@ -141,6 +141,9 @@ for file in ruin.d81 half.d81; do
 	expect_error "a disk that is mostly unreadable does not match $file" 1 \
 		'cannot be compared in full' f011-image compare ruin.d81 $file
 done
+{ cat made.d81 && printf '\5\5' && head -c 3198 /dev/zero | tr '\0' '\1'; } >spot.d81
+expect_error "nor does one with a single bad sector match itself" 1 'unreadable in both' \
+	f011-image compare spot.d81 spot.d81
 
 # A map stays with its image
 cp fat720.img boot
