@@ -277,6 +277,9 @@ static void settle_side_1_twice(struct detection *detection)
 	if (compare_heads(detection) == HEADS_DIFFER)
 		return;
 	detection->side_stuck = true;
+	/* A double-stepped disk shows these IDs only on cylinder 0, which says nothing of steps. */
+	if (detection->sample_count == 1 && !detection->samples[0].cylinder)
+		detection->doubt = "only cylinder 0 answers";
 	detection->format.sides = is_named_with(detection, F011FD_SIDES_SWAPPED) ?
 				  F011FD_SIDES_SWAPPED : F011FD_SIDES_NORMAL;
 }
