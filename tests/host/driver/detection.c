@@ -206,6 +206,8 @@ static void test_stuck_side(const char *name, unsigned int value, const char *ge
 {
 	struct f011fd_format format = named(name);
 
+	if (format.cylinders == 40)
+		format.flags |= F011FD_FORMAT_DOUBLE_STEP;
 	host_boot("--drive 0=empty --rig 'fault stuck-side value=%u'", value);
 	tap_same_text(detect(full_disk(&format)), geometry, "%s with the side line stuck at %u",
 		      name, value);
@@ -271,6 +273,7 @@ int main(void)
 	test_stuck_side("pc720", 1, "80x2x9x512 from 1");
 	test_stuck_side("cbm1581", 0, "80x2x10x512 from 1 swapped");
 	test_stuck_side("st360", 0, "none");
+	test_stuck_side("pc360", 1, "none");
 	test_stuck_side("trdos", 1, "none");
 	test_lost_step("pc360", 50, "40x2x9x512 from 1 doubled");
 	test_lost_step("st820", 50, "82x2x10x512 from 1");
