@@ -159,6 +159,14 @@ static void test_excuses(void)
 	seek(80);
 	expect("last-cylinder", "one after track 0 was found");
 
+	power_on("fault lost-step");
+	seek(1);
+	bench_do("fault double-step");
+	seek(79);
+	expect(NULL, "a doubled step, counted from a lost one that left the head at track 0");
+	seek(1);
+	expect("last-cylinder", "a step that was asked for, after those,");
+
 	power_on("fault crystal percent=125");
 	seek(2);
 	expect(NULL, "stepping too fast by a fast crystal");

@@ -162,7 +162,7 @@ static void move_head(struct drive *drive, bool inward)
 			drive->asked_cylinder = last;
 	}
 	/* The sensor tells the driver where the head is, which ends any excuse. */
-	if (!inward && !drive->cylinder && !fault_on_drive(drive, FAULT_NO_TRACK0))
+	if (!drive->cylinder && !fault_on_drive(drive, FAULT_NO_TRACK0))
 		drive->asked_cylinder = 0;
 }
 
