@@ -361,6 +361,9 @@ class Plan:
             self.add(0, "detect", drive)
         if target.kind == "format" and fault.remedy != Remedy.REINSERT and not fault.passing:
             self.format(drive, target.arguments)
+            # The first try may have gone to the other side, and left the wrong IDs there.
+            if fault.kind == "stuck-side" and drive.layout.geometry.heads > 1:
+                self.format(drive, (target.arguments[0], target.arguments[1] ^ 1))
         self.operate("write", drive)
         self.operate("read", drive)
 
