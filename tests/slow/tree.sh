@@ -13,7 +13,8 @@
 . "$TOP/tests/harness/kernel-source.sh"
 . "$TOP/tests/harness/cross.sh"
 
-mapfile -t options < <(sed -n 's/^config \(F011FD_.*\)/\1=y/p' "$TOP/driver/Kconfig")
+# Less the PC's bus, which only x86 has.
+mapfile -t options < <(sed -n '/F011FD_PC$/d; s/^config \(F011FD_.*\)/\1=y/p' "$TOP/driver/Kconfig")
 
 # build_as m|y TARGET
 build_as() {
