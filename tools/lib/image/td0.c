@@ -29,7 +29,7 @@ enum {
 #define TD0_TAIL_BYTES		32	/* the most that writers leave after it */
 #define TD0_LARGEST_SIZE_CODE	7	/* larger sectors have no data */
 #define TD0_POLYNOMIAL		0xa097
-#define CRC_STRIDE		8	/* bytes at a time */
+#define CRC_STRIDE		16	/* bytes at a time */
 
 struct loader {
 	struct disk *disk;
@@ -41,14 +41,20 @@ struct loader {
 	u8 data[128 << TD0_LARGEST_SIZE_CODE];
 };
 
-static void make_crcs(struct loader *loader)
+static void make_crcs(u16 crcs[CRC_STRIDE][U8_MAX + 1])
 {
 	for (unsigned int byte = 0; byte <= U8_MAX; byte++) {
 		u16 crc = byte << 8;
 
-		for (unsigned int bit = 0; bit < 8 * CRC_STRIDE; bit++) {
+		for (unsigned int bit = 0; bit < 8; bit++)
 			crc = crc << 1 ^ (crc >> 15) * TD0_POLYNOMIAL;
-			loader->crcs[bit / 8][byte] = crc;
+		crcs[0][byte] = crc;
+	}
+	for (unsigned int zeros = 1; zeros < CRC_STRIDE; zeros++) {
+		for (unsigned int byte = 0; byte <= U8_MAX; byte++) {
+			u16 crc = crcs[zeros - 1][byte];
+
+			crcs[zeros][byte] = crc << 8 ^ crcs[0][crc >> 8];
 		}
 	}
 }
@@ -58,10 +64,15 @@ static u16 crc_of(const struct loader *loader, const u8 *bytes, size_t count)
 	const u16 (*crcs)[U8_MAX + 1] = loader->crcs;
 	u16 crc = 0;
 
-	for (; count >= CRC_STRIDE; count -= CRC_STRIDE, bytes += CRC_STRIDE)
-		crc = crcs[7][bytes[0] ^ crc >> 8] ^ crcs[6][bytes[1] ^ (u8)crc] ^
-		      crcs[5][bytes[2]] ^ crcs[4][bytes[3]] ^ crcs[3][bytes[4]] ^
-		      crcs[2][bytes[5]] ^ crcs[1][bytes[6]] ^ crcs[0][bytes[7]];
+	for (; count >= CRC_STRIDE; count -= CRC_STRIDE, bytes += CRC_STRIDE) {
+		u16 rest = 0;
+
+#pragma GCC unroll 16
+		for (unsigned int i = 2; i < CRC_STRIDE; i++)
+			rest ^= crcs[CRC_STRIDE - 1 - i][bytes[i]];
+		crc = rest ^ crcs[CRC_STRIDE - 1][bytes[0] ^ crc >> 8] ^
+		      crcs[CRC_STRIDE - 2][bytes[1] ^ (u8)crc];
+	}
 	while (count--)
 		crc = crc << 8 ^ crcs[0][*bytes++ ^ crc >> 8];
 	return crc;
@@ -244,7 +255,7 @@ static int td0_load(struct disk *disk, struct bytes *file)
 	if (loader.packed)
 		packing = header[HEADER_VERSION] < TD0_LZHUF_VERSION ? TELEDISK_LZW :
 								       TELEDISK_LZHUF;
-	make_crcs(&loader);
+	make_crcs(loader.crcs);
 	loader.stream = teledisk_open(file, packing);
 	status = load_records(&loader, header);
 	free(loader.stream);

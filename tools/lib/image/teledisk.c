@@ -20,7 +20,7 @@
 #define NODES		(2 * SYMBOLS - 1)
 #define ROOT		(NODES - 1)
 #define HALVE_AT_WEIGHT	0x8000
-#define SHORTCUT_BITS	6
+#define SHORTCUT_BITS	5
 #define LOW_BITS	6	/* of a distance, which are not coded */
 
 /* The last copy may pass the limit, and none is longer than LZW_CODES. */
@@ -101,12 +101,17 @@ static bool lzw_step(struct teledisk *stream)
 	return true;
 }
 
-static inline void set_node(struct teledisk *stream, unsigned int node, u16 weight, u16 child)
+static inline void set_child(struct teledisk *stream, unsigned int node, u16 child)
 {
-	stream->weight[node] = weight;
 	stream->child[node] = child;
 	stream->parent[child] = node;
 	stream->parent[child + (child < NODES)] = node;
+}
+
+static void set_node(struct teledisk *stream, unsigned int node, u16 weight, u16 child)
+{
+	stream->weight[node] = weight;
+	set_child(stream, node, child);
 }
 
 /* Merge the sorted leaves with the nodes that join the lightest two. A leaf wins a tie. */
@@ -166,27 +171,26 @@ static unsigned int last_of_same_weight(const struct teledisk *stream, unsigned 
 	}
 }
 
-/* Each node from the leaf up gains one, after changing places with the last of its weight. */
-static void count_symbol(struct teledisk *stream, unsigned int symbol)
+/* Each node from @leaf up gains one, after changing places with the last of its weight. */
+static void count_leaf(struct teledisk *stream, unsigned int leaf)
 {
-	unsigned int node = NODES + symbol;
+	for (size_t node = leaf; node != ROOT; node = stream->parent[node]) {
+		u16 weight = stream->weight[node];
 
-	if (stream->weight[ROOT] == HALVE_AT_WEIGHT)
-		halve_weights(stream);
-	do {
-		unsigned int old = stream->parent[node];
-		u16 weight = stream->weight[old], child = stream->child[old];
+		/* Few nodes above the leaves have to move. */
+		if (__builtin_expect(stream->weight[node + 1] == weight, 0)) {
+			unsigned int last = last_of_same_weight(stream, node);
+			u16 child = stream->child[node];
 
-		node = old;
-		if (stream->weight[old + 1] == weight) {
-			node = last_of_same_weight(stream, old);
-			set_node(stream, old, weight, stream->child[node]);
-			set_node(stream, node, weight, child);
-			if (node >= stream->lowest_passed)
+			set_child(stream, node, stream->child[last]);
+			set_child(stream, last, child);
+			if (last >= stream->lowest_passed)
 				stream->lowest_passed = 0;
+			node = last;
 		}
-		stream->weight[node]++;
-	} while (node != ROOT);
+		stream->weight[node] = weight + 1;
+	}
+	stream->weight[ROOT]++;
 }
 
 /* The next bits of the file, from the highest on: more than a symbol and a distance take. */
@@ -234,11 +238,15 @@ static bool lzhuf_step(struct teledisk *stream)
 		make_shortcuts(stream);
 	start = bits.next >> (64 - SHORTCUT_BITS);
 	take_bits(&bits, stream->shortcuts[start].bits);
-	node = stream->child[stream->shortcuts[start].node];
-	while (node < NODES)
-		node = stream->child[node + take_bits(&bits, 1)];
-	symbol = node - NODES;
-	count_symbol(stream, symbol);
+	node = stream->shortcuts[start].node;
+	while (stream->child[node] < NODES)
+		node = stream->child[node] + take_bits(&bits, 1);
+	symbol = stream->child[node] - NODES;
+	if (stream->weight[ROOT] == HALVE_AT_WEIGHT) {
+		halve_weights(stream);
+		node = stream->parent[NODES + symbol];
+	}
+	count_leaf(stream, node);
 	if (symbol < LITERALS)
 		stream->text[stream->filled++] = symbol;
 	else
