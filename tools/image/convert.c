@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* f011-image convert */
+#include <malloc.h>
+
 #include "commands.h"
 
 static void print_result(const struct source *source, const struct output *output, int status)
@@ -77,6 +79,9 @@ int command_convert(const struct options *options)
 	if (is_drive(options->from) || is_drive(options->to))
 		return tool_usage_error("convert takes files; for a drive, use read or write");
 	output = xzalloc(sizeof(*output));
+	/* Keep freed memory, so that the output gets the input's pages: new ones are dear. */
+	mallopt(M_MMAP_MAX, 0);
+	mallopt(M_TRIM_THRESHOLD, -1);
 	status = convert(&files, &source, output);
 	output_release(output);
 	free(output);

@@ -6,7 +6,7 @@
 #include "base.h"
 
 #define HUGE_PAGE_BYTES		(2 << 20)
-#define HUGE_PAGE_PAYS_BYTES	(400 << 10)	/* in small pages, as dear as one huge one */
+#define HUGE_PAGE_PAYS_BYTES	(256 << 10)	/* in small pages, as dear as one huge one */
 
 void *xzalloc(size_t bytes)
 {
