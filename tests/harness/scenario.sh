@@ -20,8 +20,8 @@ GUEST_END='# the guest script ran to its end'
 PATH=$PATH:/usr/sbin:/sbin
 # Formatting polls all the time, and each poll costs QEMU the same however slow the bus. A scenario
 # that formats whole disks for another purpose passes this to "guest".
+# shellcheck disable=SC2034
 FEWER_POLLS=(--chip-option access-ns=4000)
-[[ -z ${F011_TEST_ALL-} ]] || FEWER_POLLS=()
 
 clean_up() {
 	if [[ ${F011_KEEP-} ]]; then

@@ -17,7 +17,7 @@ campaign() {
 
 # What needs no kills, mounts or rival processes runs on the host, at a fraction of a guest's cost.
 on_host() {
-	if [[ ${F011_TEST_ALL-}${F011_KERNEL-}${F011_GCOV-} ]]; then
+	if [[ ${F011_TEST_ALL-}${F011_GCOV-} ]]; then
 		campaign "$@"
 	else
 		campaign "$@" --kernel host

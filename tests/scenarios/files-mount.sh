@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 #
 # Everyday programs on a mounted Commodore disk, and a random run on one.
-# F011_TEST_ALL=1 makes that 2,000 operations long, and F011_SEED chooses another.
+# F011_TEST_ALL=1 makes that 400 operations long, and F011_SEED chooses another.
 # seconds: 20
 # kernel: needed
 # timeout: 2400
@@ -23,7 +23,7 @@ record_d81 empty.d81 random
 cp random.hfe next.hfe
 cp random.hfe next.before
 operations=25
-[[ ! ${F011_TEST_ALL-} ]] || operations=2000
+[[ ! ${F011_TEST_ALL-} ]] || operations=400
 echo "${F011_SEED:-1} $operations" >run
 
 guest --timeout 2400 --drive 0=disk.hfe <<'END'

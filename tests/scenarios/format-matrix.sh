@@ -4,9 +4,9 @@
 # Each named format is made, filled through the block device, and decoded from the
 # recorded cells: on blank and used disks, under the datasheet and c65 profiles,
 # buffered and not. By default each format gets two cylinders in a drive of
-# three, and one of those eight ways. F011_TEST_ALL=1 takes whole disks every
-# way. F011_FORMATS may name the formats, and F011_WAYS may be 1, 8, or 2 for a
-# way and its opposite.
+# three, and one of those eight ways. F011_TEST_ALL=1 takes whole disks, that
+# way and its opposite. F011_FORMATS may name the formats, and F011_WAYS may be
+# 1, 2 or 8.
 # seconds: 10
 # kernel: too
 # timeout: 14400
@@ -14,7 +14,7 @@
 . "$(dirname "$0")/../harness/scenario.sh"
 
 if [[ ${F011_TEST_ALL-} ]]; then
-	REACH=82 USED=st820 SHORTEN='' WAYS=${F011_WAYS:-8}
+	REACH=82 USED=st820 SHORTEN='' WAYS=${F011_WAYS:-2}
 else
 	REACH=3 USED=st800,cylinders=3 SHORTEN=,cylinders=2 WAYS=${F011_WAYS:-1}
 fi

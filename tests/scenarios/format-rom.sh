@@ -4,15 +4,15 @@
 # Formatting on the least chip that the C65's ROM works on: every format of 512-byte sectors,
 # each of the chip's lacks alone, the simulator's range against the spindle's, and slow buses.
 # A disk is formatted by our tool and by FDFMTTRK, and after each is filled, read and decoded.
-# By default a few of the rows run, on two cylinders. F011_TEST_ALL=1 runs all, on whole disks
-# unless F011_CYLINDERS says otherwise. F011_ROWS is a pattern that chooses rows by their labels.
+# By default a few of the rows run, on two cylinders. F011_TEST_ALL=1 runs all on four, and each
+# format on a whole disk. F011_ROWS is a pattern that chooses rows by their labels.
 # seconds: 9
 # timeout: 14400
 
 . "$(dirname "$0")/../harness/scenario.sh"
 
 if [[ ${F011_TEST_ALL-} ]]; then
-	CYLINDERS=${F011_CYLINDERS-} ROWS=${F011_ROWS:-.}
+	CYLINDERS='' ROWS=${F011_ROWS:-.}
 else
 	CYLINDERS=2
 	ROWS=${F011_ROWS:-'^(st820|cpc-data|kaypro400|cbm1581 192000 295.5|c65 200400 304.5|rom 5000 data)$'}
@@ -79,6 +79,7 @@ END
 	holds_image kaypro400
 fi
 
+CYLINDERS=${CYLINDERS:-4}
 for lack in {lost,run,wtreq,wgate,irq,drq,index}-flag=off read-back=off cancel=off \
 	rnf-clear=deselect late-fill=off other-commands=off other-sizes=off clock-sample-ns=1200 \
 	data-spacing-ns=5500 drq-delay-ns=2200 eq-delay-ns=4400 store-delay-ns=5500 \

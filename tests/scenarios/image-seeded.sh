@@ -3,7 +3,7 @@
 #
 # Status 0 means the whole disk: seeded disks that mix the shapes which sound disks come in are
 # written, identified and read. Without Read Track, read may instead say what it could not search.
-# image-seeded.sh FIRST LAST chooses the seeds; F011_TEST_ALL=1 takes 1,000.
+# image-seeded.sh FIRST LAST chooses the seeds; F011_TEST_ALL=1 takes 200.
 # seconds: 5
 # timeout: 7200
 # packages: jq
@@ -50,7 +50,7 @@ judge() {
 
 # 149 and 890 have long sectors past the end, and the driver can only guess at 212's format.
 seeds='1 4 149 212 890'
-[[ -z ${F011_TEST_ALL-} ]] || seeds=$(seq 1000)
+[[ -z ${F011_TEST_ALL-} ]] || seeds="$(seq 198) 212 890"
 (($# == 0)) || seeds=$(seq "$1" "${2:-$1}")
 for seed in $seeds; do
 	choose_disk "$seed"

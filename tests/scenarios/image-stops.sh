@@ -183,7 +183,7 @@ END
 
 KINDS=0
 if [[ ${F011_TEST_ALL-} ]]; then
-	small=1 large=41
+	small=1 large=199
 	(($#)) || set -- img st msa imd dsk hfe none trd adf d81 d1m mgt fd
 else
 	small=13 large=97

@@ -7,12 +7,8 @@
 # seconds: 6
 # timeout: 7200
 
-if [[ ${F011_TEST_ALL-} && $# == 0 ]]; then
-	set -- 1 2000
-	# The sanitizers would make it an hour's work.
-	[[ ${F011_COUNT_LINES-} ]] || export F011_FAST=1 F011_HOST_BUILD=
-fi
 . "$(dirname "$0")/../harness/scenario.sh"
 
+[[ -z ${F011_TEST_ALL-} || $# != 0 ]] || set -- 1 2000
 (($#)) || set -- 17 22
 judge-images "$1" "${2:-$1}" 20

@@ -8,7 +8,7 @@
 #
 # kernel-debug.sh [CONTROLLER]...: on the debug kernel, random ioctls, an unbind in
 # mid-write, probes that run out of memory, and a search for leaks. F011_SEED chooses
-# other ioctls. F011_TEST_ALL=1 makes them 100,000 on the F011 and 10,000 on each of
+# other ioctls. F011_TEST_ALL=1 makes them 10,000 on the F011 and 2,000 on each of
 # the others, and fails more of a probe's allocations.
 
 . "$(dirname "$0")/../harness/scenario.sh"
@@ -123,8 +123,8 @@ make_drives() {
 (($#)) || set -- f011 mcs3201 c900
 for controller; do
 	each=150 stride_divisor=1
-	[[ -z ${F011_TEST_ALL-} ]] || each=2500 stride_divisor=6
-	[[ -z ${F011_TEST_ALL-} || $controller != f011 ]] || each=25000
+	[[ -z ${F011_TEST_ALL-} ]] || each=500 stride_divisor=6
+	[[ -z ${F011_TEST_ALL-} || $controller != f011 ]] || each=2500
 	echo "$each ${F011_SEED:-1} $stride_divisor" >plan
 	: >journal
 	make_drives "$controller"

@@ -3,8 +3,8 @@
 # seconds: 25
 # kernel: needed
 #
-# The MCS3201 back end, on a few cylinders of each disk. mcs3201-whole.sh has
-# the whole of them.
+# The MCS3201 back end, on a few cylinders of each disk. The whole of them are in
+# ../slow/mcs3201-whole.sh.
 
 . "$(dirname "$0")/../harness/scenario.sh"
 

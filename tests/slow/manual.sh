@@ -25,7 +25,7 @@ check "README: the first block runs" eval '(cd clone && sh -e ../first >../print
 check "README: and ends with what is shown" eval 'tail -n "$(wc -l <shown)" printed | cmp - shown'
 cp clone/work.d81 .
 "$block" 'f011-image write' >README.commands
-# These run on the F011 here. The scenario kernel-pc takes a PC from floppy.ko.
+# These run on the F011 here. kernel-pc.sh takes a PC from floppy.ko.
 "$block" 'modprobe -r floppy' | grep -v modprobe >README-pc.commands
 "$TOP/tests/harness/make-disk" --format cbm1581 pc work.d81
 

@@ -1,16 +1,12 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# seconds: 0
-# kernel: needed
+# seconds: 60
 # timeout: 3600
 # packages: cc1541
 #
 # Commodore's disks in a PC, on our timed 765, and handing that over to floppy.ko.
 
 . "$(dirname "$0")/../harness/scenario.sh"
-
-[[ ${F011_KERNEL-} != debug ]] || skip_rest "the debug kernel is only for Arm"
-[[ ${F011_TEST_ALL-} ]] || skip_rest "it builds a second QEMU; set F011_TEST_ALL=1"
 
 seq 100000 >numbers.prg
 cc1541 -q -f numbers -w numbers.prg game.d81 >/dev/null

@@ -1,15 +1,12 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# seconds: 0
-# kernel: needed
+# seconds: 240
 # timeout: 3600
 #
 # Whole disks through the MCS3201, and disks that pass between our driver, the
 # stock floppy.ko on a PC, and the F011.
 
 . "$(dirname "$0")/../harness/scenario.sh"
-
-[[ ${F011_TEST_ALL-} ]] || skip_rest "it takes minutes; set F011_TEST_ALL=1"
 
 # Each file differs from the others in every sector.
 seq 1000000 | head -c 737280 >theirs720.img
