@@ -20,7 +20,7 @@ board_programs := $(call programs_of,driver/*.c programs/*.c)
 tools := $(patsubst $(top)/tools/%/main.c,$(O)/tools/f011-%,$(wildcard $(top)/tools/*/main.c))
 guest_programs := $(addprefix $(O)/programs/,floppy-call format-list on-terminal one-separator \
 	put-track read-blocks with-open)
-image_programs := $(addprefix $(O)/programs/,list-sectors judge-images)
+image_programs := $(addprefix $(O)/programs/,list-sectors judge-images odd-disk)
 
 all: $(unit_tests) $(model_tests) $(board_programs) $(O)/commands
 
@@ -145,11 +145,12 @@ $(guest_programs): $(O)/programs/%: $(top)/tests/guest/%.c
 	$(CC) -O1 -Wall -MMD -MP -I$(top)/driver/uapi -o $@ $<
 
 # These judge the tools, and so are linked with none of their code.
-$(O)/programs/list-sectors: programs/sector-line.h
-$(O)/programs/judge-images: images/encode.c images/seeded.c images/seeded.h
+$(O)/programs/judge-images: images/seeded.c images/seeded.h
+$(O)/programs/judge-images $(O)/programs/odd-disk: images/encode.c machine/recorder.c \
+	machine/recorder.h $(top)/tests/model/media/mfm.c
 $(image_programs): $(O)/programs/%: images/%.c images/decode.c images/images.h
 	@mkdir -p $(@D)
-	$(CC) -std=gnu11 -D_GNU_SOURCE -O2 -Wall -I$(top)/driver -o $@ $(filter %.c,$^)
+	$(CC) -std=gnu11 -D_GNU_SOURCE -O2 -Wall -o $@ $(filter %.c,$^)
 
 -include $(shell find $(O) -name '*.d' 2>/dev/null)
 

@@ -6,8 +6,8 @@
 
 . "$(dirname "$0")/../harness/scenario.sh"
 
-named-disk pc160 disk.hfe disk.img
-named-disk pc160 other.hfe other.img 2
+"$TOP/tests/harness/make-disk" --format pc160 disk
+"$TOP/tests/harness/make-disk" --format pc160 other
 
 guest --drive 0=disk.hfe,cylinders=40 --drive 1=empty <<'END'
 check "cmp reads the disk" cmp /dev/f011fd0 disk.img

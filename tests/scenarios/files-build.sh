@@ -9,7 +9,8 @@
 . "$(dirname "$0")/../harness/scenario.sh"
 . "$TOP/tests/harness/commodore.sh"
 
-named-disk pc160 pc.hfe pool
+disks pc160
+mv pc160.img pool
 mkdir files
 head -c 1000 pool >files/boot.prg
 tail -c 30000 pool >files/game.prg

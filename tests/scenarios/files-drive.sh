@@ -8,7 +8,8 @@
 . "$(dirname "$0")/../harness/scenario.sh"
 . "$TOP/tests/harness/commodore.sh"
 
-named-disk pc160 pc.hfe pool
+disks pc160
+mv pc160.img pool
 head -c 5000 pool >one.prg
 tail -c 600 pool >two.seq
 echo 'hello, world' >new.seq
@@ -53,7 +54,7 @@ expect_output "and leaves no fault" 'No faults.' f011-files check $drive
 change_disk 0 disk.hfe ro
 expect_error "a protected disk is refused" 4 'write-protected' f011-files rm $drive one
 expect_status "so is an empty drive" 3 f011-files ls /dev/f011fd1
-change_disk 1 pc.hfe
+change_disk 1 pc160.hfe
 expect_error "and a PC's disk" 2 'pc160.*mtools' f011-files put /dev/f011fd1 new.seq
 
 fresh_disk() {

@@ -9,7 +9,8 @@
 . "$(dirname "$0")/../harness/scenario.sh"
 . "$TOP/tests/harness/commodore.sh"
 
-named-disk pc160 pc.hfe pool
+disks pc160
+mv pc160.img pool
 head -c 1000 pool >one.prg
 tail -c 600 pool >Two.seq
 empty_d81 disk.d81
@@ -93,7 +94,7 @@ check "though the file is saved" test -s doubtful/frail.prg
 gzip -k made.d81
 expect_match "a compressed image can be read" '3143 blocks' f011-files ls made.d81.gz
 expect_error "but not changed" 4 'compressed' f011-files put made.d81.gz one.prg
-expect_error "another machine's disk is refused" 2 'pc160.*mtools' f011-files put pc.hfe one.prg
+expect_error "another machine's disk is refused" 2 'pc160.*mtools' f011-files put pc160.hfe one.prg
 head -c 819200 /dev/zero >zeros.d81
 expect_error "and one with no directory" 2 'no Commodore directory.*f011-files new' f011-files put zeros.d81 one.prg
 

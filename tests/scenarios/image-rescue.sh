@@ -103,7 +103,7 @@ END
 	done
 done
 
-named-disk cbm1581 cbm1581.hfe cbm1581.d81
+disks cbm1581
 guest --drive 0=cbm1581.hfe,ro <<'END'
 rig damage 0 data cylinder=39 head=1 sector=2
 expect_status "a 1581 disk with a bad sector is read" 1 \

@@ -108,9 +108,7 @@ check "likely IDs are found without Read Track" f011-image read /dev/f011fd0 gue
 check "all of them" cmp <(sed 1,3d guessed.imd | tail -c +2) <(tail -c +45 guessable.imd)
 END
 
-for format in pc720 c65 trdos; do
-	named-disk $format $format.hfe $format.img
-done
+disks pc720 c65 trdos
 guest --drive 0=pc720.hfe --drive 1=c65.hfe,ro <<'END'
 rig drive 1 rpm=303
 f011-image identify /dev/f011fd1 >said

@@ -6,6 +6,10 @@
 
 #include "images.h"
 
+#define LINE_BYTES	64
+#define FNV_START	0x811c9dc5
+#define FNV_PRIME	0x01000193
+
 #define need(condition, what)	((condition) ? (void)0 : errx(2, "%s: %s", file->path, what))
 
 struct file {
@@ -442,4 +446,33 @@ void undo_double_steps(struct disk *disk)
 		memset(disk->tracks[cylinder], 0, sizeof(*disk->tracks));
 	}
 	disk->cylinders = (disk->cylinders + 1) / 2;
+}
+
+static int compare_lines(const void *a, const void *b)
+{
+	return strcmp(a, b);
+}
+
+void list_sectors(const struct disk *disk, FILE *to)
+{
+	for (unsigned int i = 0; i < CYLINDERS * HEADS; i++) {
+		char lines[SECTORS][LINE_BYTES];
+		unsigned int count = 0;
+
+		for_each_sector(sector, &disk->tracks[i / HEADS][i % HEADS]) {
+			uint32_t hash = FNV_START;
+
+			if (sector->state != GOOD)
+				continue;
+			for (unsigned int at = 0; at < bytes_of(sector); at++)
+				hash = (hash ^ sector->data[at]) * FNV_PRIME;
+			snprintf(lines[count++], LINE_BYTES, "%02u.%u %u/%u/%03u/%u %08x%s\n",
+				 i / HEADS, i % HEADS, sector->id.cylinder, sector->id.side,
+				 sector->id.number, sector->id.size_code, hash,
+				 sector->deleted ? " deleted" : "");
+		}
+		qsort(lines, count, LINE_BYTES, compare_lines);
+		for (unsigned int line = 0; line < count; line++)
+			fputs(lines[line], to);
+	}
 }

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "../machine/recorder.h"
 #include "images.h"
 
 #define WIDEST_GAP_BYTES	84
@@ -106,8 +107,9 @@ static void put_dsk_track(const struct track *track, unsigned int cylinder, unsi
 			  FILE *to)
 {
 	fputs("Track-Info\r\n", to);
-	put(to, 0, 0, 0, 0, cylinder, head, 1, 2, track->sectors[0].id.size_code, track->count, 24,
-	    0xe5);
+	/* The rate, the recording, the gap and the fill are left unsaid, as in older files. */
+	put(to, 0, 0, 0, 0, cylinder, head, 0, 0, track->sectors[0].id.size_code, track->count);
+	put(to, 0, 0);
 	for_each_sector(sector, track) {
 		uint8_t status = sector->state == BAD_DATA ? 0x20 : sector->state == NO_DATA;
 
@@ -152,7 +154,7 @@ static void put_td0(const struct disk *disk, FILE *to)
 
 static void put_dsk(const struct disk *disk, FILE *to)
 {
-	uint8_t header[256] = "EXTENDED CPC DSK File\r\nDisk-Info\r\nseeded";
+	uint8_t header[256] = "EXTENDED CPC DSK File\r\nDisk-Info\r\n";
 
 	header[48] = disk->cylinders;
 	header[49] = heads_of(disk);
@@ -162,69 +164,44 @@ static void put_dsk(const struct disk *disk, FILE *to)
 	fwrite(header, sizeof(header), 1, to);
 }
 
-struct bytes {
-	size_t count;
-	uint8_t at[TRACK_BYTES];
-	bool is_sync[TRACK_BYTES];
-};
-
-static void add_bytes(struct bytes *track, int byte, const void *bytes, size_t count)
+/* In an HFE file, the first cell of a byte is its lowest bit. */
+static uint8_t mirrored(uint8_t cells)
 {
-	if (track->count + count > TRACK_BYTES)
-		errx(2, "a track is too full");
-	if (bytes)
-		memcpy(track->at + track->count, bytes, count);
-	else
-		memset(track->at + track->count, byte, count);
-	track->count += count;
+	cells = cells << 4 | cells >> 4;
+	cells = (cells & 0x33) << 2 | (cells >> 2 & 0x33);
+	return (cells & 0x55) << 1 | (cells >> 1 & 0x55);
 }
 
-static void add_field(struct bytes *track, int mark, const void *bytes, size_t count, bool good)
+static void put_cells(const struct track *track, unsigned int end_gap, uint8_t *blocks)
 {
-	uint16_t crc;
+	static const unsigned int flaws[] = {
+		[BAD_DATA] = HOST_BAD_DATA_CRC, [NO_DATA] = HOST_NO_DATA, [BAD_ID] = HOST_BAD_ID_CRC
+	};
+	struct host_track plan = {
+		.bytes = TRACK_BYTES, .lead_in = LEAD_IN_BYTES, .id_sync = 12, .id_gap = 22
+	};
+	int spare = TRACK_BYTES - LEAD_IN_BYTES - end_gap;
+	const uint16_t *words;
+	unsigned int count;
 
-	add_bytes(track, 0, NULL, 12);
-	add_bytes(track, 0, (uint8_t[]){ 0xa1, 0xa1, 0xa1, mark }, 4);
-	memset(track->is_sync + track->count - 4, true, 3);
-	add_bytes(track, 0, bytes, count);
-	crc = crc16(0xffff, 0x1021, track->at + track->count - count - 4, count + 4) ^ !good;
-	add_bytes(track, 0, (uint8_t[]){ crc >> 8, crc }, 2);
-}
-
-/* A clock cell is set between two zeros, but for one that a sync byte lacks. */
-static void put_cells(const struct track *track, uint8_t *blocks)
-{
-	int spare = TRACK_BYTES - 2 * LEAD_IN_BYTES;
-	struct bytes bytes = { 0 };
-	unsigned int last = 0;
-
-	for_each_sector(sector, track)
-		spare -= OVERHEAD_BYTES + bytes_of(sector);
-	add_bytes(&bytes, 0x4e, NULL, LEAD_IN_BYTES);
 	for_each_sector(sector, track) {
-		add_field(&bytes, 0xfe, &sector->id, 4, sector->state != BAD_ID);
-		add_bytes(&bytes, 0x4e, NULL, 22);
-		if (sector->state == NO_DATA)
-			add_bytes(&bytes, 0x4e, NULL, 18 + bytes_of(sector));
-		else
-			add_field(&bytes, sector->deleted ? 0xf8 : 0xfb, sector->data,
-				  bytes_of(sector), sector->state != BAD_DATA);
-		add_bytes(&bytes, 0x4e, NULL, MIN(spare / (int)track->count, WIDEST_GAP_BYTES));
+		struct host_sector *planned = &plan.sectors[plan.count++];
+
+		memcpy(&planned->id, &sector->id, sizeof(planned->id));
+		planned->flags = flaws[sector->state] | (sector->deleted ? HOST_DELETED : 0);
+		planned->data = sector->data;
+		planned->bytes = bytes_of(sector);
+		spare -= OVERHEAD_BYTES + planned->bytes;
 	}
-	add_bytes(&bytes, 0x4e, NULL, TRACK_BYTES - bytes.count);
-	for (size_t i = 0; i < TRACK_BYTES; i++) {
+	if (spare < 0)
+		errx(2, "a track is too full");
+	plan.data_gap = MIN(spare / track->count, WIDEST_GAP_BYTES);
+	words = host_track_words(&plan, &count);
+	for (size_t i = 0; i < count; i++) {
 		uint8_t *pair = blocks + i / 128 * 512 + i % 128 * 2;
-		unsigned int cells = 0;
 
-		for (int bit = 0; bit < 8; bit++) {
-			unsigned int data = bytes.at[i] >> (7 - bit) & 1;
-
-			cells |= (data << 1 | !(data | last)) << 2 * bit;
-			last = data;
-		}
-		cells &= ~(bytes.is_sync[i] << 10);
-		pair[0] = cells;
-		pair[1] = cells >> 8;
+		pair[0] = mirrored(words[i] >> 8);
+		pair[1] = mirrored(words[i]);
 	}
 }
 
@@ -244,7 +221,8 @@ static void put_hfe(const struct disk *disk, FILE *to)
 
 		for (unsigned int head = 0; head < HEADS; head++)
 			if (disk->tracks[cylinder][head].count)
-				put_cells(&disk->tracks[cylinder][head], blocks + 256 * head);
+				put_cells(&disk->tracks[cylinder][head], disk->end_gap,
+					  blocks + 256 * head);
 		fwrite(blocks, sizeof(blocks), 1, to);
 	}
 }
@@ -278,6 +256,18 @@ static void put_raw(const struct disk *disk, const struct shape *shape, bool is_
 	}
 	if (has_errors)
 		fwrite(errors, blocks, 1, to);
+}
+
+struct disk *with_steps(const struct disk *disk, unsigned int steps)
+{
+	struct disk *spread = zeros(sizeof(*spread));
+
+	if (disk->cylinders * steps > CYLINDERS)
+		errx(2, "a disk has too many cylinders");
+	spread->cylinders = disk->cylinders * steps;
+	for (unsigned int i = 0; i < disk->cylinders; i++)
+		memcpy(spread->tracks[i * steps], disk->tracks[i], sizeof(*disk->tracks));
+	return spread;
 }
 
 void encode(const char *path, const struct disk *disk, const struct shape *shape)

@@ -37,6 +37,7 @@ struct track {
 
 struct disk {
 	unsigned int cylinders;		/* that its file has a place for */
+	unsigned int end_gap;		/* the least bytes that an HFE track is to have spare */
 	struct track tracks[CYLINDERS][HEADS];
 };
 
@@ -57,6 +58,16 @@ static inline unsigned int bytes_of(const struct sector *sector)
 static inline unsigned int head_of(const struct shape *shape, unsigned int side)
 {
 	return side ^ (shape->sides == SWAPPED);
+}
+
+/* SplitMix64. */
+static inline uint64_t random_word(uint64_t *state)
+{
+	uint64_t word = *state += 0x9e3779b97f4a7c15;
+
+	word = (word ^ word >> 30) * 0xbf58476d1ce4e5b9;
+	word = (word ^ word >> 27) * 0x94d049bb133111eb;
+	return word ^ word >> 31;
 }
 
 #define for_each_track(track, disk) \
@@ -84,9 +95,13 @@ bool has_ids(const char *path);
 struct disk *decode(const char *path, const struct shape *shape, const char *map);
 /* If only the even cylinders have sectors, move them together. */
 void undo_double_steps(struct disk *disk);
+/* A line for each good sector: its cylinder and head, its ID, and a hash of its bytes. */
+void list_sectors(const struct disk *disk, FILE *to);
 
 /* encode.c */
 
+/* A copy whose cylinders lie @steps apart. */
+struct disk *with_steps(const struct disk *disk, unsigned int steps);
 /* By @path's suffix: imd, dsk, edsk, hfe or td0; or with all of @shape's sectors, any other. */
 void encode(const char *path, const struct disk *disk, const struct shape *shape);
 

@@ -5,12 +5,10 @@
  */
 #include <err.h>
 
-#include "../programs/sector-line.h"
 #include "images.h"
 
 int main(int argc, char **argv)
 {
-	struct sector_lines lines = { 0 };
 	struct shape shape;
 	struct disk *disk;
 
@@ -21,16 +19,6 @@ int main(int argc, char **argv)
 	if (!disk)
 		errx(2, "%s: its size does not suit its format", argv[1]);
 	undo_double_steps(disk);
-	for (unsigned int i = 0; i < CYLINDERS * HEADS; i++) {
-		for_each_sector(sector, &disk->tracks[i / HEADS][i % HEADS]) {
-			struct f011fd_id id;
-
-			memcpy(&id, &sector->id, sizeof(id));
-			if (sector->state == GOOD)
-				sector_lines_add(&lines, i / HEADS, i % HEADS, id, sector->data,
-						 sector->deleted);
-		}
-		sector_lines_print(&lines, stdout);
-	}
+	list_sectors(disk, stdout);
 	return 0;
 }

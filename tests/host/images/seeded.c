@@ -15,19 +15,9 @@
 static uint64_t state;
 static struct sector *odd_sector;
 
-/* SplitMix64. */
-static uint64_t random_word(void)
-{
-	uint64_t word = state += 0x9e3779b97f4a7c15;
-
-	word = (word ^ word >> 30) * 0xbf58476d1ce4e5b9;
-	word = (word ^ word >> 27) * 0x94d049bb133111eb;
-	return word ^ word >> 31;
-}
-
 static unsigned int draw(unsigned int limit)
 {
-	return random_word() % limit;
+	return random_word(&state) % limit;
 }
 
 static __attribute__((format(printf, 2, 3))) void tell(struct seeded *seeded, const char *text, ...)
@@ -48,7 +38,7 @@ static const uint8_t *contents(unsigned int bytes)
 	if (!draw(8))
 		return memset(words, one_of(0, 0xe5, 0xf6), bytes);
 	for (unsigned int i = 0; i < bytes / sizeof(*words); i++)
-		words[i] = random_word();
+		words[i] = random_word(&state);
 	return (uint8_t *)words;
 }
 
@@ -319,13 +309,9 @@ bool is_known_damaged(const struct seeded *seeded, const char *kind)
 
 void seeded_save(const struct seeded *seeded, const char *path)
 {
-	struct disk *disk = zeros(sizeof(*disk));
-	unsigned int steps = 1 + seeded->double_step;
+	struct disk *disk = with_steps(&seeded->disk, 1 + seeded->double_step);
 
-	disk->cylinders = seeded->disk.cylinders * steps;
-	for (unsigned int cylinder = 0; cylinder < seeded->disk.cylinders; cylinder++)
-		memcpy(disk->tracks[cylinder * steps], seeded->disk.tracks[cylinder],
-		       sizeof(*disk->tracks));
+	disk->end_gap = LEAD_IN_BYTES;
 	encode(path, disk, &seeded->shape);
 }
 
