@@ -381,6 +381,8 @@ static int write_in_place(struct writer *writer, unsigned int first, unsigned in
 		if (status || first > last)
 			return status;
 		status_note("the head lost its place; going back to cylinder %u", first);
+		/* The misplaced tracks would make the driver think that the head is still lost. */
+		writer->cylinder.place_checked_later = !writer->job->partial;
 		status = seek_from_track_0(writer, first);
 		if (status)
 			return status;
