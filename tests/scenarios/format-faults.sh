@@ -8,7 +8,7 @@
 . "$(dirname "$0")/../harness/scenario.sh"
 
 [[ ${F011_TEST_ALL-} ]] && echo EVERY=1 >helpers || echo EVERY=3 >helpers
-cat >>helpers <<'END'
+cat >>helpers <<'HELPERS'
 # format_blank FORMAT [FAULT...]
 format_blank() {
 	rig fault clear
@@ -41,7 +41,7 @@ try_steps() {
 	done
 	expect_equal "an early doubled step does not drive the head into its stop" 0 $knocks
 }
-END
+HELPERS
 
 # A slow bus takes fewer polls.
 board=(--chip-option access-ns=4000 --drive "0=disk.hfe,cylinders=5")
