@@ -35,3 +35,26 @@ holds() {
 	decode_disk "$1" --image decoded.img >/dev/null && cmp -s decoded.img "$2" && return
 	miss "$1 does not hold $2"
 }
+
+# whole_disks CHIP SWITCH READ-PERCENT READ-NOTE WRITE-NOTE: with that switch off, read and then
+# write each of three disks. The notes end the rows' names.
+whole_disks() {
+	local disk
+
+	disks cbm1581 c65 pc720
+	printf 'chip=%q switch=%q percent=%q read_note=%q write_note=%q\n' "$@" >settings
+	measure --chip "$1" --drive 0=empty <<'END'
+. ./settings
+set_switch $switch 0
+for image in cbm1581.d81 c65.d81 pc720.img; do
+	disk=${image%.*}
+	swap_in "$disk.hfe"
+	read_row "Read $disk ($chip)$read_note" $percent 80 $image dd_read bs=64k
+	head -c "$(stat -c %s $image)" /dev/urandom | tee "new-$disk" >/tmp/new
+	write_row "Write $disk ($chip)$write_note" 230 "$disk.hfe"
+done
+END
+	for disk in cbm1581 c65 pc720; do
+		holds written-$disk.hfe new-$disk
+	done
+}

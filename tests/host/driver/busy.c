@@ -2,7 +2,6 @@
 /* The F011 on a board that wakes late, is busy, or has a poor clock. */
 // seconds: 5
 #include <errno.h>
-#include <fcntl.h>
 #include <linux/fd.h>
 #include <stdlib.h>
 
@@ -39,9 +38,7 @@ static void make_disk(const char *name)
 static void start(const char *options)
 {
 	host_boot("%s", options);
-	host_insert(0, disk, false);
-	fd = host_open(0, O_RDWR | O_NONBLOCK);
-	host_ioctl(fd, F011FD_SET_FORMAT, &format);
+	fd = host_open_as(disk, &format);
 }
 
 static bool reads(void)

@@ -22,14 +22,6 @@ static int64_t ms_since(int64_t began_ns)
 	return (host_now_ns() - began_ns) / HOST_MS;
 }
 
-static struct f011fd_status status_of(int fd)
-{
-	struct f011fd_status status = {};
-
-	host_ioctl(fd, F011FD_GET_STATUS, &status);
-	return status;
-}
-
 static int lines_with(const char *text)
 {
 	int count = 0;
@@ -60,7 +52,7 @@ static void test_flaw(const char *options)
 	host_rig("noise 0 dropout cylinder=3 head=0 sector=4 chance=1");
 	tap_equal(host_pwrite(fd, new, CYLINDER_BYTES, 3 * CYLINDER_BYTES), -EIO,
 		  "%s: by default, writing a cylinder with a two-byte flaw fails", options);
-	tap_equal(status_of(fd).last_error.sector, 4, "%s: at that sector", options);
+	tap_equal(host_status(fd).last_error.sector, 4, "%s: at that sector", options);
 	tap_equal(host_pwrite(fd, new, MFM_BLOCK_BYTES, 3 * CYLINDER_BYTES + 3 * MFM_BLOCK_BYTES),
 		  -EIO, "%s: and so does writing the sector alone", options);
 	host_free_disk(disk);
@@ -77,14 +69,14 @@ static int64_t c900_read_backs(const char *firmware)
 	host_boot("--controller c900 --chip-option firmware=%s", firmware);
 	host_insert(0, disk, false);
 	fd = host_open(0, O_RDWR);
-	request.generation = status_of(fd).generation;
+	request.generation = host_status(fd).generation;
 	host_ioctl(fd, F011FD_FORMAT_DISK, &request);
 	host_close(fd);
 	fd = host_open(0, O_RDWR);
-	before = status_of(fd).counters.sectors_read;
+	before = host_status(fd).counters.sectors_read;
 	if (host_pwrite(fd, new, 8 * MFM_BLOCK_BYTES, 0) < 0)
 		before = -1;
-	before = status_of(fd).counters.sectors_read - before;
+	before = host_status(fd).counters.sectors_read - before;
 	host_free_disk(disk);
 	return before;
 }
@@ -125,7 +117,7 @@ static int search(void *fd)
 {
 	struct f011fd_read_sectors request = {
 		.sectors = (uintptr_t)entries, .data = (uintptr_t)data, .count = F011FD_MAX_SECTORS,
-		.generation = status_of(*(int *)fd).generation, .flags = F011FD_READ_RECALIBRATE,
+		.generation = host_status(*(int *)fd).generation, .flags = F011FD_READ_RECALIBRATE,
 	};
 
 	for (unsigned int i = 0; i < F011FD_MAX_SECTORS; i++)
@@ -148,7 +140,7 @@ static void test_turns(const char *options)
 	host_insert(1, disks[1], true);
 	fd = host_open(0, O_RDONLY);
 	other = host_open(1, O_RDONLY);
-	recalibrations = status_of(fd).counters.recalibrations;
+	recalibrations = host_status(fd).counters.recalibrations;
 	searcher = host_spawn(search, &fd);
 	host_sleep(HOST_SECOND);
 	began = host_now_ns();
@@ -161,7 +153,7 @@ static void test_turns(const char *options)
 	tap_check(absent == F011FD_MAX_SECTORS - 1 &&
 		  !memcmp(data[F011FD_MAX_SECTORS - 1], old, MFM_BLOCK_BYTES),
 		  "%s: with every ID answered", options);
-	tap_equal(status_of(fd).counters.recalibrations - recalibrations, 1,
+	tap_equal(host_status(fd).counters.recalibrations - recalibrations, 1,
 		  "%s: and one visit to track 0", options);
 	host_free_disk(disks[0]);
 	host_free_disk(disks[1]);

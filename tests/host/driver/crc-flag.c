@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A CRC flag that is easy to miss: a damaged sector is read again and again, and is never good. */
 // seconds: 3
-#include <fcntl.h>
 #include <stdlib.h>
 
 #include "../machine/disks.h"
@@ -27,9 +26,7 @@ static void start(const char *options, bool all_damaged)
 			track.sectors[i].flags = HOST_BAD_DATA_CRC;
 	host_record(disk, 0, 0, &track);
 	host_boot("%s", options);
-	host_insert(0, disk, false);
-	fd = host_open(0, O_RDWR | O_NONBLOCK);
-	host_ioctl(fd, F011FD_SET_FORMAT, &format);
+	fd = host_open_as(disk, &format);
 }
 
 /* Unproven, since a second read to prove whose the data is could hide a mistake in the first. */

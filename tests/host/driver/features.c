@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The driver finds out what a chip can do, works without the rest, and says why it is slow. */
 // seconds: 10
-#include <fcntl.h>
 #include <linux/fd.h>
 #include <stdlib.h>
 
@@ -42,13 +41,6 @@ static struct disk *disk;
 static uint8_t *image, got[BYTES];
 static int fd;
 
-static void insert(void)
-{
-	host_insert(0, disk, false);
-	fd = host_open(0, O_RDWR | O_NONBLOCK);
-	host_ioctl(fd, F011FD_SET_FORMAT, &format);
-}
-
 static void new_disk(void)
 {
 	static uint64_t seed;
@@ -64,7 +56,7 @@ static void start(const char *options)
 {
 	new_disk();
 	host_boot("%s", options);
-	insert();
+	fd = host_open_as(disk, &format);
 }
 
 static bool reads(void)
@@ -141,7 +133,7 @@ static void test_plain_path(void)
 	host_boot("--chip datasheet");
 	host_set(0, "accelerate", "0");
 	host_rig("stats reset");
-	insert();
+	fd = host_open_as(disk, &format);
 	tap_check(reads() && writes(), "with accelerate off a disk is read and written");
 	tap_equal(host_stat("interrupts"), 0, "without the interrupt");
 	tap_equal(host_stat("separator.dpll") + host_stat("precompensated"), 0,
@@ -175,7 +167,7 @@ static void test_losses(void)
 	track.sectors[3].flags = HOST_BAD_DATA_CRC;
 	host_record(disk, host_position(&format, 1), host_head(&format, 0), &track);
 	host_boot("--chip datasheet");
-	insert();
+	fd = host_open_as(disk, &format);
 	tap_check(!reads() && atoi(host_get(0, "lost_to_errors")) >= 3,
 		  "a bad sector loses revolutions to errors");
 }

@@ -51,13 +51,8 @@ static bool is_intact(const struct sample *sample)
 /* Boots, and opens the disk as @format. */
 static int start(const char *options, struct sample *sample, struct f011fd_format *format)
 {
-	int fd;
-
 	host_boot("%s", options);
-	host_insert(0, sample->disk, false);
-	fd = host_open(0, O_RDWR | O_NONBLOCK);
-	host_ioctl(fd, F011FD_SET_FORMAT, format);
-	return fd;
+	return host_open_as(sample->disk, format);
 }
 
 static bool reads(int fd, const struct sample *sample, int64_t offset)
@@ -75,18 +70,10 @@ static bool writes(int fd, struct sample *sample, int64_t offset)
 	       is_intact(sample);
 }
 
-static struct f011fd_status status_of(int fd)
-{
-	struct f011fd_status status = {};
-
-	host_ioctl(fd, F011FD_GET_STATUS, &status);
-	return status;
-}
-
 /* The driver may not know where the head is, but must not be wrong. */
 static bool knows_head(int fd)
 {
-	int believed = status_of(fd).cylinder;
+	int believed = host_status(fd).cylinder;
 
 	/* Time for a chip that is still seeking by itself to show it. */
 	host_sleep(300 * HOST_MS);
@@ -139,18 +126,18 @@ static void test_change(const char *when, int64_t idle_ns)
 	uint32_t generation;
 
 	reads(fd, &old, 0);
-	generation = status_of(fd).generation;
+	generation = host_status(fd).generation;
 	host_sleep(idle_ns);
 	host_insert(0, new.disk, false);
 	tap_check(host_pwrite(fd, old.image, BLOCK, 200 * BLOCK) < 0 && is_intact(&new),
 		  "a disk that is changed %s gets no write meant for the old one", when);
-	tap_check(status_of(fd).generation > generation, "it starts a generation");
+	tap_check(host_status(fd).generation > generation, "it starts a generation");
 	host_close(fd);
 	fd = host_open(0, O_RDWR);
 	tap_check(reads(fd, &new, 0) && writes(fd, &new, 0), "and works once it is opened anew");
-	generation = status_of(fd).generation;
+	generation = host_status(fd).generation;
 	host_sleep(idle_ns);
-	tap_check(reads(fd, &new, 400 * BLOCK) && status_of(fd).generation == generation,
+	tap_check(reads(fd, &new, 400 * BLOCK) && host_status(fd).generation == generation,
 		  "a disk that stays in starts none");
 	discard(&old);
 	discard(&new);
@@ -168,7 +155,7 @@ static void test_empty_and_protected(void)
 	fd = host_open(0, O_RDONLY);
 	tap_check(reads(fd, &sample, 0), "but is read");
 	host_sleep(10 * HOST_SECOND);
-	tap_check(status_of(fd).flags & F011FD_STATUS_PROTECTED, "its tab shows after a rest");
+	tap_check(host_status(fd).flags & F011FD_STATUS_PROTECTED, "its tab shows after a rest");
 	host_sleep(10 * HOST_SECOND);
 	tap_equal(host_stat("motors"), 0, "and no motor is left running");
 	host_rig("eject 0");
@@ -240,7 +227,7 @@ static int look_for(int fd, unsigned int cylinder, struct f011fd_id id)
 		.sectors = (uintptr_t)&sector,
 		.data = (uintptr_t)data,
 		.count = 1,
-		.generation = status_of(fd).generation,
+		.generation = host_status(fd).generation,
 		.cylinder = cylinder,
 	};
 

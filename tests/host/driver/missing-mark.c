@@ -6,7 +6,6 @@
  * Usage: missing-mark [TRACKS]
  */
 // seconds: 15
-#include <fcntl.h>
 #include <stdlib.h>
 
 #include "../machine/disks.h"
@@ -94,16 +93,6 @@ static struct trial start_trial(uint64_t seed)
 	return trial;
 }
 
-static int insert(struct trial *trial, struct disk *disk)
-{
-	int fd;
-
-	host_insert(0, disk, false);
-	fd = host_open(0, O_RDWR | O_NONBLOCK);
-	host_ioctl(fd, F011FD_SET_FORMAT, &trial->format);
-	return fd;
-}
-
 static void try_track(unsigned int board, uint64_t seed, struct tally *tally)
 {
 	struct trial trial = start_trial(seed);
@@ -114,7 +103,7 @@ static void try_track(unsigned int board, uint64_t seed, struct tally *tally)
 
 	host_boot("%s --rig 'set seed=%u'", boards[board].options, (unsigned int)seed);
 	host_set(0, "accelerate", boards[board].accelerate);
-	fd = insert(&trial, disk);
+	fd = host_open_as(disk, &trial.format);
 	/* Half of the time the driver has not seen a sound track first. */
 	if (below(&trial, 2))
 		read_blocks(&trial, fd, 0, 2 * sectors, tally);
@@ -148,7 +137,7 @@ static void test_mending(const char *profile)
 	int fd;
 
 	host_boot("--chip %s", profile);
-	fd = insert(&trial, disk);
+	fd = host_open_as(disk, &trial.format);
 	host_pwrite(fd, trial.image, BLOCK, 0);
 	host_rig("fault id-crc count=%d", strcmp(profile, "rom") ? 2 : 8);
 	tap_check(host_pwrite(fd, trial.image + offset, BLOCK, offset) == BLOCK &&

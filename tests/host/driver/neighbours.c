@@ -118,9 +118,7 @@ static void try_write(const char *board, enum oddity oddity, struct tally *tally
 	}
 
 	host_boot("%s --rig 'set seed=%u'", board, below(1000));
-	host_insert(0, disk, false);
-	fd = host_open(0, O_RDWR | O_NONBLOCK);
-	host_ioctl(fd, F011FD_SET_FORMAT, &format);
+	fd = host_open_as(disk, &format);
 	host_set(0, "verify", below(2) ? "1" : "0");
 	/* A sound track comes first, so that the driver has seen one with room. */
 	tally->refused += host_pwrite(fd, image, BLOCK, 0) != BLOCK;
@@ -165,9 +163,7 @@ static int open_as(struct disk **disk, const char *name, struct f011fd_format *f
 	format->cylinders = CYLINDERS + 2;
 	*disk = *disk ?: host_make_disk(format, NULL);
 	host_boot("--chip datasheet");
-	host_insert(0, *disk, false);
-	fd = host_open(0, O_RDWR | O_NONBLOCK);
-	host_ioctl(fd, F011FD_SET_FORMAT, format);
+	fd = host_open_as(*disk, format);
 	host_set(0, "verify", "1");
 	return fd;
 }

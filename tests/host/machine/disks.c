@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -239,4 +240,22 @@ bool host_disk_holds(const struct disk *disk, const struct f011fd_format *format
 
 	free(decoded);
 	return same;
+}
+
+int host_open_as(struct disk *disk, struct f011fd_format *format)
+{
+	int fd;
+
+	host_insert(0, disk, false);
+	fd = host_open(0, O_RDWR | O_NONBLOCK);
+	host_ioctl(fd, F011FD_SET_FORMAT, format);
+	return fd;
+}
+
+struct f011fd_status host_status(int fd)
+{
+	struct f011fd_status status = {};
+
+	host_ioctl(fd, F011FD_GET_STATUS, &status);
+	return status;
 }

@@ -50,4 +50,9 @@ unsigned int host_decode_disk(const struct disk *disk, const struct f011fd_forma
 bool host_disk_holds(const struct disk *disk, const struct f011fd_format *format,
 		     const uint8_t *image);
 
+/* Puts @disk into drive 0, and opens it as @format with no detection. */
+int host_open_as(struct disk *disk, struct f011fd_format *format);
+/* All zero if the call fails. */
+struct f011fd_status host_status(int fd);
+
 #endif

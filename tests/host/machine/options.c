@@ -13,13 +13,7 @@ const char host_options_help[] =
 	"  --reg-shift N             --no-irq               --property NAME[=VALUE]\n"
 	"  --wake-latency TIME       --idle-latency TIME    --module-option NAME=VALUE\n"
 	"  --hog TIME/PERIOD         --load-seed N          --bus memory|gpio\n"
-	"--timeout SECONDS is taken too, and ignored: only tests/run limits the time here.\n";
-
-static const char *const valued_options[] = {
-	"--drive", "--controller", "--chip", "--revision", "--rig", "--chip-option", "--reg-shift",
-	"--property", "--module-option", "--wake-latency", "--idle-latency", "--hog", "--load-seed",
-	"--bus", "--timeout", NULL
-};
+	"  --timeout SECONDS, which is ignored: only tests/run limits the time here\n";
 
 static const char *const node_keys[] = {
 	"step-time-us=", "settle-time-us=", "spin-up-time-ms=", "precomp-cylinder=", NULL
@@ -30,18 +24,16 @@ static bool is_flag(const char *word)
 	return !strcmp(word, "--no-irq");
 }
 
+/* The help is the list of options. */
 static void check_words(char *const *words)
 {
 	for (; *words; words += is_flag(*words) ? 1 : 2) {
-		const char *const *known = valued_options;
+		char spaced[32];
 
-		if (is_flag(*words))
-			continue;
-		while (*known && strcmp(*known, *words))
-			known++;
-		if (!*known)
+		snprintf(spaced, sizeof(spaced), " %s ", *words);
+		if (strncmp(*words, "--", 2) || !strstr(host_options_help, spaced))
 			board_misuse("unknown option %s", *words);
-		if (!words[1])
+		if (!is_flag(*words) && !words[1])
 			board_misuse("%s needs a value", *words);
 	}
 }
