@@ -32,7 +32,7 @@ mkdir large && head -c $((160 * 254)) pool >large/large.prg
 before=$(($(sectors read) - $(sectors written)))
 f011-files put $drive large/large.prg
 # The driver also times some sectors, to see that their neighbours are safe.
-expect_between "beyond verifying once, put reads the two tracks in use, and few others" 40 100 \
+expect_between "beyond verifying once, put reads the two tracks in use and the four that it fills" 120 140 \
 	$(($(sectors read) - $(sectors written) - before))
 f011-files rm $drive large
 cp two.seq new.seq
@@ -114,6 +114,31 @@ END
 mkdir quick && cp one.prg two.seq new.seq quick
 decode_d81 quick.hfe quick.d81
 others_agree quick.d81 quick
+
+# Forth's screens lie in free blocks: on a disk with files, and on one that lists none.
+cp disk.d81 forth.d81
+poke forth.d81 33 8 0 'dup * ;'
+poke forth.d81 80 0 0 'swap drop ;'
+empty_d81 screens.d81
+poke screens.d81 1 0 0 'dup * ;'
+poke screens.d81 33 8 0 'dup * ;'
+record_d81 forth.d81 forth
+record_d81 screens.d81 screens
+seq 99999 | head -c $((320 * 254)) >wide.prg
+head -c $((3137 * 254)) /dev/zero >all.prg
+guest --drive 0=forth.hfe --drive 1=screens.hfe <<'END'
+expect_error "data in free blocks is not overwritten" 5 'data on track 33.*--force' \
+	f011-files put /dev/f011fd0 all.prg
+check "a file that fits elsewhere is put" f011-files put /dev/f011fd0 wide.prg
+check "and a partition" eval 'head -c 512 pool | f011-files put --name boot.cbm /dev/f011fd0 -'
+check "also where no file is listed" f011-files put /dev/f011fd1 wide.prg
+END
+for name in forth screens; do
+	decode_d81 $name.hfe after.d81
+	check "the $name disk keeps that data" eval 'cmp -i $((32 * 10240 + 2048)) -n 256 after.d81 $name.d81 &&
+		cmp -i $((79 * 10240)) -n 256 after.d81 $name.d81'
+	check "and has the file" cmp <(f011-files cat after.d81 wide) wide.prg
+done
 
 guest --drive 0=other.hfe --drive 1=copy.hfe <<'END'
 rig damage 0 data cylinder=38 head=1 sector=3

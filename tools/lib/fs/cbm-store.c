@@ -9,7 +9,7 @@
 
 enum { CVT_ENTRY, CVT_INFO, CVT_BODY };
 
-/* On a drive, a change may read this many tracks for blank blocks, at 0.4 s each. */
+/* On a drive, a change may search this many tracks in vain for blank blocks, at 0.4 s each. */
 #define SEARCH_TRACKS		3
 
 size_t cbm_blocks_for(enum cbm_kind kind, size_t bytes)
@@ -76,52 +76,83 @@ static bool is_foreign(const struct cbm *fs, unsigned int block)
 	return true;
 }
 
+static bool shows_foreign_data(struct cbm *fs, unsigned int track)
+{
+	cbm_load_track(fs, track);
+	for (unsigned int i = 0; i < CBM_TRACK_BLOCKS; i++)
+		if (is_foreign(fs, cbm_block_at(track, i)))
+			return true;
+	return false;
+}
+
 /*
  * Some programs keep data in free blocks, as Forth does its screens. Much of that
  * starts with a valid link by chance. So one block that does not marks its whole
  * track, and so does a block that seems to link to such a track.
  */
-static void find_foreign_data(struct cbm *fs)
+static bool has_foreign_data(struct cbm *fs, unsigned int track)
 {
-	bool shown[CBM_TRACKS + 1] = { false };
-
-	for (unsigned int track = 1; track <= CBM_TRACKS; track++) {
-		cbm_load_track(fs, track);
-		for (unsigned int i = 0; i < CBM_TRACK_BLOCKS; i++)
-			shown[track] |= is_foreign(fs, cbm_block_at(track, i));
-		fs->foreign[track] = shown[track];
-	}
-	for (unsigned int block = 0; block < CBM_BLOCKS; block++) {
-		unsigned int track = cbm_track_of(block);
+	if (fs->is_erased || fs->foreign_is_known[track])
+		return fs->foreign[track];
+	fs->foreign[track] = shows_foreign_data(fs, track);
+	for (unsigned int i = 0; !fs->foreign[track] && i < CBM_TRACK_BLOCKS; i++) {
+		unsigned int block = cbm_block_at(track, i);
 		const u8 *bytes = cbm_peek(fs, block);
 
-		if (cbm_follow(bytes) != CBM_NO_BLOCK && shown[bytes[0]] &&
-		    cbm_is_available(fs, fs->areas[track], block) &&
-		    !all_alike(bytes, CBM_BLOCK_BYTES))
-			fs->foreign[track] = true;
+		fs->foreign[track] = cbm_follow(bytes) != CBM_NO_BLOCK && bytes[0] != track &&
+				     cbm_is_available(fs, fs->areas[track], block) &&
+				     !all_alike(bytes, CBM_BLOCK_BYTES) &&
+				     shows_foreign_data(fs, bytes[0]);
 	}
-	fs->foreign_is_known = true;
+	fs->foreign_is_known[track] = true;
+	return fs->foreign[track];
 }
 
-/* Before a block that is not blank is taken, learn whether anything needs it. */
+/* Before a block that is not blank is taken, learn whether a file needs it. */
 static int prepare_to_overwrite(struct cbm *fs, struct cbm_dir *dir)
 {
 	cbm_survey(fs);
-	if (fs->medium->is_image && !fs->foreign_is_known)
-		find_foreign_data(fs);
 	return need_untraced_blocks_allocated(fs, dir);
 }
 
 /* What a free block holds, from the best to take to the worst. */
-enum content { BLANK, UNREAD, LEFTOVER, FOREIGN };
+enum content { BLANK, LEFTOVER, FOREIGN };
 
-static enum content content_of(const struct cbm *fs, unsigned int block)
+/* Whether it holds nothing worse than @worst. Beyond BLANK, the disk must have been surveyed. */
+static bool holds_at_worst(struct cbm *fs, unsigned int block, enum content worst)
 {
+	if (cbm_is_unread(fs, block) && fs->is_erased)
+		return true;
 	if (cbm_is_unread(fs, block))
-		return UNREAD;
-	if (cbm_is_blank(fs, block))
-		return BLANK;
-	return fs->foreign[cbm_track_of(block)] ? FOREIGN : LEFTOVER;
+		cbm_load_track(fs, cbm_track_of(block));
+	return cbm_is_blank(fs, block) || worst == FOREIGN ||
+	       (worst == LEFTOVER && !has_foreign_data(fs, cbm_track_of(block)));
+}
+
+/*
+ * Reading each track first makes a write half as slow again. A new disk is spared that: one
+ * that has never listed a file, and is blank beside the directory and where raw data starts.
+ */
+static bool is_new_disk(struct cbm *fs)
+{
+	const u8 *entries = fs->stored[fs->root->files[0].block];
+	unsigned int blanks = 0;
+
+	if (fs->medium->is_image || entries[0] ||
+	    !all_alike(entries + CBM_LINK_BYTES, CBM_DATA_BYTES))
+		return false;
+	for (unsigned int block = 0; block < CBM_BLOCKS; block++) {
+		if (cbm_track_of(block) == CBM_ROOT_TRACK ||
+		    fs->sectors[block / CBM_SECTOR_BLOCKS] == CBM_UNREAD)
+			continue;
+		if (!all_alike(fs->stored[block], CBM_BLOCK_BYTES))
+			return false;
+		blanks++;
+	}
+	if (blanks < SEARCH_TRACKS * CBM_TRACK_BLOCKS)
+		return false;
+	cbm_load_track(fs, 1);
+	return all_alike((const u8 *)fs->stored, MEDIUM_CYLINDER_BYTES);
 }
 
 static int fail_foreign(const char *host, unsigned int block)
@@ -138,7 +169,6 @@ struct claim {
 	bool for_entries;	/* they are on the directory's track, and files never are */
 	u16 *blocks;
 	size_t wanted, taken;
-	bool is_prepared;
 	enum content content;	/* what to take now */
 	bool may_share;
 };
@@ -151,34 +181,29 @@ static bool suits(const struct cbm *fs, const struct claim *claim, unsigned int 
 		cbm_is_available(fs, claim->dir, block ^ 1));
 }
 
-/* To take an unread block instead needs a survey, so the search may cost that much more. */
+/* To take another block instead needs a survey, so the search may cost that much more. */
 static bool may_search(const struct cbm *fs)
 {
-	return fs->medium->is_image ||
-	       (!fs->is_erased && fs->tracks_searched < SEARCH_TRACKS + cbm_unread_tracks(fs));
+	return fs->medium->is_image || fs->tracks_searched < SEARCH_TRACKS + cbm_unread_tracks(fs);
 }
 
 static int take_from_track(struct cbm *fs, struct claim *claim, unsigned int track)
 {
+	size_t before = claim->taken;
+	bool searched = false;
+
 	for (unsigned int i = 0; i < CBM_TRACK_BLOCKS && claim->taken < claim->wanted; i++) {
 		unsigned int block = cbm_block_at(track, i);
-		int err = TOOL_OK;
 
 		if (!suits(fs, claim, block))
 			continue;
-		if (claim->content == BLANK && cbm_is_unread(fs, block)) {
+		if (claim->content == BLANK && cbm_is_unread(fs, block) && !fs->is_erased) {
 			if (!may_search(fs))
 				break;
-			fs->tracks_searched++;
-			cbm_load_track(fs, track);
-		} else if (claim->content != BLANK && content_of(fs, block) == claim->content &&
-			   !claim->is_prepared) {
-			claim->is_prepared = true;
-			err = prepare_to_overwrite(fs, claim->dir);
+			fs->is_erased = is_new_disk(fs);
+			searched = true;
 		}
-		if (err)
-			return err;
-		if (content_of(fs, block) > claim->content || !suits(fs, claim, block))
+		if (!holds_at_worst(fs, block, claim->content))
 			continue;
 		if (claim->content == FOREIGN && !fs->force)
 			return fail_foreign(claim->host, block);
@@ -186,6 +211,7 @@ static int take_from_track(struct cbm *fs, struct claim *claim, unsigned int tra
 		cbm_edit_new(fs, block);
 		claim->blocks[claim->taken++] = block;
 	}
+	fs->tracks_searched += searched && claim->taken == before;
 	return TOOL_OK;
 }
 
@@ -212,16 +238,18 @@ static int allocate(struct cbm *fs, struct claim claim)
 		enum content content;
 		bool may_share;
 	} passes[] = {
-		{ BLANK, false }, { UNREAD, false }, { BLANK, true }, { UNREAD, true },
-		{ LEFTOVER, false }, { LEFTOVER, true }, { FOREIGN, true },
+		{ BLANK, false }, { BLANK, true }, { LEFTOVER, false }, { LEFTOVER, true },
+		{ FOREIGN, true },
 	};
 	int err = claim.for_entries ? TOOL_OK :
 				      cbm_need_blocks(fs, claim.dir, claim.host, claim.wanted, 0);
 
-	for (size_t i = 0; !err && i < ARRAY_SIZE(passes); i++) {
+	for (size_t i = 0; !err && claim.taken < claim.wanted && i < ARRAY_SIZE(passes); i++) {
+		if (claim.content == BLANK && passes[i].content != BLANK)
+			err = prepare_to_overwrite(fs, claim.dir);
 		claim.content = passes[i].content;
 		claim.may_share = passes[i].may_share || claim.for_entries || fs->medium->is_image;
-		err = take_from_tracks(fs, &claim);
+		err = err ?: take_from_tracks(fs, &claim);
 	}
 	if (!err && claim.taken < claim.wanted)
 		return fail_full(claim.dir, claim.host, claim.wanted, claim.taken);
@@ -519,7 +547,7 @@ static int store_geos(struct cbm *fs, struct cbm_dir *dir, const struct cbm_name
 }
 
 /* The first of @count blocks in a row, or CBM_NO_BLOCK. It starts where files come last. */
-static unsigned int find_run(const struct cbm *fs, const struct cbm_dir *dir, unsigned int count,
+static unsigned int find_run(struct cbm *fs, const struct cbm_dir *dir, unsigned int count,
 			     unsigned int align, enum content worst)
 {
 	unsigned int length = 0;
@@ -527,7 +555,7 @@ static unsigned int find_run(const struct cbm *fs, const struct cbm_dir *dir, un
 	for (unsigned int block = CBM_BLOCKS; block--;) {
 		length++;
 		if (cbm_track_of(block) == dir->track || !cbm_is_available(fs, dir, block) ||
-		    content_of(fs, block) > worst)
+		    !holds_at_worst(fs, block, worst))
 			length = 0;
 		if (length >= count && block % align == 0)
 			return block;
@@ -540,7 +568,7 @@ static int allocate_run(struct cbm *fs, struct cbm_dir *dir, const struct cbm_na
 {
 	unsigned int align = name->kind == CBM_FOLDER ? CBM_TRACK_BLOCKS : 1, first;
 	int err = prepare_to_overwrite(fs, dir);
-	enum content worst = UNREAD;
+	enum content worst = BLANK;
 
 	if (err)
 		return err;

@@ -191,7 +191,7 @@ struct cbm {
 	/* The change in progress. */
 	u8 phases[CBM_BLOCKS];				/* enum cbm_phase */
 	bool released[CBM_BLOCKS];	/* free, but in use until the change is complete */
-	unsigned int tracks_searched;	/* for blank blocks */
+	unsigned int tracks_searched;	/* for blank blocks, in vain */
 	bool has_written;
 	unsigned int retries;
 	struct cbm_dir *before[CBM_TRACKS + 1];	/* copies of ->dirs, for if it fails */
@@ -204,8 +204,8 @@ struct cbm {
 	enum cbm_knowledge knowledge;
 	bool chains_are_read;	/* so another survey is quick */
 	struct cbm_use uses[CBM_BLOCKS];
-	bool foreign_is_known;
-	bool foreign[CBM_TRACKS + 1];	/* by track; see find_foreign_data() */
+	bool foreign_is_known[CBM_TRACKS + 1];
+	bool foreign[CBM_TRACKS + 1];	/* by track; see has_foreign_data() */
 
 	/* Valid only for blocks that have a phase. It is last, as it need not start as zeros. */
 	u8 changed[CBM_BLOCKS][CBM_BLOCK_BYTES];
