@@ -28,6 +28,8 @@ forty hidden 0-39/0/1-8/512 7/0/77/512
 forty renumbered 0-1/0/1-9/512 2-41/0/17-25/512/offset=100
 forty early 0-38/0/1-9/512
 forty dead-end 0-36/0/1-9/512
+forty stub 0-4/0/1-9/512
+forty formatless 0-39/0/17-20/512/offset=100 0-39/0/21-24/256/offset=100
 forty claimed data=fat360.img 0-36/0-1/1-9/512
 forty stale data=fat180.img 0-39/0/1-9/512 0-39/1/1-9/512
 
@@ -103,8 +105,20 @@ reading early 1 early.img --format pc180
 result "and so are those of a named format" '.sectors.no_id == 9'
 reading dead-end 1 dead-end.img
 result "and those after a length that no sound disk has" '.sectors.no_id == 27'
+reading stub 1 stub.img
+result "however early it ends" '.sectors.no_id == 315'
 reading plain 0 part.img --format pc180,cylinders=2
 result "what --format leaves out is reported" .left_out
+
+change_disk 0 formatless.hfe ro
+rig at-call 60 INT
+expect_status "a read of tracks that differ is interrupted" 130 f011-image read -q $D cut.dsk
+expect_error "what it has left does not pass for the disk" 1 'lost: .*stopped before' \
+	f011-image convert cut.dsk cut.edsk
+expect_status "nor with its map named" 1 f011-image convert --map cut.dsk.map cut.dsk named.edsk
+check "until it has been resumed" eval \
+	'f011-image read -q --map cut.dsk.map $D cut.dsk && f011-image convert -q cut.dsk all.edsk'
+holds all.edsk formatless
 
 reading plain 0 plain.img
 result "the end of a disk is seen in a drive that goes past it" '.end_unreached | not'

@@ -65,9 +65,10 @@ done
 expect_match "an HFE file's own stepping is kept" '"double_step": ?false' \
 	vm --drive 0=empty,cylinders=84 -- 'f011-image write --json -n single.hfe /dev/f011fd0'
 check "the eleven sectors are there" f011-image compare eleven.hfe eleven.msa
-for disk in kaypro mirage; do
-	expect_match "the $disk disk is known by its IDs" "^Format: +$disk" f011-image identify $disk.hfe
-	check "and holds its image" f011-image compare $disk.hfe $disk.img
+for format in kaypro400 mirage; do
+	disk=${format%400}
+	expect_match "the $disk disk is known by its IDs" "^Format: +$disk" f011-image identify "$disk.hfe"
+	check "and holds its image" f011-image compare -F $format,cylinders=2 "$disk.hfe" "$disk.img"
 done
 
 # A sector with no ID, one with no data and one with a bad CRC.
@@ -96,7 +97,7 @@ expect_error "and an IMD pipe keeps them bad" 1 'unreadable in both: 3' \
 END
 check "the disk that was asked about is unchanged" cmp dense.hfe dense.before
 expect_output "each kind of bad sector is recorded as it was" 'no ID,no data,bad data CRC' \
-	eval "f011-image identify bad.hfe | sed -n 's/^cylinder [^:]*: //p' | paste -sd,"
+	eval "f011-image identify bad.hfe | sed -n 's/^cylinder [01] [^:]*: //p' | paste -sd,"
 
 # written_as IMAGE REGEX: a whole disk takes a while, so by default the image is only checked.
 written_as() {

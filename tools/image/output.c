@@ -416,6 +416,7 @@ static int write_interim_map(struct pair *pair, struct spare *room, const struct
 	struct map interim = *next;
 
 	interim.sha256[0] = '\0';
+	interim.unfinished |= old->unfinished;
 	if (same_places && old->format.cylinders > next->format.cylinders)
 		interim.format = old->format;
 	for (size_t i = 0; i < ARRAY_SIZE(interim.marks); i++)
@@ -456,6 +457,7 @@ static int write_pair(struct output *output, struct pair *pair, struct disk *who
 		SHA256Data(image.start, image.count, output->sha256);
 	if (keep_map || pair->map.may_replace) {
 		map_describe(&map, output->disk, whole);
+		map.unfinished = !finished;
 		snprintf(map.suffix, sizeof(map.suffix), "%s", kind->suffix);
 		memcpy(map.sha256, output->sha256, sizeof(map.sha256));
 		error = write_interim_map(pair, use_room ? &output->interim_room : NULL, &map);

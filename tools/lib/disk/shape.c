@@ -6,8 +6,6 @@
 #define FEW_SECTORS		3
 /* So many thin cylinders may follow a disk's end. More are a disk that fails there. */
 #define MOST_THIN_CYLINDERS	2
-/* Damage does not wipe all but so few cylinders; formatting that stops early does. */
-#define MOST_STUB_CYLINDERS	8
 /* So many even cylinders, with nothing between them, are no accident of damage. */
 #define TELLING_CYLINDERS	3
 #define COMMODORE_HEADER_OFFSET	0x61800	/* in a raw image */
@@ -421,12 +419,6 @@ static unsigned int find_length(const struct shaper *shaper, unsigned int end)
 	if (claimed || length_is_sound(end) ||
 	    (listed && listed <= max(end, WIDE_TRACK_LEAST - 1U)))
 		return max(claimed, end);
-	if (listed && end <= MOST_STUB_CYLINDERS) {
-		disk_note(disk,
-			  "only %u cylinders have sectors: assumed that no more were formatted",
-			  end);
-		return end;
-	}
 
 	for (unsigned int i = 0; (row = format_at(i)); i++)
 		if (same_track_ids(&disk->format, row) && row->cylinders >= end)

@@ -269,6 +269,10 @@ static int load_with_map(struct disk *disk, const char *path, const struct unpac
 		doubt = apply_map_beside(disk, file->contents, map, beside, source);
 	else if (complaint && !image_has_marks(disk, source))
 		doubt = complaint;
+	/* Without a format there are no sectors to stand for the tracks that were never reached. */
+	if (!status && (beside || source->map) && map->unfinished && !map->format.sectors &&
+	    !disk_missing(disk) && !map_is_of_other(map, file->contents))
+		disk_lose(disk, "the map shows that the read stopped before the disk's end");
 	source->has_doubtful_map = doubt;
 	if (doubt && beside)
 		disk_lose(disk, "the map %s has bad sectors, but %s", text_quote(beside), doubt);

@@ -57,6 +57,7 @@ struct map {
 	char sha256[SHA256_DIGEST_STRING_LENGTH];		/* of the image file */
 	bool format_only;			/* no other sectors were looked for */
 	struct track_set unsearched;		/* all tried, but they may hold more */
+	bool unfinished;			/* the disk may go on where the image ends */
 
 	unsigned int line;		/* where map_parse() stopped */
 	unsigned int strange_line;	/* a comment that we did not write, in a map that we did */

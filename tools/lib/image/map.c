@@ -153,6 +153,7 @@ static const char *parse_line(struct parser *parser, char *line)
 	if (count < 2 || count > MAX_FIELDS || !parse_number(fields[0], &position) ||
 	    !is_one_of(fields[1], "?*/-FG+"))
 		return "expected ddrescue's status line, such as \"0x0 ? 1\"";
+	parser->map->unfinished = parser->has_title && fields[1][0] != '+';
 	return NULL;
 }
 
@@ -291,7 +292,7 @@ struct bytes map_text(const struct map *map)
 
 	print_comments(map, to);
 	fprintf(to, STATUS_COMMENT "\n0x00000000     %c     1\n" BLOCKS_COMMENT "\n",
-		map_has(map, MAP_UNTRIED) ? '?' : '+');
+		map->unfinished || map_has(map, MAP_UNTRIED) ? '?' : '+');
 	for (size_t start = 0, end = 0; start < units; start = end) {
 		while (end < units && map->marks[end] == map->marks[start])
 			end++;
