@@ -135,8 +135,8 @@ check "also where no file is listed" f011-files put /dev/f011fd1 wide.prg
 END
 for name in forth screens; do
 	decode_d81 $name.hfe after.d81
-	check "the $name disk keeps that data" eval 'cmp -i $((32 * 10240 + 2048)) -n 256 after.d81 $name.d81 &&
-		cmp -i $((79 * 10240)) -n 256 after.d81 $name.d81'
+	check "the $name disk keeps that data" cmp -i $((32 * 10240 + 2048)) -n 256 after.d81 $name.d81
+	check "and its last track" cmp -i $((79 * 10240)) -n 256 after.d81 $name.d81
 	check "and has the file" cmp <(f011-files cat after.d81 wide) wide.prg
 done
 
