@@ -24,6 +24,8 @@ expect_match "status names the format" '^Format: +pc720, 80x2x9x512, 720 KiB; de
 expect_match "and works on an empty drive" '^Disk: +none' f011-ctl status /dev/f011fd3
 expect_error "where geometry gives 3" 3 'no disk' f011-ctl geometry /dev/f011fd3
 f011-ctl status --json /dev/f011fd3 >empty.json
+expect_output "a feature that is never used awaits no test" 1 \
+	eval "f011-ctl status $dev | grep '^Not yet tested' | grep -vc write-flags"
 
 rig set pcode=90
 rig fault data-crc cylinder=0 head=1 sector=2 lasting

@@ -57,7 +57,7 @@ static int ctl_blink(struct device *device, const struct options *options)
 	if (!(device->caps.flags & F011FD_CAP_BLINK))
 		return status_fail(TOOL_FAILED,
 				   "%s: the %s cannot blink the LED; only an f011d can",
-				   device->path, device->caps.controller);
+				   device->name, device->caps.controller);
 	return device_call(device, F011FD_BLINK, &(u32){ seconds * 1000 }, "blinking");
 }
 

@@ -61,7 +61,7 @@ static int find_measure_file(struct selftest *test)
 		 minor(test->device->number));
 	if (!realpath(link, target) ||
 	    sscanf(strrchr(target, '/'), "/f011fd%u", &test->number) != 1)
-		return status_fail(TOOL_FAILED, "%s: not found in /sys", test->device->path);
+		return status_fail(TOOL_FAILED, "%s: not found in /sys", test->device->name);
 	snprintf(test->measure_file, sizeof(test->measure_file), DEBUGFS "/f011fd-measure%u",
 		 test->number / UNITS);
 	if (!access(test->measure_file, W_OK))
@@ -207,7 +207,7 @@ static bool run_with_text(struct selftest *test)
 {
 	bool passed;
 
-	printf("%s: %s, unit %u\n", test->device->path, test->device->caps.controller,
+	printf("%s: %s, unit %u\n", test->device->name, test->device->caps.controller,
 	       test->device->caps.unit);
 	passed = run_stages(test, NULL);
 	if (test->finding_count)
@@ -254,9 +254,9 @@ int ctl_selftest(struct device *device, const struct options *options)
 		return status;
 	if (!(device->caps.flags & F011FD_CAP_READ_SECTORS))
 		return status_fail(TOOL_FAILED, "%s: its controller has no self-test",
-				   device->path);
+				   device->name);
 	if (test.may_write && !tool_confirm("Overwrite the last cylinder of the disk in %s?",
-					    text_quote(device->path)))
+					    device->name))
 		return status_fail(TOOL_USAGE,
 				   "nothing was tested; leave out --write to only read");
 	/* A signal takes effect between stages, so that the report stays whole. */

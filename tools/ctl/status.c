@@ -105,10 +105,12 @@ static double measured_rpm(const struct f011fd_status *status)
 static void print_drive(const struct device *device)
 {
 	const struct f011fd_status *status = &device->status;
-	u32 untested = (BIT(F011FD_FEATURES) - 1) & ~(status->features | status->missing_features);
+	/* The driver has no use for the write flags, and so never tests them. */
+	u32 used = (BIT(F011FD_FEATURES) - 1) & ~F011FD_FEATURE_WRITE_FLAGS;
+	u32 untested = used & ~(status->features | status->missing_features);
 	char names[MFM_FEATURE_NAMES_BYTES];
 
-	show("Device:", "%s\n", device->path);
+	show("Device:", "%s\n", device->name);
 	show("Controller:", "%s, %s, %s\n", device->caps.controller,
 	     status->flags & F011FD_STATUS_POLLING ? "polled" : "by interrupt",
 	     device_has_index(device) ? "index sensor" : "no index sensor");
@@ -277,7 +279,7 @@ static void show_geometry(const struct device *device, bool as_json)
 		json_end_object(&json);
 		return;
 	}
-	printf("%s: ", device->path);
+	printf("%s: ", device->name);
 	geometry_print(&device->status);
 	if (device_is_formatted(device))
 		printf("Description: %s\n", description_text(&device->status.format, text));

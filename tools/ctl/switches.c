@@ -45,7 +45,7 @@ static int switch_write(const struct device *device, const char *name, bool on)
 		close(fd);
 	if (!error)
 		return TOOL_OK;
-	return status_fail(TOOL_FAILED, "%s: cannot set %s: %s", device->path, name,
+	return status_fail(TOOL_FAILED, "%s: cannot set %s: %s", device->name, name,
 			   error == EACCES ? "only root may" :
 			   error == ENOENT ? "this controller has no such switch" :
 			   strerror(error));

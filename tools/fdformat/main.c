@@ -239,7 +239,7 @@ static void print_result(const struct device *device, const struct writer_job *j
 	if (job->format.data_gap < NARROW_GAP_BYTES && !device_formats_whole_disks(device))
 		status_note("a gap of %u may leave no room to write single sectors",
 			    job->format.data_gap);
-	printf("%s: formatted ", device->path);
+	printf("%s: formatted ", device->name);
 	if (job->partial)
 		printf("cylinders %u to %u ", job->first_cylinder, job->last_cylinder);
 	printf("as %s; ", description_summary(&job->format, summary));
@@ -251,7 +251,7 @@ static void print_result(const struct device *device, const struct writer_job *j
 		printf(" after %u retr%s", result->rewrites, result->rewrites > 1 ? "ies" : "y");
 	putchar('\n');
 	if (!result->bad_count && !job->plan_track && !job->partial && medium_suits(&job->format))
-		printf("It has no directory yet; 'f011-files new %s' makes one.\n", device->path);
+		printf("It has no directory yet; 'f011-files new %s' makes one.\n", device->name);
 }
 
 static int format_disk(const struct options *options, struct device *device,

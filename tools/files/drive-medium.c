@@ -204,6 +204,7 @@ int drive_medium_open(struct drive_medium *medium, const char *path, enum access
 	format = drive_format(&medium->drive);
 	if (!format)
 		return status_fail(TOOL_USAGE, "%s: the disk is blank or has no known format; %s",
-				   path, "'f011-fdformat --label NAME' makes a Commodore disk");
+				   medium->drive.device.name,
+				   "'f011-fdformat --label NAME' makes a Commodore disk");
 	return medium_suits(format) ? TOOL_OK : source_fail_format(path, format);
 }

@@ -99,7 +99,7 @@ static void test_refusals(void)
 static unsigned int stride(const char *text, u32 cylinders)
 {
 	const struct device device = {
-		.path = "drive",
+		.name = "drive",
 		.caps = { .cylinders = cylinders, .rpm = 300, .rates = F011FD_RATE_250 },
 	};
 

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Escaping, and JSON. */
+#include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 
 #include "lib/cli/cli.h"
+#include "lib/drive/device.h"
 #include "tap.h"
 
 static void test_escape(void)
@@ -17,6 +19,16 @@ static void test_escape(void)
 	tap_same_text(text_quote("M\xc3\xbcller \xc2\x9b\xfc\033"),
 		      "M\xc3\xbcller \\xc2\\x9b\\xfc\\x1b",
 		      "a name keeps its letters, and loses its control characters");
+}
+
+static void test_device_name(void)
+{
+	struct device device;
+
+	device_open(&device, "odd\033[2Jname", 0);
+	device_fail(&device, ENOMEDIUM, "opening");
+	tap_same_text(status_take_message(), "odd\\x1b[2Jname: no disk in the drive",
+		      "a drive's name is escaped too");
 }
 
 static void test_json(void)
@@ -45,6 +57,7 @@ static void test_json(void)
 int main(void)
 {
 	test_escape();
+	test_device_name();
 	test_json();
 	return tap_done();
 }

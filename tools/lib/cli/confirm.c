@@ -113,14 +113,14 @@ int confirm_erase(struct device *device, const char *what, ...)
 		read_volume_name(device, name);
 	if (*name)
 		agreed = tool_confirm("%s holds the %s disk \"%s\". Erase %s?",
-				      text_quote(device->path), device->status.format.name,
+				      device->name, device->status.format.name,
 				      text_quote(name), action);
 	else if (device->status.source == F011FD_SOURCE_DETECTED)
-		agreed = tool_confirm("%s holds a %s disk. Erase %s?", text_quote(device->path),
+		agreed = tool_confirm("%s holds a %s disk. Erase %s?", device->name,
 				      device->status.format.name, action);
 	else
 		agreed = tool_confirm("The disk in %s may hold data%s. Erase %s?",
-				      text_quote(device->path), device_is_formatted(device) ? "" :
+				      device->name, device_is_formatted(device) ? "" :
 				      " that this drive cannot read, as an Amiga or high-density disk does",
 				      action);
 	if (!agreed)

@@ -95,7 +95,7 @@ static int fail_unsupported(struct device *device, struct track_plan *plan)
 		return device_fail(device, EOPNOTSUPP, "writing");
 	return status_fail(TOOL_FAILED,
 			   "%s: the bus to the chip is too slow to format; nothing was written; see dmesg",
-			   device->path);
+			   device->name);
 }
 
 static int record(struct cylinder *cylinder, struct new_track *track)

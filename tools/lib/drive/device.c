@@ -19,8 +19,8 @@ static int fail_protected(const struct device *device)
 	if (device->status.flags & F011FD_STATUS_READ_ONLY)
 		return status_fail(TOOL_PROTECTED,
 				   "%s is switched to read-only; see 'f011-ctl set %s read_only=off'",
-				   device->path, device->path);
-	return status_fail(TOOL_PROTECTED, "%s: the disk is write-protected", device->path);
+				   device->name, device->name);
+	return status_fail(TOOL_PROTECTED, "%s: the disk is write-protected", device->name);
 }
 
 static int fail_hardware(const struct device *device, const char *doing)
@@ -29,26 +29,26 @@ static int fail_hardware(const struct device *device, const char *doing)
 
 	if (device->status.flags & F011FD_STATUS_BROKEN)
 		return status_fail(TOOL_FAILED, "%s: the controller failed its tests; see dmesg",
-				   device->path);
+				   device->name);
 	if (error->cause == F011FD_OK)
-		return status_fail(TOOL_FAILED, "%s: %s failed; see dmesg", device->path, doing);
-	return status_fail(TOOL_FAILED, "%s: %s failed at cylinder %u head %u: %s", device->path,
+		return status_fail(TOOL_FAILED, "%s: %s failed; see dmesg", device->name, doing);
+	return status_fail(TOOL_FAILED, "%s: %s failed at cylinder %u head %u: %s", device->name,
 			   doing, error->cylinder, error->head, f011fd_cause_text(error->cause));
 }
 
-static int fail_denied(const char *path)
+static int fail_denied(const struct device *device)
 {
 	struct stat node;
 	/* cppcheck-suppress getgrgidCalled */
-	const struct group *group = stat(path, &node) ? NULL : getgrgid(node.st_gid);
+	const struct group *group = stat(device->path, &node) ? NULL : getgrgid(node.st_gid);
 
 	return status_fail(TOOL_FAILED, "%s: permission denied; it takes root, or the group %s",
-			   path, group ? group->gr_name : "that owns it");
+			   device->name, group ? group->gr_name : "that owns it");
 }
 
 int device_fail(struct device *device, int error, const char *doing)
 {
-	const char *path = device->path;
+	const char *name = device->name;
 
 	/* For the driver's own account; if this fails, the last status has to do. */
 	if (device->fd >= 0 && (error == EIO || error == EROFS))
@@ -56,28 +56,28 @@ int device_fail(struct device *device, int error, const char *doing)
 
 	switch (error) {
 	case ENOMEDIUM:
-		return status_fail(TOOL_NO_DISK, "%s: no disk in the drive", path);
+		return status_fail(TOOL_NO_DISK, "%s: no disk in the drive", name);
 	case ESTALE:
 		return status_fail(TOOL_NO_DISK, "%s: the disk was removed or changed while %s",
-				   path, doing);
+				   name, doing);
 	case EROFS:
 		return fail_protected(device);
 	case EIO:
 		return fail_hardware(device, doing);
 	case EBUSY:
 		return status_fail(TOOL_FAILED, "%s is busy: mounted, or open in another program",
-				   path);
+				   name);
 	case EACCES:
-		return fail_denied(path);
+		return fail_denied(device);
 	case EOPNOTSUPP:
 		return status_fail(TOOL_FAILED,
 				   "%s: %s is not possible on this chip or bus; see dmesg",
-				   path, doing);
+				   name, doing);
 	case EINVAL:
-		return status_fail(TOOL_FAILED, "%s: the driver refused %s; see dmesg", path,
+		return status_fail(TOOL_FAILED, "%s: the driver refused %s; see dmesg", name,
 				   doing);
 	default:
-		return status_fail(TOOL_FAILED, "%s: %s failed: %s", path, doing, strerror(error));
+		return status_fail(TOOL_FAILED, "%s: %s failed: %s", name, doing, strerror(error));
 	}
 }
 
@@ -127,7 +127,7 @@ static int check_drive(struct device *device, unsigned int how)
 
 	if (ioctl(device->fd, F011FD_GET_CAPS, &device->caps))
 		return status_fail(TOOL_FAILED, "%s is not a drive of the f011fd driver",
-				   device->path);
+				   device->name);
 	status = device_refresh(device);
 	if (status)
 		return status;
@@ -151,6 +151,7 @@ int device_open(struct device *device, const char *path, unsigned int how)
 	int status;
 
 	*device = (struct device){ .path = path, .fd = -1 };
+	text_escape_string(device->name, path);
 	status = check_node(path, &device->number);
 	if (status)
 		return status;

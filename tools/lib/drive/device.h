@@ -16,6 +16,7 @@
 
 struct device {
 	const char *path;
+	char name[TEXT_QUOTE_BYTES];	/* the path, escaped for messages */
 	int fd;
 	dev_t number;
 	bool was_busy;			/* the open failed, as another program has it */

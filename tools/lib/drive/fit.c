@@ -28,7 +28,7 @@ int fit_drive(const struct device *device, struct description *description)
 
 	if (!fit_is_recordable(device, format))
 		return status_fail(TOOL_USAGE, "%s is no format for %s, whose controller is the %s",
-				   format->name, device->path, device->caps.controller);
+				   format->name, device->name, device->caps.controller);
 	if (format->flags & F011FD_FORMAT_ZONED) {
 		/* The firmware decides how many cylinders a disk has. */
 		if (device->status.source != F011FD_SOURCE_NONE)
@@ -45,10 +45,10 @@ int fit_drive(const struct device *device, struct description *description)
 	last = f011fd_physical_cylinder(format, format->cylinders - 1);
 	if (last >= device->caps.cylinders)
 		return status_fail(TOOL_USAGE, "%s needs a drive of %u cylinders, and %s has %u",
-				   format->name, last + 1, device->path, device->caps.cylinders);
+				   format->name, last + 1, device->name, device->caps.cylinders);
 	if (!(device->caps.rates & rate_bit(rate_kbps)))
 		return status_fail(TOOL_USAGE, "%s needs %u kbit/s at %u rpm, which %s cannot do",
-				   format->name, rate_kbps, device->caps.rpm, device->path);
+				   format->name, rate_kbps, device->caps.rpm, device->name);
 	return TOOL_OK;
 }
 
@@ -62,7 +62,7 @@ int fit_controller(const struct device *device, struct f011fd_format *layout,
 		    device->status.missing_features & F011FD_FEATURE_OTHER_SIZES)
 			return status_fail(TOOL_USAGE,
 					   "%s: this chip finds only sectors of 512 bytes, and %s has sectors of %u",
-					   device->path, layout->name, bytes);
+					   device->name, layout->name, bytes);
 	}
 	if (!device_formats_by_ids(device))
 		return TOOL_OK;

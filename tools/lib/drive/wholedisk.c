@@ -43,7 +43,7 @@ static int gather_image(struct run *run)
 			else if (memcmp(plan.sectors[i].data, empty, sizeof(empty)))
 				return status_fail(TOOL_USAGE,
 						   "the image has data in block %zu, but the firmware of %s uses only %u blocks; the disk is unchanged",
-						   offset / MFM_BLOCK_BYTES, run->device->path,
+						   offset / MFM_BLOCK_BYTES, run->device->name,
 						   f011fd_blocks(&job->format));
 		}
 	}
@@ -175,13 +175,13 @@ int wholedisk_run(struct device *device, const struct writer_job *job, struct wr
 	if (job->partial && (job->first_cylinder || job->last_cylinder + 1 < job->format.cylinders))
 		return status_fail(TOOL_USAGE,
 				   "%s formats only whole disks, with no --from or --to",
-				   device->path);
+				   device->name);
 	status = (job->plan_track ? gather_image(&run) : TOOL_OK) ?: record_and_repair(&run);
 	free(run.image);
 	for (unsigned int i = 0; i < result->bad_count; i++) {
 		const struct f011fd_error *bad = &result->bad[i];
 
-		status_note("%s: cylinder %u head %u sector %u: %s", device->path, bad->cylinder,
+		status_note("%s: cylinder %u head %u sector %u: %s", device->name, bad->cylinder,
 			    bad->head, bad->sector, f011fd_cause_text(bad->cause));
 	}
 	return status;

@@ -231,7 +231,7 @@ static int write_with_retries(struct writer *writer)
 	if (!status && cylinder->tracks[0].fault.cause == F011FD_SIDE_STUCK)
 		return status_fail(TOOL_FAILED,
 				   "%s: writing one head of cylinder %u overwrote the other: %s",
-				   writer->device->path, cylinder->number,
+				   writer->device->name, cylinder->number,
 				   "the side line is stuck, or the drive has one head");
 	return status;
 }
@@ -283,7 +283,7 @@ static int note_outcome(struct writer *writer)
 		return TOOL_OK;
 	return status_fail(TOOL_BAD_SECTORS,
 			   "%s: gave up, as nothing that was written can be read: try another disk",
-			   writer->device->path);
+			   writer->device->name);
 }
 
 static int write_range(struct writer *writer, unsigned int first, unsigned int last)
@@ -388,7 +388,7 @@ static int write_in_place(struct writer *writer, unsigned int first, unsigned in
 			return status;
 	}
 	return status_fail(TOOL_FAILED, "%s: %s, from cylinder %u on; is the step time too short?",
-			   device->path, f011fd_cause_text(F011FD_OFF_CYLINDER), first);
+			   device->name, f011fd_cause_text(F011FD_OFF_CYLINDER), first);
 }
 
 static int write_all(struct writer *writer)
@@ -490,7 +490,7 @@ int writer_run(struct device *device, const struct writer_job *job, struct write
 		free(writer);
 	} else {
 		return status_fail(TOOL_FAILED, "%s: this program cannot format with a %s",
-				   device->path, device->caps.controller);
+				   device->name, device->caps.controller);
 	}
 	result->finished = !status;
 	return status ?: result->bad_count ? TOOL_BAD_SECTORS : TOOL_OK;
