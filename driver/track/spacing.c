@@ -47,15 +47,21 @@ static u32 least_apart_us(const struct rotation *rotation, u64 sectors)
 	return least_us;
 }
 
-/* The sector after @sector on this disk's whole tracks, or else in number. */
-static unsigned int usual_successor(const struct rotation *rotation, unsigned int sector)
+/* The sector after @sector on this disk's whole tracks, or else as the format lays them out. */
+static unsigned int usual_successor(const struct f011fd_drive *drive, unsigned int sector)
 {
-	unsigned int other;
+	const struct rotation *rotation = &track_drive_of(drive)->rotation;
+	struct mfm_sector *laid = track_host_of(drive)->new_sectors;
+	const struct f011fd_format *format = &drive->format;
+	unsigned int other, slot = 0;
 
 	for (other = 0; rotation->slots == rotation->sectors && other < rotation->sectors; other++)
 		if (rotation->slot_of[other] == (rotation->slot_of[sector] + 1) % rotation->slots)
 			return other;
-	return (sector + 1) % rotation->sectors;
+	f011fd_lay_out(format, 0, 0, laid);
+	while (laid[slot].id.sector != format->first_sector + sector)
+		slot++;
+	return laid[(slot + 1) % format->sectors].id.sector - format->first_sector;
 }
 
 /*
@@ -76,8 +82,8 @@ u64 f011fd_sectors_with_room(const struct f011fd_drive *drive)
 		u32 stretch_us, slots;
 		u64 between = 0;
 
-		for (to = usual_successor(rotation, from); !(placed & BIT_ULL(to));
-		     to = usual_successor(rotation, to))
+		for (to = usual_successor(drive, from); !(placed & BIT_ULL(to));
+		     to = usual_successor(drive, to))
 			between |= BIT_ULL(to);
 		stretch_us = f011fd_rotation_apart_us(rotation, from, to);
 		slots = hweight64(between) + 1;

@@ -21,7 +21,7 @@ struct track_host {
 	struct chip_sector sectors[F011FD_MAX_SECTORS];
 	struct chip_result result;
 	struct rotation unknown;	/* for sectors that are not of the drive's format */
-	struct mfm_sector new_sectors[F011FD_MAX_SECTORS];	/* of a track being written */
+	struct mfm_sector new_sectors[F011FD_MAX_SECTORS];	/* of a track being laid out */
 	u8 scratch[TRACK_MAX_BYTES];	/* for data that does not go to the cache */
 };
 

@@ -127,9 +127,10 @@ static void try_track(unsigned int board, uint64_t seed, struct tally *tally)
 
 /*
  * The first attempt meets a passing fault, so the track counts as damaged. This seed's sector is
- * not beside the long gap, where nothing would show that its ID leaves room.
+ * not beside the long gap, where nothing would show that its ID leaves room. Its track is
+ * interleaved, which only the format tells until a whole track has been seen.
  */
-static void test_mending(const char *profile)
+static void test_mending(const char *profile, bool after_whole_track)
 {
 	struct trial trial = start_trial(4);
 	struct disk *disk = make_disk(&trial);
@@ -138,11 +139,13 @@ static void test_mending(const char *profile)
 
 	host_boot("--chip %s", profile);
 	fd = host_open_as(disk, &trial.format);
-	host_pwrite(fd, trial.image, BLOCK, 0);
+	if (after_whole_track)
+		host_pwrite(fd, trial.image, BLOCK, 0);
 	host_rig("fault id-crc count=%d", strcmp(profile, "rom") ? 2 : 8);
 	tap_check(host_pwrite(fd, trial.image + offset, BLOCK, offset) == BLOCK &&
 		  host_disk_holds(disk, &trial.format, trial.image),
-		  "%s: a write gives the ID a data field", profile);
+		  "%s: %s write gives the ID a data field", profile,
+		  after_whole_track ? "a later" : "the first");
 	host_free_disk(disk);
 	free(trial.image);
 }
@@ -161,7 +164,9 @@ int main(int argc, char **argv)
 		tap_equal(tally.flawed_read, 0, "%s, accelerate=%s: the sector fails", options, on);
 		tap_equal(tally.sound_failed, 0, "%s, accelerate=%s: no other does", options, on);
 	}
-	test_mending("datasheet");
-	test_mending("rom");
+	for (int later = 0; later < 2; later++) {
+		test_mending("datasheet", later);
+		test_mending("rom", later);
+	}
 	return tap_done();
 }
