@@ -110,7 +110,7 @@ static u64 find_shared_slots(const struct job *job, bool *all_apart)
 	return shared;
 }
 
-/* The sectors that were read with a good CRC, but must be read again to be confirmed. */
+/* The sectors that must be read again to be confirmed; with a bad CRC, only suspect ones. */
 static u64 reads_to_confirm(const struct job *job)
 {
 	const struct chip_request *request = job->request;
@@ -124,12 +124,14 @@ static u64 reads_to_confirm(const struct job *job)
 
 	for_each_sector(index, result->seen & request->wanted) {
 		struct f011_history *history = &job->chip->history[index];
+		enum f011fd_cause cause = result->outcomes[index].cause;
 
-		if (history->confirmation == NO_ID_BETWEEN || result->outcomes[index].cause)
+		if (history->confirmation == NO_ID_BETWEEN || !chip_passed_sector(cause))
 			continue;
 		if (history->confirmation == ID_TOO_EARLY || (shared & BIT_ULL(index)))
 			history->was_suspect = true;
-		if (!history->was_suspect && (history->confirmation != UNCONFIRMED || all_apart))
+		if (!history->was_suspect &&
+		    (cause || history->confirmation != UNCONFIRMED || all_apart))
 			continue;
 		if (history->deliveries < CONFIRM_ATTEMPTS)
 			unconfirmed |= BIT_ULL(index);

@@ -150,6 +150,29 @@ static void test_mending(const char *profile, bool after_whole_track)
 	free(trial.image);
 }
 
+/* The two end together, and must be told apart before either is known to have room. */
+static void test_mending_before_bad_crc(const char *board, unsigned int slot)
+{
+	struct trial trial = start_trial(2);
+	struct f011fd_format *format = &trial.format;
+	struct disk *disk = host_make_disk(format, trial.image);
+	int64_t offset = slot * BLOCK;
+	struct host_track track;
+	int fd;
+
+	host_lay_out(format, trial.image, 0, 0, &track);
+	track.sectors[slot].flags = HOST_NO_DATA;
+	track.sectors[slot + 1].flags = HOST_BAD_DATA_CRC;
+	host_record(disk, 0, 0, &track);
+	host_boot("%s", board);
+	fd = host_open_as(disk, format);
+	tap_check(host_pwrite(fd, trial.image + offset, 2 * BLOCK, offset) == 2 * BLOCK &&
+		  host_disk_holds(disk, format, trial.image),
+		  "%s: a write mends slot %u, and the bad sector after it", board, slot);
+	host_free_disk(disk);
+	free(trial.image);
+}
+
 int main(int argc, char **argv)
 {
 	unsigned int tracks = argc > 1 ? atoi(argv[1]) : 6;
@@ -167,6 +190,11 @@ int main(int argc, char **argv)
 	for (int later = 0; later < 2; later++) {
 		test_mending("datasheet", later);
 		test_mending("rom", later);
+	}
+	for (unsigned int slot = 6; slot < 8; slot++) {
+		test_mending_before_bad_crc("--chip c65", slot);
+		test_mending_before_bad_crc("--chip c65 --drive 0=empty,model:rpm=306", slot);
+		test_mending_before_bad_crc("--chip rom", slot);
 	}
 	return tap_done();
 }
