@@ -47,6 +47,18 @@ static u32 least_apart_us(const struct rotation *rotation, u64 sectors)
 	return least_us;
 }
 
+/* Only a whole track shows it, and not one on which two IDs ended together. */
+static bool knows_order(const struct rotation *rotation)
+{
+	u32 next_us = rotation->period_us;
+	unsigned int slot;
+
+	for (slot = rotation->slots; slot--; next_us = rotation->slot_end_us[slot])
+		if (next_us < rotation->slot_end_us[slot] + rotation->sector_us / 2)
+			return false;
+	return rotation->slots == rotation->sectors;
+}
+
 /* The sector after @sector on this disk's whole tracks, or else as the format lays them out. */
 static unsigned int usual_successor(const struct f011fd_drive *drive, unsigned int sector)
 {
@@ -55,9 +67,11 @@ static unsigned int usual_successor(const struct f011fd_drive *drive, unsigned i
 	const struct f011fd_format *format = &drive->format;
 	unsigned int other, slot = 0;
 
-	for (other = 0; rotation->slots == rotation->sectors && other < rotation->sectors; other++)
-		if (rotation->slot_of[other] == (rotation->slot_of[sector] + 1) % rotation->slots)
-			return other;
+	if (knows_order(rotation))
+		for (other = 0; other < rotation->sectors; other++)
+			if (rotation->slot_of[other] ==
+			    (rotation->slot_of[sector] + 1) % rotation->slots)
+				return other;
 	f011fd_lay_out(format, 0, 0, laid);
 	while (laid[slot].id.sector != format->first_sector + sector)
 		slot++;

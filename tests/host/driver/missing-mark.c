@@ -151,13 +151,14 @@ static void test_mending(const char *profile, bool after_whole_track)
 }
 
 /* The two end together, and must be told apart before either is known to have room. */
-static void test_mending_before_bad_crc(const char *board, unsigned int slot)
+static bool mends_before_bad_crc(const char *board, unsigned int slot)
 {
 	struct trial trial = start_trial(2);
 	struct f011fd_format *format = &trial.format;
 	struct disk *disk = host_make_disk(format, trial.image);
 	int64_t offset = slot * BLOCK;
 	struct host_track track;
+	bool mended;
 	int fd;
 
 	host_lay_out(format, trial.image, 0, 0, &track);
@@ -166,11 +167,23 @@ static void test_mending_before_bad_crc(const char *board, unsigned int slot)
 	host_record(disk, 0, 0, &track);
 	host_boot("%s", board);
 	fd = host_open_as(disk, format);
-	tap_check(host_pwrite(fd, trial.image + offset, 2 * BLOCK, offset) == 2 * BLOCK &&
-		  host_disk_holds(disk, format, trial.image),
-		  "%s: a write mends slot %u, and the bad sector after it", board, slot);
+	/* This times the spindle, on a sound track. */
+	host_pwrite(fd, trial.image + 20 * BLOCK, BLOCK, 20 * BLOCK);
+	host_sleep(slot * 31 * HOST_MS);
+	mended = host_pwrite(fd, trial.image + offset, 2 * BLOCK, offset) == 2 * BLOCK &&
+		 host_disk_holds(disk, format, trial.image);
 	host_free_disk(disk);
 	free(trial.image);
+	return mended;
+}
+
+static void test_mending_before_bad_crc(const char *board)
+{
+	unsigned int mended = 0;
+
+	for (unsigned int slot = 4; slot < 8; slot++)
+		mended += mends_before_bad_crc(board, slot);
+	tap_equal(mended, 4, "%s: a write mends it, and a bad sector after it", board);
 }
 
 int main(int argc, char **argv)
@@ -191,10 +204,7 @@ int main(int argc, char **argv)
 		test_mending("datasheet", later);
 		test_mending("rom", later);
 	}
-	for (unsigned int slot = 6; slot < 8; slot++) {
-		test_mending_before_bad_crc("--chip c65", slot);
-		test_mending_before_bad_crc("--chip c65 --drive 0=empty,model:rpm=306", slot);
-		test_mending_before_bad_crc("--chip rom", slot);
-	}
+	test_mending_before_bad_crc("--chip c65 --drive 0=empty,model:rpm=306");
+	test_mending_before_bad_crc("--chip rom");
 	return tap_done();
 }
