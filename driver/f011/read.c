@@ -373,6 +373,8 @@ static enum f011fd_cause read_unbuffered(struct f011_read *read, u8 command)
 			return cause;
 		if (f011_has(chip, F011FD_FEATURE_UNBUFFERED))
 			return f011_failed(chip);
+		/* A sector that passed during a stall has left DRQ set. */
+		f011_clear_pointers(chip);
 		*read = unstarted;
 	}
 	return f011_refuse(chip, F011FD_FEATURE_UNBUFFERED, "move sectors unbuffered");

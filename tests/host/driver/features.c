@@ -183,6 +183,15 @@ static void test_probe_on_a_busy_board(void)
 	tap_equal(failed, 0, "no periodic thread makes a sound chip fail its tests at probe");
 }
 
+static void test_stall_in_first_unbuffered_read(void)
+{
+	start("--chip datasheet");
+	host_set(0, "unbuffered", "1");
+	host_rig("fault stall on=read after=16us time=300ms");
+	tap_check(reads() && host_stat("faults.stall") == 1 && !times_logged("cannot"),
+		  "a stall in the first unbuffered read is not taken for a chip that has none");
+}
+
 static void test_storm(void)
 {
 	start("--chip datasheet");
@@ -233,6 +242,7 @@ int main(void)
 	test_plain_path();
 	test_losses();
 	test_probe_on_a_busy_board();
+	test_stall_in_first_unbuffered_read();
 	test_storm();
 	test_killed_format();
 	host_free_disk(disk);
