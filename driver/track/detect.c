@@ -191,6 +191,16 @@ static bool confirm_by_other_head(struct detection *detection)
 	return true;
 }
 
+/* Steps that went astray look like double stepping, but not again by way of track 0. */
+static bool stepping_holds(struct detection *detection, const struct detect_sample *sample)
+{
+	if (!sample->side.double_step)
+		return true;
+	f011fd_lose_position(detection->drive);
+	return f011fd_detect_find(detection, sample->side, sample->cylinder,
+				  detect_first(&sample->shape));
+}
+
 /* On a disk with few tracks, the samples stand if none contradicts another. */
 static bool accept_unconfirmed(struct detection *detection)
 {
@@ -199,7 +209,8 @@ static bool accept_unconfirmed(struct detection *detection)
 	for (sample = detection->samples; sample < detection->samples + detection->sample_count;
 	     sample++) {
 		if (!same_ids(sample->side, detection->side) ||
-		    !f011fd_detect_shapes_agree(&sample->shape, &detection->shape))
+		    !f011fd_detect_shapes_agree(&sample->shape, &detection->shape) ||
+		    !stepping_holds(detection, sample))
 			return false;
 		detection->shape.found |= sample->shape.found;
 		if (sample->cylinder)

@@ -228,6 +228,24 @@ static void test_lost_step(const char *name, unsigned int cylinder, const char *
 	tap_equal(host_stat("faults"), 1, "which did happen");
 }
 
+/* The way from cylinder 3 to 2 ends on cylinder 1, and no other place but 0 has its ID. */
+static void test_doubled_steps(void)
+{
+	struct f011fd_format format = named("st800");
+	struct disk *disk = full_disk(&format);
+	uint8_t data[512];
+	int fd;
+
+	host_boot("--drive 0=empty");
+	fd = host_open_as(disk, &format);
+	host_pread(fd, data, sizeof(data), 3 * 20 * 512);
+	host_close(fd);
+	host_free_disk(disk);
+	host_rig("fault double-step lasting");
+	tap_same_text(detect(full_disk(&format)), "none",
+		      "steps that go astray are not taken for a double-stepped disk");
+}
+
 static int redetect(void *fd)
 {
 	return host_ioctl(*(int *)fd, F011FD_DETECT, NULL);
@@ -277,6 +295,7 @@ int main(void)
 	test_stuck_side("trdos", 1, "none");
 	test_lost_step("pc360", 50, "40x2x9x512 from 1 doubled");
 	test_lost_step("st820", 50, "82x2x10x512 from 1");
+	test_doubled_steps();
 	test_kill();
 	return tap_done();
 }
