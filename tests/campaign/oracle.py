@@ -174,6 +174,9 @@ class Oracle:
             return "no-write"
         if "stop" in self.faults_of(request):
             return "stop"
+        # The tab can move and move back while the CPU stands still.
+        if {"protect", "stall"} <= self.faults_of(request).keys():
+            return "protect"
         return self.sides_alike(request)
 
     def lost_wipe(self, request: Request) -> bool:
