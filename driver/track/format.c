@@ -104,6 +104,14 @@ static bool worth_rewriting(enum f011fd_cause cause)
 	       cause == F011FD_BAD_CRC || cause == F011FD_MISMATCH;
 }
 
+static enum f011fd_cause seek_to(struct f011fd_drive *drive, const struct f011fd_new_track *place)
+{
+	if (place->flags & F011FD_WRITE_WHOLE_DISK)
+		return f011fd_seek(drive, place->cylinder, place->head);
+	return f011fd_seek_verified(drive, place->cylinder, place->head,
+				    !(place->flags & F011FD_WRITE_BOTH_HEADS));
+}
+
 static enum f011fd_cause write_and_check(struct f011fd_drive *drive,
 					 const struct track_write *write)
 {
@@ -124,6 +132,12 @@ static enum f011fd_cause write_and_check(struct f011fd_drive *drive,
 	for (attempt = 0; attempt < TRACK_ATTEMPTS; attempt++) {
 		ktime_t started;
 
+		/* On a chip that seeks by itself, a read may have been followed by a seek. */
+		if (!track_drive_of(drive)->on_cylinder) {
+			cause = seek_to(drive, write->place);
+			if (cause)
+				return cause;
+		}
 		drive->counters.retries += !!attempt;
 		cause = write_once(drive, write->track, thorough, &started);
 		if (!cause)
@@ -136,14 +150,6 @@ static enum f011fd_cause write_and_check(struct f011fd_drive *drive,
 								F011FD_LOSS_ERRORS, 1);
 	}
 	return cause ?: f011fd_check_witness(drive, &witness);
-}
-
-static enum f011fd_cause seek_to(struct f011fd_drive *drive, const struct f011fd_new_track *place)
-{
-	if (place->flags & F011FD_WRITE_WHOLE_DISK)
-		return f011fd_seek(drive, place->cylinder, place->head);
-	return f011fd_seek_verified(drive, place->cylinder, place->head,
-				    !(place->flags & F011FD_WRITE_BOTH_HEADS));
 }
 
 static enum f011fd_cause write_track(struct f011fd_drive *drive, const struct track_write *write)

@@ -120,9 +120,17 @@ static enum f011fd_cause look_at(struct f011fd_drive *drive, int cylinder, int s
 	return look_for(drive, suspect, id_head);
 }
 
+/* Does a seek from track 0 to @cylinder take as many steps back? */
+static bool steps_can_be_counted(struct f011fd_drive *drive, int cylinder, unsigned int head)
+{
+	f011fd_lose_position(drive);
+	return !f011fd_seek(drive, cylinder, head) && f011fd_retrace(drive);
+}
+
 /*
  * A long seek can be out by any number of cylinders, and a step by one. So go to
  * a neighbour that can be recognised. Sets how far out the way back may end.
+ * Where there is none, the head may be between the cylinders of a double-stepped disk.
  */
 static enum f011fd_cause find_neighbour(struct f011fd_drive *drive, int cylinder,
 					unsigned int head, int *reach)
@@ -137,7 +145,9 @@ static enum f011fd_cause find_neighbour(struct f011fd_drive *drive, int cylinder
 			cause = look_at(drive, neighbour, neighbour, head);
 		*reach = cause ? drive->caps.cylinders : abs(neighbours[i]);
 	}
-	return cause == F011FD_NO_ID ? F011FD_OK : cause;
+	if (cause != F011FD_NO_ID)
+		return cause;
+	return steps_can_be_counted(drive, cylinder, head) ? F011FD_OK : F011FD_OFF_CYLINDER;
 }
 
 /*

@@ -78,19 +78,22 @@ static bool is_known_to_be_here(const struct f011fd_drive *drive, unsigned int i
  */
 static enum f011fd_cause undo_auto_seek(struct f011fd_drive *drive,
 					const struct chip_request *request,
-					struct chip_result *result)
+					struct chip_result *result, enum f011fd_cause cause)
 {
 	unsigned int sector, cylinder = drive->cylinder;
 	u8 id_cylinder = request->sectors[__ffs64(request->wanted)].id.cylinder;
 	struct track_drive *track = track_drive_of(drive);
-	enum f011fd_cause cause;
-	bool stayed;
+	bool stayed, steady = track->steady_for == id_cylinder;
 
-	if (track->steady_for == id_cylinder ||
-	    (!(result->done & ~result->seen) && is_known_to_be_here(drive, id_cylinder)))
+	if (!cause && !(result->done & ~result->seen) &&
+	    (steady || is_known_to_be_here(drive, id_cylinder)))
 		return F011FD_OK;
 	/* Its last step may have been just now. */
 	f011fd_sleep_until(chip_from_now(drive->timing.step_us));
+	if (cause)
+		f011fd_lose_position(drive);
+	if (cause || steady)
+		return cause;
 	stayed = f011fd_retrace(drive);
 	if (!stayed) {
 		f011fd_lose_position(drive);
@@ -154,10 +157,8 @@ enum f011fd_cause f011fd_run_request(struct f011fd_drive *drive, const struct ch
 		return F011FD_CONTROLLER;
 
 	cause = track_chip(drive)->move(drive, request, result);
-	if (chip_of(drive)->auto_seeks && cause)
-		f011fd_lose_position(drive);
-	else if (chip_of(drive)->auto_seeks)
-		cause = undo_auto_seek(drive, request, result);
+	if (chip_of(drive)->auto_seeks)
+		cause = undo_auto_seek(drive, request, result, cause);
 
 	count_sectors(drive, request, result);
 	if (as_they_come)

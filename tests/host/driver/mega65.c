@@ -282,6 +282,45 @@ static void test_wide_disk(void)
 	discard(&sample);
 }
 
+/* A sector that the other side lacks makes the driver count its steps to track 0 and back. */
+static void test_format_with_doubled_steps(void)
+{
+	struct sample sample = make("cbm1581", 1);
+	size_t cylinder_bytes = 20 * BLOCK, beyond = 11 * cylinder_bytes;
+	uint8_t *found = calloc(80, cylinder_bytes);
+	struct host_track track;
+	int fd;
+
+	host_lay_out(&sample.format, sample.image, 10, 1, &track);
+	track.sectors[3].flags = HOST_NO_DATA;
+	host_record(sample.disk, 10, host_head(&sample.format, 1), &track);
+	fd = start("--chip mega65", &sample, &sample.format);
+	format_track(fd, 9, 0);
+	host_pread(fd, got, BLOCK, 10 * cylinder_bytes);
+	host_rig("fault double-step lasting");
+	format_track(fd, 10, 0);
+	host_decode_disk(sample.disk, &sample.format, found);
+	tap_check(!memcmp(found + beyond, sample.image + beyond, 80 * cylinder_bytes - beyond),
+		  "with doubled steps, a format harms no other cylinder");
+	free(found);
+	discard(&sample);
+}
+
+/* The head swings about a cylinder that it cannot reach, up to the moment when a search ends. */
+static void test_search_with_doubled_steps(void)
+{
+	struct sample sample = make("c65", 1);
+	int fd = start("--chip mega65", &sample, &sample.format);
+
+	host_rig("fault double-step lasting");
+	for (int i = 0; i < 12; i++) {
+		host_sleep(i * 7 * HOST_MS);
+		host_pread(fd, got, BLOCK, (20 + i) * BLOCK);
+	}
+	tap_equal(host_take_violations(), 0, "and no step of ours comes too soon after the chip's");
+	discard(&sample);
+}
+
 int main(void)
 {
 	test_format("cbm1581");
@@ -295,5 +334,7 @@ int main(void)
 	test_other_size(5, 1024);
 	test_head();
 	test_wide_disk();
+	test_format_with_doubled_steps();
+	test_search_with_doubled_steps();
 	return tap_done();
 }

@@ -238,11 +238,32 @@ static void check_wrong_side_in_ids(void)
 	host_free_disk(disk);
 }
 
+/* From the head's stop, every step ends between two cylinders, where the disk looks blank. */
+static void check_format_with_doubled_steps(void)
+{
+	struct f011fd_format format = *f011fd_format_named("pc360");
+	struct format_descr track = { .track = 37 };
+	struct disk *disk;
+	int fd;
+
+	format.flags |= F011FD_FORMAT_DOUBLE_STEP;
+	disk = host_make_disk(&format, NULL);
+	host_boot("--chip datasheet");
+	host_insert(0, disk, false);
+	fd = host_open(0, O_RDWR);
+	host_rig("fault double-step lasting");
+	host_ioctl(fd, FDFMTBEG, NULL);
+	tap_check(host_ioctl(fd, FDFMTTRK, &track) == -EIO && !host_stat("gate.openings"),
+		  "a drive that doubles its steps formats nothing between the cylinders");
+	host_free_disk(disk);
+}
+
 int main(int argc, char **argv)
 {
 	check_odd_tracks(argc > 1 ? atoi(argv[1]) : getenv("F011_TEST_ALL") ? 500 : 25);
 	check_stuck_side_line();
 	check_sector_after_bare_id();
 	check_wrong_side_in_ids();
+	check_format_with_doubled_steps();
 	return tap_done();
 }
