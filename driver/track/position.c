@@ -290,8 +290,11 @@ enum f011fd_cause f011fd_seek_verified(struct f011fd_drive *drive, unsigned int 
 	cause = look_for(drive, cylinder, head);
 	if (cause != F011FD_NO_ID)
 		return cause;
-	return f011fd_check_side_line(drive, cylinder, head) ?:
-	       seek_to_cylinder(drive, cylinder, head);
+	cause = f011fd_check_side_line(drive, cylinder, head);
+	/* Where IDs should have been, one that is missed by chance must not clear the line. */
+	if (!cause && f011fd_expected_id(drive, cylinder, head).has_id)
+		cause = f011fd_check_side_line(drive, cylinder, head);
+	return cause ?: seek_to_cylinder(drive, cylinder, head);
 }
 
 /* The witness to a track write under the selected head: all that is known on the other side. */

@@ -258,6 +258,25 @@ static void check_format_with_doubled_steps(void)
 	host_free_disk(disk);
 }
 
+static void check_format_through_stuck_side_line(void)
+{
+	struct f011fd_format format = *f011fd_format_named("st800");
+	struct format_descr track = { .head = 1 };
+	struct disk *disk = host_make_disk(&format, NULL);
+	int fd;
+
+	host_boot("--chip datasheet");
+	host_insert(0, disk, false);
+	fd = host_open(0, O_RDWR);
+	host_rig("fault stuck-side value=0");
+	host_rig("fault no-data-mark count=1");
+	host_ioctl(fd, FDFMTBEG, NULL);
+	tap_check(host_ioctl(fd, FDFMTTRK, &track) == -EIO && !host_stat("gate.openings") &&
+		  host_stat("faults.no-data-mark") == 1,
+		  "one missed ID does not let a format through a stuck side line");
+	host_free_disk(disk);
+}
+
 int main(int argc, char **argv)
 {
 	check_odd_tracks(argc > 1 ? atoi(argv[1]) : getenv("F011_TEST_ALL") ? 500 : 25);
@@ -265,5 +284,6 @@ int main(int argc, char **argv)
 	check_sector_after_bare_id();
 	check_wrong_side_in_ids();
 	check_format_with_doubled_steps();
+	check_format_through_stuck_side_line();
 	return tap_done();
 }
