@@ -30,7 +30,9 @@ build_packages() (
 	for deb in *.deb; do
 		dpkg-deb --raw-extract "$deb" "../clone/debian/${deb%%_*}"
 	done
-	DEB_CFLAGS_APPEND=--sysroot=$ROOT/sysroot DEB_CPPFLAGS_APPEND=--sysroot=$ROOT/sysroot \
+	# The sysroot's link to zlib is absolute, and so would make the linker take the static one.
+	ln -s "$ROOT/sysroot/usr/lib/aarch64-linux-gnu/libz.so.1" libz.so
+	DEB_LDFLAGS_APPEND=-L$PWD DEB_CFLAGS_APPEND=--sysroot=$ROOT/sysroot DEB_CPPFLAGS_APPEND=--sysroot=$ROOT/sysroot \
 		make -C ../clone deb DEB_OPTIONS='--host-arch arm64 --no-check-builddeps'
 )
 
@@ -67,6 +69,26 @@ make_samples() {
 	cc1541 -q -m -f old -w samples/old.prg game.d81 >/dev/null
 	zip -q samples/game.zip game.d81
 	record_d81 game.d81 game
+}
+
+# The README's commands, less those that build the tools, and mkfs.fat, which is not ours.
+follow_readme() {
+	local block=$TOP/tests/harness/readme-block
+
+	"$block" 'make tools' | grep -Ev '^(sudo apt|make tools)' >system/root/first
+	"$block" 'f011-image write' | sed 's/ && mkfs.fat .*//' >system/root/on-a-board
+	expect_output "the README's first block prints what it shows" "$("$block" 'blocks free')" \
+		inside env -C /root sh -e first
+	disks pc720
+	guest --kernel "$kernel" --no-module --timeout 1800 --dir system "${FEWER_POLLS[@]}" \
+		--drive 0=pc720.hfe <<'END'
+for folder in dev proc sys; do mount --rbind /$folder /host/$folder; done
+system() { chroot /host /usr/bin/env -C /root PATH=/usr/bin:/usr/sbin "$@"; }
+check "modprobe loads the packaged module" system modprobe f011fd
+check "the self-test passes" system f011-ctl selftest /dev/f011fd0
+expect_match "the README's block for a board runs" '^1 +"hello" +seq' system sh -e on-a-board
+END
+	check "and has saved the disk" cmp system/root/saved.img pc720.img
 }
 
 # use_system BINDIR MODULEDIR: boot the kernel, and leave the rest to the system's udev.
@@ -124,6 +146,7 @@ fresh_system
 check "the packages install" install_in_system ./clone/build/deb/*.deb "${MOUNTING[@]}" || finish
 expect_match "DKMS has built the module" "$(<"$KERNEL/release").*installed" inside dkms status
 LABEL=packages use_system /usr/bin updates/dkms
+follow_readme
 check "the packages purge" inside dpkg --purge f011fd-dkms f011-tools{,-dbgsym}
 expect_output "and leave nothing" '' find system/{usr,etc,var/lib/dkms} -name '*f011*' -o -name '*cbm1581*'
 
