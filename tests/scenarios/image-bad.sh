@@ -81,6 +81,11 @@ for seed in $(seq "${1:-1}" "${2:-${1:-$last}}"); do
 	vm --chip-option access-ns=4000 --drive "0=disk.hfe,ro,cylinders=$DRIVE" -- \
 		"rig damage 0 $damage $where && f011-image read -q -r 1 /dev/f011fd0 back.dsk" >said 2>&1
 	status=$?
+	# That damage is to clock bits alone, so a raw track may give the sector, under its own CRC.
+	if [[ $damage-$status == mark-0 ]]; then
+		check "seed $seed: status 0, and every sector" cmp disk.list <(list-sectors back.dsk)
+		continue
+	fi
 	# Past the disk's last full cylinder, nothing shows that a sector without an ID was there.
 	if [[ $damage-$status == id-0 ]] && (($(grep -c "^$cylinder" disk.list) <= 3)); then
 		status=1
