@@ -63,7 +63,8 @@ promises_hold() {
 		# cbmconvert cannot read past a bad sector of the directory.
 		rm -rf found && f011-files get --all -C found disk.hfe
 	else
-		decode_d81 disk.hfe after.d81
+		# Unlike hfe-dump, this keeps the place of a sector that was torn before its mark.
+		decode_disk disk.hfe --image after.d81 >/dev/null
 		unpack_d81 after.d81 found
 		f011-files check after.d81 || return
 		comm -12 <(contents_of "$before") <(contents_of "$after") |
