@@ -25,7 +25,11 @@ on_host() {
 }
 
 campaign "random faults in a guest" 20 --parts 2 --theme faults --operations 120
-campaign "random faults on the GPIO bus" 8 --bus gpio --seed 2 --theme faults --operations 120
+if [[ ${F011_KERNEL-} == debug ]]; then
+	skip "random faults on the GPIO bus" "the debug kernel makes the lines too slow for a disk"
+else
+	campaign "random faults on the GPIO bus" 8 --bus gpio --seed 2 --theme faults --operations 120
+fi
 on_host "faults at the worst moments" 20 --parts 2 --theme trials
 on_host "stalls, with the spindle 2% fast and slow" 30 --parts 2 --theme stalls --operations 150
 on_host "mega65: random faults" 20 --chip mega65 --theme faults --operations 250
