@@ -61,7 +61,8 @@ dies "in a long search" 4 r search
 dies "while tracks are written" 1 rw F011FD_WRITE_TRACK{,,,,,,,,,}
 exec 3<$dev
 floppy-call $dev r '!sleep 0.5' search >/dev/null &
-dies "while its job waits for another's" 2 r '!sleep 1' FDGETDRVSTAT{,,,,,,,,,,,,,,,}
+# Between two turns of the search there may be time for dozens of these calls.
+dies "while its job waits for another's" 2 r '!sleep 1' FDGETDRVSTAT{,,,}{,,,}{,,,}{,,,}
 kill $!
 wait
 exec 3<&-
