@@ -206,8 +206,6 @@ static void test_stuck_side(const char *name, unsigned int value, const char *ge
 {
 	struct f011fd_format format = named(name);
 
-	if (format.cylinders == 40)
-		format.flags |= F011FD_FORMAT_DOUBLE_STEP;
 	host_boot("--drive 0=empty --rig 'fault stuck-side value=%u'", value);
 	tap_same_text(detect(full_disk(&format)), geometry, "%s with the side line stuck at %u",
 		      name, value);
