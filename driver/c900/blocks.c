@@ -199,22 +199,108 @@ static void read_batch(struct f011fd_drive *drive, struct f011fd_batch *batch)
 		       chip->memory->cylinder[__ffs64(left)], SECTOR_SIZE);
 }
 
-/* Returns those of @written that are worth writing again. */
-static u64 verify(struct f011fd_drive *drive, struct f011fd_batch *batch, u64 written)
+/* The blocks that have the same sector numbers on the other side. */
+static u64 twins_of(u32 first, u64 blocks)
 {
-	struct pass pass = { C900_READ, batch->first, written };
-	enum f011fd_cause cause = run_pass(drive, &pass);
+	u32 sectors = f011fd_track_sectors(&c900_format, cylinder_of(first));
+
+	return (blocks >> sectors | blocks << sectors) & blocks_from(0, 2 * sectors);
+}
+
+/* Those of @blocks, in @data, that equal their twins in @other. Both hold a cylinder. */
+static u64 echoed(u32 first, u64 blocks, const void *data, const void *other)
+{
 	u64 left;
 
-	for (left = pass.done; left; left &= left - 1) {
-		unsigned int index = __ffs64(left);
+	for (left = blocks; left; left &= left - 1)
+		if (memcmp(data + __ffs64(left) * SECTOR_SIZE,
+			   other + __ffs64(twins_of(first, left & -left)) * SECTOR_SIZE,
+			   SECTOR_SIZE))
+			blocks &= ~(left & -left);
+	return blocks;
+}
 
-		if (!memcmp(c900_of(drive)->memory->cylinder[index],
-			    batch->data + index * SECTOR_SIZE, SECTOR_SIZE))
-			written &= ~BIT_ULL(index);
+/* Keep those of @blocks whose new data is read on the other side. */
+static enum f011fd_cause find_echoes(struct f011fd_drive *drive, const struct f011fd_batch *batch,
+				     u64 *blocks)
+{
+	struct pass pass = pass_for(batch, C900_READ, twins_of(batch->first, *blocks));
+	enum f011fd_cause cause = run_pass(drive, &pass);
+
+	*blocks = echoed(batch->first, twins_of(batch->first, pass.done), batch->data,
+			 c900_of(drive)->memory->cylinder);
+	return cause;
+}
+
+/* A line that was found stuck counts so until the heads differ at the block that showed it. */
+static enum f011fd_cause check_side_line(struct f011fd_drive *drive)
+{
+	const struct c900_unit *unit = drive->priv;
+	const void *data = c900_of(drive)->memory->cylinder;
+	struct pass pass = { C900_READ, unit->stuck_first };
+	enum f011fd_cause cause;
+
+	if (!drive->side_stuck)
+		return F011FD_OK;
+	pass.wanted = unit->stuck_block | twins_of(pass.first, unit->stuck_block);
+	cause = run_pass(drive, &pass);
+	if (cause)
+		return cause;
+	drive->side_stuck = !pass.bad && echoed(pass.first, unit->stuck_block, data, data);
+	return drive->side_stuck ? F011FD_SIDE_STUCK : F011FD_OK;
+}
+
+/*
+ * IDs name no side, so a write through a stuck side line is read back from the same wrong
+ * side. It shows only in that the other head reads the new data too. The witnesses are those
+ * of @blocks whose twins should not. Of two twins that are both written, the later will do.
+ */
+static enum f011fd_cause choose_witnesses(struct f011fd_drive *drive,
+					  const struct f011fd_batch *batch, u64 blocks,
+					  u64 *witnesses)
+{
+	u32 sectors = f011fd_track_sectors(&c900_format, cylinder_of(batch->first));
+	u64 alone = blocks & ~twins_of(batch->first, blocks), there_already = alone;
+	u64 later = blocks & blocks << sectors;
+	enum f011fd_cause cause = check_side_line(drive) ?:
+				  find_echoes(drive, batch, &there_already);
+
+	*witnesses = (alone & ~there_already) |
+		     (later & ~echoed(batch->first, later, batch->data, batch->data));
+	return cause;
+}
+
+/* Returns those of @written that are worth writing again. */
+static u64 verify(struct f011fd_drive *drive, struct f011fd_batch *batch, u64 written,
+		  u64 witnesses)
+{
+	struct c900 *chip = c900_of(drive);
+	struct c900_unit *unit = drive->priv;
+	struct pass pass = { C900_READ, batch->first, written };
+	u64 left, echoes, differ;
+	enum f011fd_cause cause;
+
+	/* The surviving firmware has read each back, but before its twin could go over it. */
+	if (chip->cylinders == C900_EPROM_CYLINDERS)
+		pass.wanted &= twins_of(batch->first, witnesses);
+	cause = run_pass(drive, &pass);
+	differ = pass.bad;
+	for (left = pass.done; left; left &= left - 1)
+		if (memcmp(chip->memory->cylinder[__ffs64(left)],
+			   batch->data + __ffs64(left) * SECTOR_SIZE, SECTOR_SIZE))
+			differ |= left & -left;
+
+	/* A twin that has just been read back right holds its own data. */
+	echoes = witnesses & ~twins_of(batch->first, pass.done & ~differ);
+	cause = cause ?: find_echoes(drive, batch, &echoes);
+	if (!cause && echoes) {
+		drive->side_stuck = true;
+		unit->stuck_first = batch->first;
+		unit->stuck_block = echoes & -echoes;
+		cause = F011FD_SIDE_STUCK;
 	}
 	if (!cause)
-		return written;
+		return differ;
 	fail_blocks(batch, written, cause);
 	return 0;
 }
@@ -223,19 +309,21 @@ static u64 verify(struct f011fd_drive *drive, struct f011fd_batch *batch, u64 wr
 static u64 write_once(struct f011fd_drive *drive, struct f011fd_batch *batch, u64 blocks)
 {
 	struct pass pass = pass_for(batch, C900_WRITE, blocks);
-	enum f011fd_cause cause;
-	u64 left, differ = 0;
+	bool verifies = READ_ONCE(drive->switches.verify);
+	enum f011fd_cause cause = F011FD_OK;
+	u64 left, witnesses = 0, differ = 0;
 
+	if (verifies)
+		cause = choose_witnesses(drive, batch, blocks, &witnesses);
 	memcpy(c900_of(drive)->memory->cylinder, batch->data, fls64(blocks) * SECTOR_SIZE);
-	cause = run_pass(drive, &pass);
+	cause = cause ?: run_pass(drive, &pass);
 	for (left = pass.bad; left && !cause; left &= left - 1)
 		if (pass.causes[__ffs64(left)] == F011FD_MISMATCH)
 			differ |= left & -left;
 	pass.wanted &= ~differ;
 	fail_unmoved(batch, &pass, cause);
-	/* The surviving firmware has read them back already. */
-	if (READ_ONCE(drive->switches.verify) && c900_of(drive)->cylinders != C900_EPROM_CYLINDERS)
-		differ |= verify(drive, batch, pass.done);
+	if (verifies)
+		differ |= verify(drive, batch, pass.done, witnesses & pass.done);
 	return differ;
 }
 

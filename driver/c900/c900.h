@@ -66,11 +66,15 @@ struct c900_memory {
  * @lines: what the statuses so far say of its disk
  * @heard_at: jiffies at the last of them
  * @good_block: the last that was moved
+ * @stuck_first: the first block of the cylinder that showed the side line stuck
+ * @stuck_block: the bit of the one there that showed it
  */
 struct c900_unit {
 	struct f011fd_lines lines;
 	unsigned long heard_at;
 	u32 good_block;
+	u32 stuck_first;
+	u64 stuck_block;
 };
 
 /**

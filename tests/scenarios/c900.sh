@@ -36,6 +36,26 @@ rig fault clear
 check "the map goes on" f011-image read -m "$image.map" /dev/f011fd0 "saved-$image"
 check "to the whole image" cmp "saved-$image" "$image"
 END
+
+	LABEL="$firmware, a stuck side line" guest --controller c900 \
+		--chip-option firmware=$firmware --drive 0=$firmware.hfe <<'END'
+seq -f "new %g" 60000 >/tmp/new
+# The first block and the count: on one side, on the other, and on both.
+for blocks in '34 2' '82 2' '96 32'; do
+	rig fault stuck-side value=0 lasting
+	expect_error "a write of $blocks fails" 1 'Input/output' write_blocks 0 /tmp/new $blocks
+	expect_match "and names the line" 'side line is stuck' f011-ctl status /dev/f011fd0
+	rig stats reset
+	expect_error "so does the next" 1 'Input/output' write_blocks 0 /tmp/new 500 1
+	expect_equal "which writes nothing" 0 "$(rig stats gate.openings)"
+	rig fault clear
+	check "with the line mended, it is written" round_trip 0 /tmp/new 600 1
+done
+check "both sides may hold the same data" round_trip 0 /dev/zero 640 32
+check "and one may be given it again" round_trip 0 /dev/zero 660 2
+rig fault data-crc cylinder=30 head=1 sector=0 lasting
+check "a bad block on the other side fails no write" round_trip 0 /dev/zero 960 1
+END
 done
 
 LABEL=eprom guest --controller c900 --drive 0=eprom.hfe <<'END'
