@@ -57,9 +57,15 @@ timed_read() {
 timed_read 0 200 & timed_read 1 200 & timed_read 6 200 & timed_read 8 160 &
 wait
 mapfile -t took < <(sort -n /tmp/took[016])
+expect_between "the other controller does not wait for them" 4000 $((took[0] * 2 / 3)) $(</tmp/took8)
+
+# Turns share out time. So this needs a CPU that loses no revolutions to the other controller.
+sleep 4
+timed_read 0 200 & timed_read 1 200 & timed_read 6 200 &
+wait
+mapfile -t took < <(sort -n /tmp/took[016])
 # The first to end is two turns, of a cylinder each, ahead of the last.
 expect_between "three drives with equal work end together" 1 1000 $((took[2] - took[0]))
-expect_between "the other controller does not wait for them" 4000 $((took[0] * 2 / 3)) $(</tmp/took8)
 
 sleep 4
 read_blocks 0 0 1 >/dev/null & read_blocks 1 0 1 >/dev/null &
