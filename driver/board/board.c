@@ -108,6 +108,7 @@ void f011fd_time_bus(struct f011fd_bus *bus, unsigned int reg, unsigned int othe
 	if (!f011fd_on_gpio(bus))
 		return;
 	bus->poll_ns = time_read(bus, reg, reg, BIT(0) | BIT(1));
-	bus->write_ns = f011fd_gpio_write_ns(time_read(bus, reg, other_reg, 0),
-					     hweight32(reg ^ other_reg));
+	bus->line_ns = f011fd_gpio_line_ns(time_read(bus, reg, other_reg, 0),
+					   hweight32(reg ^ other_reg));
+	bus->write_ns = f011fd_gpio_write_ns(bus->line_ns);
 }

@@ -17,8 +17,9 @@
  * @access_ns: what reading a whole register takes
  * @poll_ns: what reading two of its bits takes
  * @write_ns: the most that writing one takes
+ * @line_ns: what each GPIO line that changes adds to that
  *
- * The three times are from f011fd_time_bus(), and differ only on GPIO lines.
+ * The times are from f011fd_time_bus(). The first three differ only on GPIO lines.
  */
 struct f011fd_bus {
 	struct f011fd_gpio_bus *gpio;
@@ -28,6 +29,7 @@ struct f011fd_bus {
 	u32 access_ns;
 	u32 poll_ns;
 	u32 write_ns;
+	u32 line_ns;
 };
 
 int f011fd_map_registers(struct platform_device *pdev, struct f011fd_bus *bus,

@@ -118,16 +118,16 @@ void f011fd_gpio_out(struct f011fd_gpio_bus *gpio, unsigned int reg, u8 value)
 	raw_spin_unlock_irqrestore(&gpio->lock, flags);
 }
 
-/*
- * The most that a write takes, which is when every line changes. @bare_read_ns is
- * the time of a read of no bits that changed @address_lines.
- */
-u32 f011fd_gpio_write_ns(u32 bare_read_ns, unsigned int address_lines)
+/* What setting a line takes, by the time of a read of no bits that changed @address_lines. */
+u32 f011fd_gpio_line_ns(u32 bare_read_ns, unsigned int address_lines)
 {
-	u32 set_ns = (max_t(u32, bare_read_ns, PH0_HIGH_NS) - PH0_HIGH_NS) /
-		     (address_lines + PH0_EDGES);
+	return (max_t(u32, bare_read_ns, PH0_HIGH_NS) - PH0_HIGH_NS) / (address_lines + PH0_EDGES);
+}
 
-	return (OUT_LINES + PH0_EDGES) * set_ns + PH0_HIGH_NS;
+/* The most that a write takes, which is when every line changes. */
+u32 f011fd_gpio_write_ns(u32 line_ns)
+{
+	return (OUT_LINES + PH0_EDGES) * line_ns + PH0_HIGH_NS;
 }
 
 /* What the node says of line @index of "@name-gpios". Put @line->fwnode afterwards. */

@@ -194,7 +194,11 @@ static inline void f011_out(const struct f011 *chip, enum f011_register reg, u8 
 /* The mean of the accesses that formatting makes, which on GPIO lines are not alike. */
 static inline u32 f011_format_access_ns(const struct f011 *chip)
 {
-	return (chip->bus.poll_ns + chip->bus.write_ns) / 2;
+	/* Of the 16 data lines of two writes. The worst is 00, a clock of FB, and then A1. */
+	const u32 steady_lines = 5;
+	const struct f011fd_bus *bus = &chip->bus;
+
+	return (2 * bus->poll_ns + 2 * bus->write_ns - steady_lines * bus->line_ns) / 4;
 }
 
 static inline ktime_t f011_after_bytes(ktime_t time, s32 bytes)
