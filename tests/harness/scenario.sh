@@ -50,6 +50,11 @@ skip_rest() {
 	finish
 }
 
+# not_on_debug_kernel WHY
+not_on_debug_kernel() {
+	[[ ${F011_KERNEL-} != debug ]] || skip_rest "the debug kernel $1"
+}
+
 needs_busy_board() {
 	[[ ${F011_KERNEL-} != 6.1 ]] || skip_rest "the rig cannot make Linux 6.1 a busy board"
 }

@@ -16,6 +16,8 @@ while read -r image; do
 	seq -f "$image %g" 60000 >"$image.new"
 done <images
 
+[[ ${F011_KERNEL-} != debug ]] || touch slow-kernel
+
 # Drive 8 is the first of a second controller.
 guest "${drives[@]}" --shared-irq <<'END'
 . /usr/lib/rig/floppy.sh
@@ -59,22 +61,27 @@ wait
 mapfile -t took < <(sort -n /tmp/took[016])
 expect_between "the other controller does not wait for them" 4000 $((took[0] * 2 / 3)) $(</tmp/took8)
 
-# Turns share out time. So this needs a CPU that loses no revolutions to the other controller.
+# end_together DESCRIPTION BLOCKS: turns share out time, so this needs a CPU that loses no
+# revolutions. The first to end is then two turns, of a cylinder each, ahead of the last.
+end_together() {
+	if [[ -e slow-kernel ]]; then
+		skip "$1" "the debug kernel loses revolutions on a C65's disk"
+		return
+	fi
+	timed_read 0 $2 & timed_read 1 $2 & timed_read 6 $2 &
+	wait
+	mapfile -t took < <(sort -n /tmp/took[016])
+	expect_between "$1" 1 1000 $((took[2] - took[0]))
+}
+
 sleep 4
-timed_read 0 200 & timed_read 1 200 & timed_read 6 200 &
-wait
-mapfile -t took < <(sort -n /tmp/took[016])
-# The first to end is two turns, of a cylinder each, ahead of the last.
-expect_between "three drives with equal work end together" 1 1000 $((took[2] - took[0]))
+end_together "three drives with equal work end together" 200
 
 sleep 4
 read_blocks 0 0 1 >/dev/null & read_blocks 1 0 1 >/dev/null &
 wait
 expect_output "two motors run" 2 rig stats motors
-timed_read 0 100 & timed_read 1 100 & timed_read 6 100 &
-wait
-mapfile -t took < <(sort -n /tmp/took[016])
-expect_between "a third drive loses no turn by spinning up" 1 1000 $((took[2] - took[0]))
+end_together "a third drive loses no turn by spinning up" 100
 
 read_blocks 0 400 300 >/dev/null &
 sleep 1

@@ -7,6 +7,7 @@
 
 . "$(dirname "$0")/../harness/scenario.sh"
 
+not_on_debug_kernel "makes the lines too slow for a disk"
 # Three cylinders of a 1581 disk.
 seq 100000 | head -c $((60 * 512)) >data
 

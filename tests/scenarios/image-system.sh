@@ -28,7 +28,8 @@ mkdir /tmp/small && mount -t tmpfs -o size=32k none /tmp/small
 expect_error "a full file system is found before reading" 5 'No space' \
 	f011-image read $A /tmp/small/x.img
 expect_output "and nothing is left there" '' ls -A /tmp/small
-mount -o remount,size=64k /tmp/small
+# Room for the image, and a few pages more.
+mount -o remount,size=$(($(stat -c %s a.img) + 7 * $(stat -fc %S /tmp/small))) /tmp/small
 (sleep 1.2; cat /dev/zero >/tmp/small/hog 2>/dev/null) &
 check "one that fills meanwhile loses nothing" f011-image read $A /tmp/small/x.img
 wait

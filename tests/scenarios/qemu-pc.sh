@@ -9,7 +9,7 @@
 
 . "$(dirname "$0")/../harness/scenario.sh"
 
-[[ ${F011_KERNEL-} != debug ]] || skip_rest "the debug kernel is only for Arm"
+not_on_debug_kernel "is only for Arm"
 
 # Each file differs from the others in every sector.
 for size in 720 1440; do

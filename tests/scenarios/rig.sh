@@ -70,6 +70,7 @@ check "the other programs run" eval 'ddrescue -V && eject -V && blkid -V && dski
 END
 
 needs_busy_board
+not_on_debug_kernel "adds to a wake-up as much as is measured here"
 guest --no-module --wake-latency 1ms --idle-latency 5-6ms <<'END'
 # overslept SECONDS: by how many microseconds, in the worst of ten sleeps. Not every one ends
 # in deep idle, as another timer or a tick may have woken the CPU just before.

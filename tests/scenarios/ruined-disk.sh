@@ -8,6 +8,7 @@
 
 . "$(dirname "$0")/../harness/scenario.sh"
 
+not_on_debug_kernel "has pages larger than a track, and no /proc/PID/io"
 "$TOP/tests/harness/make-disk" a
 "$TOP/tests/harness/make-disk" b
 disks st880
