@@ -116,11 +116,15 @@ static enum verdict test_data_lines(struct selftest *test)
 	return name_data_gpios(test, BIT(line));
 }
 
-/* Two registers that are one differ, as addresses, in the line that is stuck. */
+/*
+ * Two registers that are one differ, as addresses, in the line that is stuck. Each must
+ * follow the other: an address that reaches DATA can seem to follow any, by what the RAM holds.
+ */
 static enum verdict test_address_lines(struct selftest *test)
 {
 	long swapped = measured(test, "swapped-address", 0);
 	unsigned int differing = 0;
+	bool followed = false;
 
 	if (swapped > 0) {
 		conclude(test, FAILED,
@@ -129,17 +133,20 @@ static enum verdict test_address_lines(struct selftest *test)
 			 A0_PIN + __builtin_ctz(swapped), A0_PIN + highest_line(swapped));
 		return name_address_gpios(test, swapped);
 	}
-	for (unsigned int reg = 0; reg < REGISTERS; reg++)
+	for (unsigned int reg = 0; reg < REGISTERS; reg++) {
+		followed |= measured(test, "aliases", reg) > 0;
 		for (unsigned int other = 0; other < REGISTERS; other++)
-			if (measured(test, "aliases", reg) & BIT(other))
+			if (measured(test, "aliases", reg) & BIT(other) &&
+			    measured(test, "aliases", other) & BIT(reg))
 				differing |= reg ^ other;
+	}
 	if (__builtin_popcount(differing) == 1) {
 		conclude(test, FAILED,
 			 "address line A%u is stuck: check pin %u of the chip, and any \"reg-shift\"",
 			 highest_line(differing), A0_PIN + highest_line(differing));
 		return name_address_gpios(test, differing);
 	}
-	if (differing)
+	if (followed)
 		return conclude(test, FAILED,
 				"a write to one register shows in others: check RW (pin 7), PH0 (58), and A0 to A3 (9 to 12) for a short");
 	return conclude(test, PASSED, "A0 to A3 reach each register");
