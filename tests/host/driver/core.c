@@ -58,8 +58,8 @@ static void test_flaw(const char *options)
 	host_free_disk(disk);
 }
 
-/* Returns how many sectors the driver reads while it writes eight. */
-static int64_t c900_read_backs(const char *firmware)
+/* Returns how many sectors the driver reads while it writes the first @blocks. */
+static int64_t c900_reads(const char *firmware, size_t blocks)
 {
 	struct f011fd_format_disk request = {};
 	struct disk *disk = host_blank_disk();
@@ -74,7 +74,7 @@ static int64_t c900_read_backs(const char *firmware)
 	host_close(fd);
 	fd = host_open(0, O_RDWR);
 	before = host_status(fd).counters.sectors_read;
-	if (host_pwrite(fd, new, 8 * MFM_BLOCK_BYTES, 0) < 0)
+	if (host_pwrite(fd, new, blocks * MFM_BLOCK_BYTES, 0) < 0)
 		before = -1;
 	before = host_status(fd).counters.sectors_read - before;
 	host_free_disk(disk);
@@ -263,8 +263,11 @@ int main(void)
 		test_turns(controllers[i]);
 	}
 	test_probe_log("--controller c900");
-	tap_equal(c900_read_backs("specification"), 8, "c900: the driver reads writes back");
-	tap_equal(c900_read_backs("eprom"), 0, "c900: unless the firmware does");
+	tap_equal(c900_reads("specification", 32), 32, "c900: a cylinder is read back once");
+	tap_equal(c900_reads("eprom", 32), 16, "c900: only its first side if the firmware did");
+	/* Part of one side has the other side read before and after, for the side line's sake. */
+	tap_equal(c900_reads("specification", 8), 8 + 2 * 8, "c900: eight blocks are read back");
+	tap_equal(c900_reads("eprom", 8), 2 * 8, "c900: unless the firmware does");
 	test_lasting_failure("no room", "st880", NULL);
 	test_lasting_failure("writes that do not take", "pc720", "no-write");
 	test_blank_disk("--chip c65", false);
