@@ -208,7 +208,7 @@ static u64 twins_of(u32 first, u64 blocks)
 }
 
 /* Those of @blocks, in @data, that equal their twins in @other. Both hold a cylinder. */
-static u64 echoed(u32 first, u64 blocks, const void *data, const void *other)
+static u64 echoed(u32 first, u64 blocks, const u8 *data, const u8 *other)
 {
 	u64 left;
 
@@ -228,7 +228,7 @@ static enum f011fd_cause find_echoes(struct f011fd_drive *drive, const struct f0
 	enum f011fd_cause cause = run_pass(drive, &pass);
 
 	*blocks = echoed(batch->first, twins_of(batch->first, pass.done), batch->data,
-			 c900_of(drive)->memory->cylinder);
+			 (u8 *)c900_of(drive)->memory->cylinder);
 	return cause;
 }
 
@@ -236,7 +236,7 @@ static enum f011fd_cause find_echoes(struct f011fd_drive *drive, const struct f0
 static enum f011fd_cause check_side_line(struct f011fd_drive *drive)
 {
 	const struct c900_unit *unit = drive->priv;
-	const void *data = c900_of(drive)->memory->cylinder;
+	const u8 *data = (u8 *)c900_of(drive)->memory->cylinder;
 	struct pass pass = { C900_READ, unit->stuck_first };
 	enum f011fd_cause cause;
 
