@@ -17,7 +17,7 @@
  * @access_ns: what reading a whole register takes
  * @poll_ns: what reading two of its bits takes
  * @write_ns: the most that writing one takes
- * @line_ns: what each GPIO line that changes adds to that
+ * @line_ns: what changing one GPIO line takes
  *
  * The times are from f011fd_time_bus(). The first three differ only on GPIO lines.
  */

@@ -133,7 +133,7 @@ static enum f011fd_cause c900_format_disk(struct f011fd_drive *drive,
 
 	if (cause)
 		return cause;
-	/* What showed it is gone. */
+	/* Both sides are now alike, so check_side_line() could never see the line work again. */
 	drive->side_stuck = false;
 	drive->counters.tracks_written += format_of(drive).cylinders * c900_format.heads;
 	return F011FD_OK;

@@ -194,7 +194,7 @@ static inline void f011_out(const struct f011 *chip, enum f011_register reg, u8 
 /* The mean of the accesses that formatting makes, which on GPIO lines are not alike. */
 static inline u32 f011_format_access_ns(const struct f011 *chip)
 {
-	/* Of the 16 data lines of two writes. The worst is 00, a clock of FB, and then A1. */
+	/* A mark's two writes change at most 11 of their 16 data lines: from 00 to FB to A1. */
 	const u32 steady_lines = 5;
 	const struct f011fd_bus *bus = &chip->bus;
 
