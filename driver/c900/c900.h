@@ -90,6 +90,7 @@ struct c900_unit {
  * @cached_drive: whose blocks are in @memory->cylinder, or NULL
  * @cached_first: the first block there
  * @cached: a bit for each that is valid
+ * @trial_write: the driver's own, after a format; too large for the stack
  * @units: by number
  */
 struct c900 {
@@ -106,6 +107,7 @@ struct c900 {
 	const struct f011fd_drive *cached_drive;
 	u32 cached_first;
 	u64 cached;
+	struct f011fd_batch trial_write;
 	struct c900_unit units[C900_UNITS];
 };
 

@@ -125,6 +125,33 @@ static void c900_use_format(struct f011fd_drive *drive)
 		unit->good_block = 0;
 }
 
+/*
+ * A format leaves both sides alike, so reading them cannot show that it reached both. A
+ * verified write can: change the first block, and change it back.
+ */
+static enum f011fd_cause check_both_sides(struct f011fd_drive *drive)
+{
+	struct c900 *chip = c900_of(drive);
+	struct f011fd_batch *batch = &chip->trial_write;
+	enum f011fd_cause cause = try_block(drive, 0);
+	unsigned int i;
+
+	/* Bad blocks are for the caller to find, who may format again. */
+	if (c900_is_block_error(cause))
+		return F011FD_OK;
+	for (i = 0; i < 2 && !cause; i++) {
+		chip->memory->scratch[0] ^= 0xff;
+		*batch = (struct f011fd_batch){
+			.wanted = BIT_ULL(0),
+			.write = true,
+			.data = chip->memory->scratch,
+		};
+		f011fd_c900_transfer(drive, batch);
+		cause = batch->errors[0].cause;
+	}
+	return cause;
+}
+
 static enum f011fd_cause c900_format_disk(struct f011fd_drive *drive,
 					  const struct f011fd_new_track *unused)
 {
@@ -133,10 +160,10 @@ static enum f011fd_cause c900_format_disk(struct f011fd_drive *drive,
 
 	if (cause)
 		return cause;
-	/* Both sides are now alike, so check_side_line() could never see the line work again. */
+	/* The block that showed it is gone, so the line is judged afresh. */
 	drive->side_stuck = false;
 	drive->counters.tracks_written += format_of(drive).cylinders * c900_format.heads;
-	return F011FD_OK;
+	return READ_ONCE(drive->switches.verify) ? check_both_sides(drive) : F011FD_OK;
 }
 
 /* The controller stops the motor by itself. */

@@ -12,6 +12,9 @@ measure --controller c900 --chip-option firmware=specification \
 image_read() { f011-image read --quiet --kind img $DEVICE - >/tmp/read; }
 timed f011-fdformat --quiet $DEVICE
 row 'Format c900 and verify' s "$MS" -
+head -c 1224704 /dev/urandom >/tmp/new
+timed dd if=/tmp/new of=$DEVICE bs=64k conv=fsync status=none
+row 'Write and verify c900: dd bs=64k' s "$MS" -
 cp c900.img /tmp/new
 unverified timed dd if=/tmp/new of=$DEVICE bs=64k conv=fsync status=none
 row 'Write c900: dd bs=64k' s "$MS" $(($(floor_ms 80) * 115 / 100))

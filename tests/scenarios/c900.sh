@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# seconds: 2
+# seconds: 4
 #
 # The Commodore 900 under each firmware, of which the driver and the tools are told nothing.
 
@@ -37,8 +37,9 @@ check "the map goes on" f011-image read -m "$image.map" /dev/f011fd0 "saved-$ima
 check "to the whole image" cmp "saved-$image" "$image"
 END
 
+	cp $firmware.hfe stuck.hfe
 	LABEL="$firmware, a stuck side line" guest --controller c900 \
-		--chip-option firmware=$firmware --drive 0=$firmware.hfe <<'END'
+		--chip-option firmware=$firmware --drive 0=stuck.hfe <<'END'
 seq -f "new %g" 60000 >/tmp/new
 # The first block and the count: on one side, on the other, and on both.
 for blocks in '34 2' '82 2' '96 32'; do
@@ -55,6 +56,15 @@ check "both sides may hold the same data" round_trip 0 /dev/zero 640 32
 check "and one may be given it again" round_trip 0 /dev/zero 660 2
 rig fault data-crc cylinder=30 head=1 sector=0 lasting
 check "a bad block on the other side fails no write" round_trip 0 /dev/zero 960 1
+rig fault clear
+for side in 0 1; do
+	rig fault stuck-side value=$side lasting
+	expect_error "a format of side $side alone fails" 5 'side line is stuck' f011-fdformat /dev/f011fd0
+	rig fault clear
+	check "with the line mended, the disk is formatted" f011-fdformat /dev/f011fd0
+	expect_equal "and its first block is like the next" "$(read_blocks 0 1 1 | md5sum)" \
+		"$(read_blocks 0 0 1 | md5sum)"
+done
 END
 done
 
