@@ -378,8 +378,7 @@ class Oracle:
         step = request.step
         if step.kind in step.round.may_fail or step.kill_after_us:
             return True
-        # The C900's EPROM takes any move of the tab for a change of disk.
-        if self.plan.chip == "eprom" and "protect" in self.faults_of(request):
+        if self.plan.tab_changes_disk and "protect" in self.faults_of(request):
             return True
         retried = step.kind not in ("raw-read", "format")
         return any(step.kind not in firing.fault.spares and not (retried and firing.fault.passing)

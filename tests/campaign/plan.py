@@ -123,6 +123,8 @@ class Plan:
         self.operations = self.default_operations = 0
         self.damaged_disks: dict[str, tuple[Layout, dict[Place, set[int]]]] = {}
         self.chip = part.chip or controller.PROFILES[seed % len(controller.PROFILES)]
+        # The C900's EPROM takes any move of the tab for a change of disk, which fails reads too.
+        self.tab_changes_disk = self.chip == "eprom"
         self.options, keys = controller.board(self.chip, self.random)
         self.layouts = controller.layouts(self.chip)
         if self.chip == "mega65":
@@ -469,8 +471,7 @@ class Plan:
     def forbidden(self, drive: Drive) -> None:
         by_tab = self.random.random() < 0.5
         self.switch(drive, "read_only", not by_tab)
-        # The C900's EPROM takes any move of the tab for a change of disk, which fails reads too.
-        changes = by_tab and self.chip == "eprom"
+        changes = by_tab and self.tab_changes_disk
         self.begin_round(*WRITES, "format", *(["read"] if changes else []))
         self.add(0, "rig", drive, f"protect {drive.number} {'on' if by_tab else 'off'}")
         for kind in filter(self.offers, ("write", "read", "synced-write", "format")):
