@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 #
 # f011-files on a drive that has faults.
-# seconds: 2
+# seconds: 8
 # packages: cbmconvert cc1541
 
 . "$(dirname "$0")/../harness/scenario.sh"

@@ -3,7 +3,7 @@
 #
 # Formatting a whole disk, with a fault at each step and at each track in turn. Only every third
 # is tried, unless F011_TEST_ALL=1.
-# seconds: 10
+# seconds: 13
 
 . "$(dirname "$0")/../harness/scenario.sh"
 

@@ -5,7 +5,7 @@
 # A bad sector stays bad for every reader: in each kind of image, on a disk written from one, and
 # on seeded disks of every shape. image-bad.sh FIRST LAST chooses the seeds; F011_TEST_ALL=1
 # takes 200.
-# seconds: 4
+# seconds: 7
 # timeout: 1800
 # packages: python3
 

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 #
 # A drive and a file get the same verdict, and neither status 0 nor "match" hides a loss.
-# seconds: 4
+# seconds: 7
 # packages: jq mtools strace zip
 
 . "$(dirname "$0")/../harness/scenario.sh"

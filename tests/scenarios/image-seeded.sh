@@ -4,7 +4,7 @@
 # Status 0 means the whole disk: seeded disks that mix the shapes which sound disks come in are
 # written, identified and read. Without Read Track, read may instead say what it could not search.
 # image-seeded.sh FIRST LAST chooses the seeds; F011_TEST_ALL=1 takes 200.
-# seconds: 5
+# seconds: 13
 # timeout: 7200
 # packages: jq
 

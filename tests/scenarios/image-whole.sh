@@ -3,7 +3,7 @@
 #
 # Status 0 means that every sector which the chip can find is saved, in its place. These are the
 # disks that have more than their format, or less, and the exceptions that the manual names.
-# seconds: 6
+# seconds: 8
 # packages: jq mtools
 
 . "$(dirname "$0")/../harness/scenario.sh"

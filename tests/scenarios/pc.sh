@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# seconds: 5
+# seconds: 13
 #
 # Each named format that a PC's controller can record is made, filled, read, and decoded from
 # the recorded cells. Each gets two cylinders, or all of them with F011_TEST_ALL=1.

@@ -4,7 +4,7 @@
 #
 # f011-ctl selftest measures each property of the chip, names a drive whose node is wrong, and
 # leaves nothing behind if it is stopped. F011_TEST_ALL=1 also changes each property alone.
-# seconds: 4
+# seconds: 6
 
 . "$(dirname "$0")/../harness/scenario.sh"
 

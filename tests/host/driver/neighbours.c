@@ -5,7 +5,7 @@
  *
  * Usage: neighbours [SEEDS]
  */
-// seconds: 4
+// seconds: 6
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/fd.h>
