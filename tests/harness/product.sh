@@ -10,7 +10,7 @@ PRODUCT_SOURCES=(Kbuild driver tools tests/guest)
 PRODUCT_PACKAGES=(libmd-dev make cpio kmod rsync)
 
 # A build by hand in the checkout must not leak into ours.
-KBUILD_PRODUCTS=('*.o' '*.ko' '*.mod' '*.mod.c' '.*' modules.order Module.symvers)
+KBUILD_PRODUCTS=('*.o' '*.gcno' '*.ko' '*.mod' '*.mod.c' '.*' modules.order Module.symvers)
 
 # sources_digest PATH...
 sources_digest() {
