@@ -56,8 +56,8 @@ timed_read() {
 		status=none <&${opened[$1]} >/dev/null && echo $(($(now_ms) - began)) >/tmp/took$1
 }
 
-# The controllers share one CPU, and chance decides how many revolutions that costs. Those are
-# taken off, which leaves the time to read ten cylinders and any wait for a turn.
+# The controllers share one CPU, and chance decides how many revolutions that costs. Taking
+# those off tells a slow read from one that waited for a turn.
 lost_ms() {
 	echo $((200 * ($(fact 8 lost_to_cpu) + $(fact 8 lost_to_checks))))
 }
@@ -66,7 +66,8 @@ before=$(lost_ms)
 timed_read 0 200 & timed_read 1 200 & timed_read 6 200 & timed_read 8 160 &
 wait
 mapfile -t took < <(sort -n /tmp/took[016])
-expect_between "the other controller does not wait for them" 4000 $((took[0] / 2)) \
+expect_between "the other controller does not wait for them" 4000 $((took[0] * 2 / 3)) $(</tmp/took8)
+expect_between "and less its lost revolutions, it takes under half their time" 4000 $((took[0] / 2)) \
 	$(($(</tmp/took8) - ($(lost_ms) - before)))
 
 # end_together DESCRIPTION BLOCKS: turns share out time, so this needs a CPU that loses no
