@@ -62,8 +62,9 @@ for side in 0 1; do
 	expect_error "a format of side $side alone fails" 5 'side line is stuck' f011-fdformat /dev/f011fd0
 	rig fault clear
 	check "with the line mended, the disk is formatted" f011-fdformat /dev/f011fd0
-	expect_equal "and its first block is like the next" "$(read_blocks 0 1 1 | md5sum)" \
-		"$(read_blocks 0 0 1 | md5sum)"
+	read_blocks 0 0 2 >/tmp/two
+	check "and its first block is like the next" cmp -n 512 -i 0:512 /tmp/two /tmp/two
+	expect_equal "of which both were read" 1024 "$(wc -c </tmp/two)"
 done
 END
 done
