@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What every controller does alike: following a request, and sleeping while the disk turns. */
 #include <linux/hrtimer.h>
+#include <linux/percpu.h>
 #include <linux/sched.h>
 
 #include "../trace.h"
@@ -10,12 +11,12 @@
 #define MEMORY_MS		1000
 /* Waking early by more than this for every sector would take too much of the CPU. */
 #define MOST_LATENESS_US	11000
-/*
- * Being later than this counts only if it happens so many times in a row. Otherwise
- * two controllers' threads would make each other ever later, by waking ever earlier.
- */
+/* A lone stall is not worth that. Being later than this must happen so many times in a row. */
 #define USUAL_LATENESS_US	3000
 #define LATE_IN_A_ROW		3
+
+/* That of the controller whose thread woke last. */
+static DEFINE_PER_CPU(struct chip_lateness *, last_woken);
 
 unsigned int f011fd_next_sector(const struct chip_request *request, u64 pending, ktime_t from)
 {
@@ -84,6 +85,12 @@ void f011fd_note_wake_up(struct chip_lateness *lateness, ktime_t due)
 		lateness->recent_us = 0;
 		lateness->since = now;
 	}
+	/*
+	 * If another controller's thread has run meanwhile, it may be the cause. Waking
+	 * early and polling would then make that one late, and it would do the same.
+	 */
+	if (this_cpu_xchg(last_woken, lateness) != lateness)
+		return;
 	lateness->in_a_row = late_us > USUAL_LATENESS_US ? lateness->in_a_row + 1 : 0;
 	if (late_us > lateness->recent_us &&
 	    late_us <= (lateness->in_a_row < LATE_IN_A_ROW ? USUAL_LATENESS_US : MOST_LATENESS_US))

@@ -56,8 +56,7 @@ timed_read() {
 		status=none <&${opened[$1]} >/dev/null && echo $(($(now_ms) - began)) >/tmp/took$1
 }
 
-# The controllers share one CPU, and chance decides how many revolutions that costs. Taking
-# those off tells a slow read from one that waited for a turn.
+# The controllers share one CPU. What that costs tells a slow read from one that waited for a turn.
 lost_ms() {
 	echo $((200 * ($(fact 8 lost_to_cpu) + $(fact 8 lost_to_checks))))
 }
@@ -67,8 +66,14 @@ timed_read 0 200 & timed_read 1 200 & timed_read 6 200 & timed_read 8 160 &
 wait
 mapfile -t took < <(sort -n /tmp/took[016])
 expect_between "the other controller does not wait for them" 4000 $((took[0] * 2 / 3)) $(</tmp/took8)
+lost=$(($(lost_ms) - before))
 expect_between "and less its lost revolutions, it takes under half their time" 4000 $((took[0] / 2)) \
-	$(($(</tmp/took8) - ($(lost_ms) - before)))
+	$(($(</tmp/took8) - lost))
+if [[ -e slow-kernel ]]; then
+	skip "their thread does not make it late" "the debug kernel is late by itself"
+else
+	expect_between "their thread does not make it late" 0 800 $lost
+fi
 
 # end_together DESCRIPTION BLOCKS: turns share out time, so this needs a CPU that loses no
 # revolutions. The first to end is then two turns, of a cylinder each, ahead of the last.

@@ -49,6 +49,8 @@ typedef unsigned short umode_t;
 #define unlikely(x)		(x)
 #define READ_ONCE(x)		(*(const volatile typeof(x) *)&(x))
 #define WRITE_ONCE(x, value)	(*(volatile typeof(x) *)&(x) = (value))
+#define DEFINE_PER_CPU(type, name)	typeof(type) name
+#define this_cpu_xchg(x, value)	__atomic_exchange_n(&(x), value, __ATOMIC_RELAXED)
 #define barrier()		__asm__ volatile("" ::: "memory")
 #define dma_rmb()		barrier()
 #define dma_wmb()		barrier()
