@@ -7,6 +7,8 @@
 #define REFRESH_READS	2
 /* A status may be this old, as a fresh one costs a command. */
 #define STATUS_AGE_MS	1000
+/* After a format, a good block is looked for on cylinders this far apart. Each miss costs 1 s. */
+#define TRIAL_CYLINDERS	20
 
 static struct c900_command trial_read(struct f011fd_drive *drive, u32 block)
 {
@@ -127,21 +129,25 @@ static void c900_use_format(struct f011fd_drive *drive)
 
 /*
  * A format leaves both sides alike, so reading them cannot show that it reached both. A
- * verified write can: change the first block, and change it back.
+ * verified write can: change a block that can be read, and change it back.
  */
 static enum f011fd_cause check_both_sides(struct f011fd_drive *drive)
 {
 	struct c900 *chip = c900_of(drive);
 	struct f011fd_batch *batch = &chip->trial_write;
-	enum f011fd_cause cause = try_block(drive, 0);
-	unsigned int i;
+	unsigned int i, cylinder = 0;
+	enum f011fd_cause cause;
+	u32 block;
 
-	/* Bad blocks are for the caller to find, who may format again. */
-	if (c900_is_block_error(cause))
-		return F011FD_OK;
+	do {
+		block = f011fd_first_block(&c900_format, cylinder);
+		cause = try_block(drive, block);
+		cylinder += TRIAL_CYLINDERS;
+	} while (c900_is_block_error(cause) && cylinder < C900_EPROM_CYLINDERS);
 	for (i = 0; i < 2 && !cause; i++) {
 		chip->memory->scratch[0] ^= 0xff;
 		*batch = (struct f011fd_batch){
+			.first = block,
 			.wanted = BIT_ULL(0),
 			.write = true,
 			.data = chip->memory->scratch,
@@ -160,7 +166,7 @@ static enum f011fd_cause c900_format_disk(struct f011fd_drive *drive,
 
 	if (cause)
 		return cause;
-	/* The block that showed it is gone, so the line is judged afresh. */
+	/* The format has wiped the block by which check_side_line() would judge a stuck line. */
 	drive->side_stuck = false;
 	drive->counters.tracks_written += format_of(drive).cylinders * c900_format.heads;
 	return READ_ONCE(drive->switches.verify) ? check_both_sides(drive) : F011FD_OK;

@@ -66,6 +66,10 @@ for side in 0 1; do
 	check "and its first block is like the next" cmp -n 512 -i 0:512 /tmp/two /tmp/two
 	expect_equal "of which both were read" 1024 "$(wc -c </tmp/two)"
 done
+rig fault stuck-side value=0 lasting
+rig fault data-crc cylinder=0 head=0 sector=0 lasting
+expect_error "a bad first block hides no stuck line" 5 'side line is stuck' f011-fdformat /dev/f011fd0
+rig fault clear
 END
 done
 
