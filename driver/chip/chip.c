@@ -77,6 +77,7 @@ void f011fd_sleep_until(ktime_t when)
 
 void f011fd_note_wake_up(struct chip_lateness *lateness, ktime_t due)
 {
+	struct chip_lateness *before = this_cpu_xchg(last_woken, lateness);
 	ktime_t now = ktime_get();
 	s64 late_us = ktime_us_delta(now, due);
 
@@ -89,8 +90,10 @@ void f011fd_note_wake_up(struct chip_lateness *lateness, ktime_t due)
 	 * If another controller's thread has run meanwhile, it may be the cause. Waking
 	 * early and polling would then make that one late, and it would do the same.
 	 */
-	if (this_cpu_xchg(last_woken, lateness) != lateness)
+	if (before && before != lateness) {
+		lateness->shared_until = ktime_add_ms(now, MEMORY_MS);
 		return;
+	}
 	lateness->in_a_row = late_us > USUAL_LATENESS_US ? lateness->in_a_row + 1 : 0;
 	if (late_us > lateness->recent_us &&
 	    late_us <= (lateness->in_a_row < LATE_IN_A_ROW ? USUAL_LATENESS_US : MOST_LATENESS_US))

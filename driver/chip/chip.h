@@ -31,12 +31,14 @@ struct track_host;
  * @earlier_us: in the period before that
  * @since: the start of this period
  * @in_a_row: the latest wake-ups that were unusually late
+ * @shared_until: till then, another controller's thread is taken to be busy on the same CPU
  */
 struct chip_lateness {
 	u32 recent_us;
 	u32 earlier_us;
 	ktime_t since;
 	unsigned int in_a_row;
+	ktime_t shared_until;
 };
 
 /**

@@ -26,6 +26,8 @@
 #define GAP_US			600
 /* A backlog of more bytes than this is cut to this first, as a long drain may be preempted. */
 #define LAST_DRAIN_BYTES	192
+/* Another controller's thread cannot preempt a drain, so beside one no more is left to gather. */
+#define SHARED_DRAIN_BYTES	32
 /* A look that took longer than this was interrupted, and says nothing about time. */
 #define LOOK_LIMIT_US		100
 /* Each unbuffered byte takes a look at DRQ that fails, one that succeeds, and DATA. */
@@ -217,6 +219,8 @@ static void sleep_in_data(struct f011_read *read)
 	else if (chip->armed)
 		resume = ktime_add_us(resume, END_SLACK_US);
 	resume = ktime_add_us(resume, min_t(u32, chip_lateness_us(&chip->base.lateness), GAP_US));
+	if (!chip_past(chip->base.lateness.shared_until))
+		resume = min(resume, f011_after_bytes(ktime_get(), SHARED_DRAIN_BYTES));
 	f011_wake_by(chip, max(resume, chip_from_now(END_POLL_US)));
 }
 
